@@ -12,11 +12,11 @@ from gnuradio import marc
 from timing import calls_per_second, one_core
 
 from gnuradio.marc.channel.noise import complex_noise
+from gnuradio.marc.channel.randomness import generators
 from gnuradio.marc.radio.air import Air, run_in_step
 from gnuradio.marc.radio.air_settings import AirSettings
 from gnuradio.marc.radio.delivery import Inbox
-from gnuradio.marc.radio.engine import transmitters
-from gnuradio.marc.radio.nodes import DestinationNode, Node, RelayNode, frames_heard
+from gnuradio.marc.radio.nodes import DestinationNode, Node, RelayNode, frames_heard, transmitters
 from gnuradio.marc.radio.outbox import burst_payloads
 from gnuradio.marc.radio.packets import Kind, Packet
 from gnuradio.marc.radio.profiles import air_format
@@ -30,7 +30,9 @@ def _network(nodes: dict[int, Node], **air):
     rng = np.random.default_rng(0)
     queues = [(Packet(Kind.FILE, 1, number % 2**16) for number in itertools.count()) for _ in range(2)]
     nodes |= transmitters(LINK, [burst_payloads(LINK, queue) for queue in queues], "follow", rng)
-    return run_in_step(Air(SCENARIO, AirSettings.read(air), SCENARIO.snr_db(12), rng), nodes, LINK.layout.period)
+    return run_in_step(
+        Air(SCENARIO, AirSettings.read(air), SCENARIO.snr_db(12), generators(0)), nodes, LINK.layout.period
+    )
 
 
 def _destination(inbox: Inbox) -> DestinationNode:

@@ -9,6 +9,7 @@ import accuracy
 import commands
 import radio
 import speed
+import trust
 from gnuradio import gr
 
 USUAL = {
@@ -27,6 +28,9 @@ LONG = {
     "paper": accuracy.paper,
     "receiver": accuracy.receiver,
     "outage": accuracy.outage_gaps,
+    "coverage": trust.coverage,
+    "floors": trust.floors,
+    "headers": trust.headers,
 }
 
 

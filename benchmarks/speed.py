@@ -8,12 +8,13 @@ import numpy as np
 from gnuradio import blocks, gr, marc, trellis
 from timing import calls_per_second, itpp, one_core, side_by_side
 
-from gnuradio.marc.blocks.engine import simulate_flowgraph
+from gnuradio.marc.channel.randomness import Draws
 from gnuradio.marc.coding import bcjr
 from gnuradio.marc.coding.codes import parse_code
 from gnuradio.marc.coding.trellis import Trellis, compound_trellis
+from gnuradio.marc.engines.batch import BatchEngine
+from gnuradio.marc.engines.flowgraph import FlowgraphEngine
 from gnuradio.marc.kernels import empty
-from gnuradio.marc.study.batch import BatchEngine
 
 K, FRAMES = 1021, 48
 
@@ -54,8 +55,8 @@ def decoders() -> None:
 
 
 def _work(name: str, ebn0: float, count: int, engine=None, **keys):
-    scenario, rng = marc.load_scenario(name, **keys), np.random.Generator(np.random.SFC64(0))
-    return partial(engine or BatchEngine(), scenario, scenario.snr_db(ebn0), count, rng)
+    scenario = marc.load_scenario(name, **keys)
+    return partial((engine or BatchEngine()).run, scenario, scenario.snr_db(ebn0), Draws(0, range(count)))
 
 
 def _rate(name: str, ebn0: float, count: int) -> float:
@@ -82,7 +83,7 @@ def cycles() -> None:
     (peer, peer_ber), ours = itpp("cycle"), _rate("paper", 12.9, 8192)
     print(f"paper, 12.9 dB    {ours:7.0f}   IT++ {peer:.0f} ({ours / peer:.0f}x; its BER {peer_ber:.0e})")
     print(f"                  {1 / _share_in_bcjr():7.2f}   times the time in its own BCJR passes")
-    engines = (_work("paper", 12.9, 131072, engine) for engine in (None, simulate_flowgraph))
+    engines = (_work("paper", 12.9, 131072, engine) for engine in (None, FlowgraphEngine()))
     batch, flowgraph = 131072 * np.array(side_by_side(*engines, windows=3))
     print(f"as a flowgraph    {flowgraph:7.0f}   {flowgraph / batch:.2f} of the batch engine")
     for blocks_, relay, ebn0 in (1, "df", 16), (1, "dmf", 16), (4, "df", 3.3), (4, "dmf", 5):

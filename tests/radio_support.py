@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 from gnuradio import marc
 
+from gnuradio.marc.channel.randomness import generators
 from gnuradio.marc.coding.crc import crc_passes
 from gnuradio.marc.radio.air import Air, run_in_step
 from gnuradio.marc.radio.air_settings import AirSettings
@@ -18,7 +19,7 @@ class Network:
     def __init__(self, snr_db=25, timing="follow", scenario=None, seed=0, **air):
         scenario = scenario or marc.load_scenario(fading="awgn")
         self.link, self.timing = air_format(scenario), timing
-        self.air = Air(scenario, AirSettings.read(air), snr_db, np.random.default_rng(seed))
+        self.air = Air(scenario, AirSettings.read(air), snr_db, generators(seed))
         self.good, self.cycles = (set(), set()), []
         self.destination = DestinationNode(self.link, self.deliver)
         self.nodes = {0: self.source(0), 1: self.source(1), 2: RelayNode(self.link, timing), 3: self.destination}

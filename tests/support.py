@@ -13,7 +13,6 @@ from pathlib import Path
 import numpy as np
 
 from gnuradio.marc.channel.noise import complex_noise
-from gnuradio.marc.schemes.outcome import random_payloads
 
 ROOT = Path(__file__).resolve().parents[1]
 MARC = [sys.executable, "-m", "gnuradio.marc"]
@@ -65,7 +64,7 @@ def marginal_llrs(bits, scores):
 
 def run_cycles(scheme, snr_db, frames, rng, tamper=lambda link, heard: heard):
     """The payloads, what each link carried, and the decisions."""
-    payloads, heard = random_payloads(rng, scheme, frames), {}
+    payloads, heard = rng.integers(0, 2, (scheme.sources, scheme.settings.payload_bits, frames), np.uint8), {}
 
     def carry(link, sent):
         heard[link] = tamper(link, link.carry(sent, complex_noise(rng, (link.draws, frames)), snr_db))
@@ -74,8 +73,12 @@ def run_cycles(scheme, snr_db, frames, rng, tamper=lambda link, heard: heard):
     return payloads, heard, scheme.run_cycles(payloads, carry)
 
 
-def assert_rate(point, expected, measure="ber", factor=1.0):
-    """`expected` lies within `factor` of the point's interval, widened from 95% to about 99.9%."""
-    value, low, high = point.rate(measure)
-    assert high < 2 * low, "too few errors to tell"
-    assert value * (low / value) ** 1.7 / factor <= expected <= value * (high / value) ** 1.7 * factor
+def assert_within_0_4_db(point, expected, decades_per_db, measure="ber"):
+    """The measured rate itself lies that near `expected`, and its 95% interval is a small part of the allowance."""
+    value, low, _ = point.rate(measure)
+    assert np.log10(value / low) / decades_per_db < 0.15, "too few errors to tell"
+    assert abs(np.log10(value / expected)) / decades_per_db <= 0.4
+
+
+def warnings_in(caplog):
+    return [record.getMessage() for record in caplog.records if record.levelname == "WARNING"]

@@ -6,16 +6,18 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .engines.batch import BatchEngine
+from .engines.engine import Engine
 from .errors import InputError
 from .schemes.loading import load_scenario
 from .schemes.scenario import Scenario
 from .schemes.scheme import Scheme
-from .study.batch import BatchEngine
 from .study.curves import gather_curves
-from .study.definition import Study, parse_levels
+from .study.definition import Study
+from .study.levels import parse_levels
 from .study.point import Measure, Point, Task
 from .study.results import ResultFile
-from .study.sweep import Engine, Stop, check_task, measure, warm_up
+from .study.sweep import Stop, check_task, measure
 from .study.workers import open_workers
 
 if TYPE_CHECKING:
@@ -79,11 +81,11 @@ def plot(
 
 
 def plot_study(study: Study, points: Iterable[Point], path: Path) -> None:
-    plot(points, path, **study.model_dump(include={"measure", "x", "title", "by_source", "theory"}))
+    plot(points, path, **{key: getattr(study, key) for key in ("measure", "x", "title", "by_source", "theory")})
 
 
 def study_of(scenario: Scenario, **keys: Any) -> Study:
-    return Study.read({"scenario": "paper", "set": scenario.model_dump(), **keys})
+    return Study.read({"scenario": scenario, **keys})
 
 
 def run_study(
@@ -100,21 +102,19 @@ def run_study(
     if scheme is not None and not callable(scheme):
         raise InputError(f"scheme={scheme!r} is not a class; choose a shipped scheme by its scenario")
     engine = BatchEngine(scheme) if scheme else _engine(study.engine)
-    name = f"batch:{getattr(scheme, '__name__', 'custom')}" if scheme else study.engine
+    study.warn_of_idle_keys()
     curves = [
-        [
-            Task(scenario, round(snr_db, 6) + 0.0, name, study.importance, study.seed)
-            for snr_db in study.snr or map(scenario.snr_db, study.ebn0 or [])
-        ]
-        for scenario in study.scenarios()
+        [Task(scenario, snr_db, engine.name, study.importance, study.seed) for snr_db in study.snrs_db(scenario)]
+        for scenario in scenarios_as_run(study)
     ]
     for tasks in curves:
         check_task(tasks[0], engine)
     stored = None if results is None else ResultFile(Path(results))
     if stored:
         stored.check_writable()
+        stored.tell_of_stale_rows(task for tasks in curves for task in tasks)
     for tasks in curves:
-        warm_up(tasks[0], engine)
+        engine.warm_up(tasks[0].scenario, tasks[0].snr_db)
     stop = Stop(study.errors, study.cycles, study.seconds).or_default()
     with open_workers(jobs, scheduler) as workers:
         for tasks in curves:
@@ -125,13 +125,17 @@ def run_study(
                     break
 
 
+def scenarios_as_run(study: Study) -> list[Scenario]:
+    return list(dict.fromkeys(map(_engine(study.engine).as_run, study.scenarios())))
+
+
 def _engine(name: str) -> Engine:
     if name == "flowgraph":
-        from .blocks.engine import simulate_flowgraph
+        from .engines.flowgraph import FlowgraphEngine
 
-        return simulate_flowgraph
+        return FlowgraphEngine()
     if name == "radio":
-        from .radio.engine import simulate_radio
+        from .engines.radio import RadioEngine
 
-        return simulate_radio
+        return RadioEngine()
     return BatchEngine()

@@ -1,6 +1,7 @@
 """Settings that read what people type, and say what is allowed when they cannot."""
 
 import difflib
+import logging
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -10,13 +11,25 @@ from typing import Any, Literal, Self, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 
 from .errors import InputError
-from .typed_text import parse_number
+from .typed_text import parse_number, typewritten
+
+log = logging.getLogger(__name__)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
     options = list(known)
     close = difflib.get_close_matches(word, options, n=1)
     return f"did you mean {close[0]}?" if close else f"allowed: {', '.join(options)}"
+
+
+def shown(value: Any) -> str:
+    """A value as a user would type it."""
+    return f"{value:g}" if isinstance(value, float) else "unset" if value is None else str(value).lower()
+
+
+def idle_if(condition: object, reason: str, *keys: str) -> dict[str, str]:
+    """A part of `Settings.idle_keys`."""
+    return dict.fromkeys(keys, reason) if condition else {}
 
 
 class Settings(BaseModel):
@@ -39,15 +52,31 @@ class Settings(BaseModel):
         key = str(error["loc"][0])
         if key not in values:
             raise InputError(f"{key} is missing; allowed: {cls.allowed(key)}")
-        shown = "(empty)" if values[key] is None else str(values[key])[:60]
+        given = "(empty)" if values[key] is None else str(values[key])[:60]
         if not cause:
-            raise InputError(f"{key}: {shown} is not allowed; allowed: {cls.allowed(key)}")
+            raise InputError(f"{key}: {given} is not allowed; allowed: {cls.allowed(key)}")
         limits = f"; allowed: {cls.allowed(key)}" if float in _kinds(cls, key) or int in _kinds(cls, key) else ""
-        raise InputError(f"{key}: {shown}: {cause}{limits}")
+        raise InputError(f"{key}: {given}: {cause}{limits}")
 
     def replace(self, **changes: Any) -> Self:
-        """A checked copy with some keys changed."""
-        return self.read(self.model_dump() | changes)
+        """A checked copy with some keys changed. A change that has no effect gets a warning."""
+        changed = self.derive(**changes)
+        changed.warn_if_idle(key for key in changes if getattr(changed, key) != getattr(self, key))
+        return changed
+
+    def derive(self, **changes: Any) -> Self:
+        """`replace` with no warning, for changes that no user asked for."""
+        return self.read(dict(self) | changes)
+
+    def idle_keys(self) -> dict[str, str]:
+        """The keys that have no effect with these settings, each with the reason."""
+        return {}
+
+    def warn_if_idle(self, keys: Iterable[str]) -> None:
+        idle = self.idle_keys()
+        for key in keys:
+            if key in idle:
+                log.warning("%s: %s has no effect, since %s.", key, shown(getattr(self, key)), idle[key])
 
     @classmethod
     def allowed(cls, key: str) -> str:
@@ -81,15 +110,16 @@ class Settings(BaseModel):
         for kind in kinds:
             if isinstance(kind, str | int) and _bare(str(kind)) == _bare(value):
                 return kind
-        if NoneType in kinds and _bare(value) in ("unset", "none"):
+        if NoneType in kinds and _bare(value) in ("unset", "none", "null", "~"):
             return None
         if int in kinds and re.fullmatch(r"[1-9]\d{0,2}\.000", value.strip()):
             raise InputError("write whole numbers with no thousands separator")
-        return parse_number(value) if int in kinds or float in kinds else value.strip()
+        unit = "nats" if info.field_name == "llr_clip" else "db"
+        return parse_number(value, unit) if int in kinds or float in kinds else value.strip()
 
 
 def _bare(word: str) -> str:
-    return re.sub(r"(?<=\w)[-_\s]+(?=\w)", "", word.strip().lower())
+    return re.sub(r"(?<=\w)[-_\s]+(?=\w)", "", typewritten(word).strip().lower())
 
 
 def _kinds(model: type[Settings], key: str) -> list[Any]:

@@ -12,6 +12,8 @@ from gnuradio.marc.blocks import streams
 from gnuradio.marc.blocks.adapter import FrameSink, FrameSource
 from gnuradio.marc.blocks.base import Graph
 from gnuradio.marc.blocks.framing import bytes_pdu, pdu_bytes
+from gnuradio.marc.coding.crc import append_crc
+from gnuradio.marc.radio.packets import Packet, PacketFormat
 
 NAMES = "source1", "source2", "relay"
 
@@ -192,3 +194,35 @@ def test_a_scenario_may_change_while_running_only_if_frames_keep_their_size():
     assert relay.scheme.settings.relay == "dmf"
     with pytest.raises(marc.InputError, match="restart"):
         relay.set_scenario(marc.load_scenario(pilots=9))
+
+
+def frames_lost(scenario, ebn0, **network):
+    graph, frames = Graph(), marc.RandomFrames(scenario, 64)
+    destination, counters = wire_nodes(graph, scenario, frames, ebn0, **network), []
+    for source in 0, 1:
+        counters.append(marc.ErrorCounter(scenario))
+        graph.connect((frames, source), (counters[-1], 0))
+        graph.connect((destination, source), (counters[-1], 1))
+    graph.run()
+    return [counter.frame_errors for counter in counters]
+
+
+def test_an_infinite_ebn0_loses_nothing_but_what_is_blocked():
+    assert frames_lost(marc.load_scenario(), np.inf) == [0, 0]
+    assert frames_lost(marc.load_scenario(relay="none"), np.inf, blocked=2) == [0, 64]
+
+
+@pytest.mark.parametrize("setting", [{"ebn0_db": np.nan}, {"ebn0_db": -np.inf}, {"ebn0_db": "9"}, {"blocked": 3}])
+def test_a_network_refuses_what_no_channel_has(setting):
+    with pytest.raises(marc.InputError, match=next(iter(setting))):
+        marc.FadingNetwork(marc.load_scenario(), **setting)
+
+
+def test_the_deframer_counts_over_all_its_calls():
+    scenario, graph = marc.load_scenario(), Graph()
+    frames = append_crc(PacketFormat(scenario).pack([Packet()] * 60), 32)
+    frames[0, ::3] ^= 1
+    deframer, source = marc.Deframer(scenario), blocks.vector_source_b(frames.T.ravel(), True, 1021)
+    graph.connect(source, blocks.head(1021, 6000), deframer, blocks.null_sink(1))  # more than a buffer holds
+    graph.run()
+    assert (deframer.decoded, deframer.failed) == (4000, 2000)

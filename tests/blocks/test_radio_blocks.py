@@ -77,16 +77,27 @@ def test_a_new_rx_time_realigns_the_slots_and_a_redundant_one_changes_nothing():
     assert (destination.inbox.decoded[0], counts["overflows"], counts["source1 missing"]) == (32, 1, 0)
 
 
-def test_late_bursts_overflows_and_clipping_are_counted_and_get_advice():
+@pytest.mark.parametrize(
+    ("flaw", "count", "advice"),
+    [
+        ({"late_share": 0.5}, "late", "bursts were late: raise --delay"),
+        ({"overflows_per_second": 20}, "overflows", "samples were lost: lower --rate"),
+        ({"level_dbfs": 30}, "clipping", "the receiver is clipping: lower --gain"),
+    ],
+)
+def test_each_trouble_is_counted_and_gets_its_own_advice(flaw, count, advice):
     scenario, graph = marc.load_scenario(), Graph()
-    air = marc.simulated_air(scenario, speed=0, late_share=0.5, overflows_per_second=20, level_dbfs=30)
+    air = marc.simulated_air(scenario, speed=0, **flaw)
     node = marc.RadioSource(scenario, 2, timing="follow")
     leader = marc.RadioSource(scenario, 1)
     for block, name in (leader, "source1"), (node, "source2"):
         add_node(graph, block, [marc.AirSource(air, name)], marc.AirSink(air, name))
     graph.run(until=lambda: air.air.now > 2e6)
-    advice = " ".join(leader.health.advice() + node.health.advice())
-    assert all(cure in advice for cure in ("raise --delay", "lower --rate", "lower --gain"))
+    counts, lines = node.node.counts, node.health.advice()
+    assert counts[count] > 3
+    assert any(line.startswith(f"source2: {advice}") for line in lines)
+    assert all(not counts[other] for other in {"overflows", "clipping"} - {count})
+    assert node.health.advice() == []
 
 
 def free_udp_pair():

@@ -4,8 +4,11 @@ import resource
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from support import MARC, ROOT, assert_delivered, marc, marc_json
+
+from gnuradio.marc import read_results
 
 
 @pytest.mark.parametrize("scenario", ["default", "paper", "compound", "multirelay"])
@@ -101,7 +104,9 @@ def test_run_marc_works_from_any_python_and_folder(tmp_path):
 def test_theory_prints_and_draws(tmp_path):
     assert marc_json("theory", "spectrum", "--code", "133,171")[0]["paths"] == [11, 0, 38, 0, 193]
     overlay = "--results", ROOT / "tests/data/results-v1.csv", "-o", tmp_path / "outage.png"
-    assert marc_json("theory", "outage", "galois", "--snr", 8, *overlay)[0]["outage"] == pytest.approx(7.0e-3, rel=0.04)
+    nominal = marc_json("theory", "outage", "galois", "--snr", 8, "--nominal-rate")[0]["outage"]
+    assert nominal == pytest.approx(7.0e-3, rel=0.04)
+    assert 0.82 < marc_json("theory", "outage", "galois", "--snr", 8, *overlay)[0]["outage"] / nominal < 0.9
     assert (
         len(marc_json("theory", "exit", "galois", "--snr", 3, "--fades", 64, "-o", tmp_path / "exit.png")[0]["ranking"])
         == 28
@@ -113,8 +118,10 @@ def test_theory_prints_and_draws(tmp_path):
 def test_reproduce_writes_figures_and_results(tmp_path):
     marc("reproduce", "jncd-fig7", "galois-fig9", "galois-fig5", "--quick", "--out", tmp_path)
     assert len(list(tmp_path.glob("*.png"))) == 3
-    curves = marc_json("plot", tmp_path / "jncd-fig7.csv", "--target", "1e-3")
-    assert curves[0]["ebn0_db"][0] == pytest.approx(5.2, abs=0.8)  # from about 25 errors at points 4 dB apart
+    points = read_results(tmp_path / "jncd-fig7.csv")[:2]
+    between_them = np.prod([point.rate().value for point in points]) ** 0.5
+    curves = marc_json("plot", tmp_path / "jncd-fig7.csv", "--target", between_them)
+    assert curves[0]["ebn0_db"][0] == pytest.approx(np.mean([point.task.ebn0_db for point in points]))
 
 
 def test_doctor_finds_a_stale_copy(tmp_path):

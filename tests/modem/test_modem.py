@@ -48,18 +48,20 @@ def test_llrs_equal_their_definition(constellation, form, with_prior, rng):
 @pytest.mark.parametrize(
     ("modulation", "users", "antennas"), [("bpsk", 1, 1), ("qpsk", 3, 2), ("16qam", 2, 1), ("qpsk", 5, 1)]
 )
-def test_the_joint_demapper_equals_brute_force(modulation, users, antennas, rng):
+@pytest.mark.parametrize("unclipped", [False, True])
+def test_the_joint_demapper_equals_brute_force(modulation, users, antennas, unclipped, rng):
     constellation = CONSTELLATIONS[modulation]
     words = all_words(constellation.bits * users)
     symbols = constellation.map(words, np.arange(len(words), dtype=np.int32))
     gains, samples = complex_noise(rng, (users, antennas, 5)), complex_noise(rng, (antennas, 2, 5))
-    prior = 2 * rng.normal(size=(2, len(words), 5))
-    ratios = np.exp(prior, dtype=np.float32).reshape(-1, 5)
-    found = demap_jointly(samples, superpositions(constellation, gains), np.full(5, 0.5, np.float32), ratios)
+    prior = (200 if unclipped else 2) * rng.normal(size=(2, len(words), 5))
+    soft = (prior if unclipped else np.exp(prior, dtype=np.float32)).reshape(-1, 5)
+    found = demap_jointly(samples, superpositions(constellation, gains), np.full(5, 0.5, np.float32), soft)
     for use, frame in itertools.product(range(2), range(5)):
         distances = (abs(samples[:, use, frame, None] - gains[..., frame].T @ symbols) ** 2).sum(axis=0)
         exact = marginal_llrs(words, prior[use, :, frame] @ words - distances / 0.5) - prior[use, :, frame]
-        np.testing.assert_allclose(np.log(found).reshape(prior.shape)[use, :, frame], exact.clip(-14, 14), atol=1e-3)
+        llrs, exact = (found, exact) if unclipped else (np.log(found), exact.clip(-14, 14))
+        np.testing.assert_allclose(llrs.reshape(prior.shape)[use, :, frame], exact, atol=1e-3)
 
 
 def tail(x):

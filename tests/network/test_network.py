@@ -91,3 +91,8 @@ def test_pe_is_learned_whatever_was_reported(error, report, rng):
     prior = prior_weights(None if report is None else np.full(64, report), 64)
     learned = learn_error_probability(np.exp(llrs, dtype=np.float32), prior, np.arange(3000, dtype=np.int32)[None])
     assert learned.mean() == pytest.approx(error, abs=0.005)
+
+
+def test_an_xor_is_wrong_when_exactly_one_of_its_bits_is():
+    first, second = np.array([0, 0.1, 0.5, 0.5, 1]), np.array([0.2, 0.3, 0.1, 0.5, 1])
+    assert formulas.either_wrong(first, second) == pytest.approx(first * (1 - second) + second * (1 - first))

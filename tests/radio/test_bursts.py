@@ -124,4 +124,10 @@ def test_forged_headers_neither_stop_a_node_nor_stay_in_it(headers):
     assert len(network.nodes[2].feed(0, samples)) <= len(headers) + 1
     network.hear(samples)
     assert 77 in network.good[1]
-    assert len(network.destination.receiver.tracks) <= 3
+    assert network.destination.receiver.tracks
+    for gap in 1, 2:  # neither is so long that the receiver starts afresh
+        network.destination.feed(gap * 7_000_000, np.zeros(3 * link.layout.period, np.complex64))
+    assert not network.destination.receiver.tracks
+    delivered = len(network.cycles)
+    network.destination.flush()
+    assert len(network.cycles) == delivered

@@ -54,9 +54,13 @@ def test_source_2_keeps_its_slots_for_ten_seconds_after_source_1_falls_silent():
     network = Network()
     network.run(30)
     network.air.switch_off(0)
-    network.run(350)
-    held = max(network.good[1]) - max(network.good[0])
-    assert held * network.link.layout.period == pytest.approx(10e6, abs=2 * network.link.layout.period)
+    network.run(340)
+    last, period = max(network.good[0]), network.link.layout.period
+    assert (max(network.good[1]) - last) * period == pytest.approx(10e6, abs=2 * period)
+    # It has planned four cycles ahead, and notices after six. From then on it leaves every sixth slot free.
+    held = range(last + 12, max(network.good[1]) + 1)
+    assert network.good[1] & set(held) == {cycle for cycle in held if cycle % 6}
+    assert network.run(10) == [0, 0]
 
 
 def test_a_slow_relay_is_waited_for_from_the_start():

@@ -1,6 +1,7 @@
 import hashlib
 import os
 
+import pytest
 from gnuradio import marc
 from hypothesis import given
 from hypothesis import strategies as st
@@ -87,6 +88,35 @@ def test_forged_packets_do_not_keep_a_file_from_arriving(tmp_path_factory, two_f
     real = list(FileSender(two_files[1], 100).one_pass())
     deliveries = receive(tmp_path_factory.mktemp("out"), real[:4] + forged + real[4:] + real)
     assert [d.path.read_bytes() for d in deliveries if not d.problem] == [two_files[1].read_bytes()]
+
+
+def twins(folder, capacity, name="second"):
+    """Two files of 500 bytes, and a pass of each. Their tags are the same."""
+    contents, passes = [bytes(range(250)) * 2, bytes(range(250))[::-1] * 2], []
+    for file_name, content in zip(("first", name), contents, strict=True):
+        (folder / file_name).write_bytes(content)
+        passes.append([packet._replace(tag=7) for packet in FileSender(folder / file_name, capacity).one_pass()])
+    return contents, *passes
+
+
+@pytest.mark.parametrize("capacity", [3, 30, 100])
+@pytest.mark.parametrize("name", ["second", "first"])
+def test_two_files_with_the_same_tag_both_arrive(capacity, name, tmp_path):
+    contents, first, second = twins(tmp_path, capacity, name)
+    deliveries = receive(tmp_path / "out", first * 2 + second + first, capacity)
+    assert [(d.path.read_bytes(), d.problem) for d in deliveries] == [(content, "") for content in contents]
+    assert len(list((tmp_path / "out").iterdir())) == 2
+
+
+def test_a_twin_arrives_though_its_first_manifest_is_lost(tmp_path):
+    contents, first, second = twins(tmp_path, 100)
+    assert [d.path.read_bytes() for d in receive(tmp_path / "out", first + second[1:])] == contents
+
+
+def test_twins_that_take_turns_keep_their_own_pieces(tmp_path):
+    contents, first, second = twins(tmp_path, 100)
+    packets = first[:3] + second[:3] + first[:1] + first[3:] + second[:1] + second[3:]
+    assert [d.path.read_bytes() for d in receive(tmp_path / "out", packets)] == contents
 
 
 def test_partial_files_are_bounded_and_the_fullest_is_kept(tmp_path):

@@ -113,6 +113,26 @@ def test_other_settings_need_their_scenario_and_a_mismatch_is_reported(two_files
     assert_delivered(two_files, tmp_path)
 
 
+@pytest.mark.parametrize("datatype", ["cu8", "cu16_le", "ci8", "ci16_be"])
+def test_integers_span_minus_one_to_one(datatype, tmp_path):
+    samples = np.array([0.9, -0.9j, 0.45 - 0.225j, 0])
+    ((_, found),) = open_recording(write(tmp_path, samples, datatype)).chunks()
+    np.testing.assert_allclose(found, samples, atol=1 / 128)
+
+
+def test_numbers_in_quotes_are_read_and_others_are_named(tmp_path):
+    captures = [{"core:sample_start": 0, "core:global_index": 0}, {"core:sample_start": 5, "core:global_index": 70}]
+    clean = open_recording(write(tmp_path, np.ones(9), captures=captures))
+    quoted = [{key: str(value) for key, value in capture.items()} for capture in captures]
+    found = open_recording(write(tmp_path, np.ones(9), rate="1e6", captures=quoted))
+    assert (found.rate, found.captures) == (clean.rate, clean.captures)
+    for rate, cause in ("2,4e6", "decimal point"), ("250.000", "thousands"), ("fast", "number"), (True, "number"):
+        with pytest.raises(InputError, match=f"core:sample_rate: .*{cause}"):
+            open_recording(write(tmp_path, np.ones(9), rate=rate))
+    with pytest.raises(InputError, match=r"core:sample_start: 2\.5"):
+        open_recording(write(tmp_path, np.ones(9), captures=[{"core:sample_start": 2.5}]))
+
+
 def test_real_samples_are_refused(tmp_path):
     with pytest.raises(InputError, match="real samples"):
         open_recording(write(tmp_path, np.ones(9), "ri16_le"))

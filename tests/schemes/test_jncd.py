@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from gnuradio import marc
-from support import assert_rate, run_cycles
+from support import assert_within_0_4_db, run_cycles
 
 ALGORITHM_2, DMF = {"algorithm": 2, "relay_error": "posterior"}, {"algorithm": 2, "relay": "dmf"}
 SHORT_FRAMES = {"info_bits": 197, "crc_bits": 0}
@@ -33,7 +33,8 @@ def measure(name, ebn0, scheme=None, errors=1000, **keys):
     ],
 )
 def test_the_papers_system_is_within_0_4_db_of_an_independent_simulation(keys, ebn0, ber, decades_per_db):
-    assert_rate(measure("paper", ebn0, **keys), ber, factor=10 ** (0.4 * decades_per_db))
+    errors = round(max(120 / decades_per_db**2, 600))  # what makes the interval narrow enough
+    assert_within_0_4_db(measure("paper", ebn0, errors=errors, **keys), ber, decades_per_db)
 
 
 def test_a_blind_destination_loses_diversity_and_a_genie_keeps_it():

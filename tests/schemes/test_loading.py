@@ -25,6 +25,8 @@ def load(tmp_path):
         *(CLEAN.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "cp850")),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.upper(),
+        "{base: paper, modulation: 16qam, code: 23,35, source2_gain_db: 6, path_loss_exponent: 0.0001}",
+        CLEAN.replace("16qam", "16\u2013QAM").replace(": 6", ":\u00a06"),
         CLEAN.replace("16qam", "16-QAM").replace("0.0001", "1e-4").replace(": 6", ": 6 dB"),
         *(CLEAN.replace('"23,35"', code) for code in ("23,35", "[023, 035]", "23, 35", "\u201c23,35\u201d")),
     ],
@@ -37,6 +39,7 @@ def test_files_as_people_type_and_save_them(content, load):
     ("content", "message"),
     [
         ("relay_position: 0,3", "relay_position: 0,3.*decimal point"),
+        ("{relay_position: 0,3}", "relay_position: 0,3.*decimal point"),
         ("pilots: 1\n\trelay: df", "line 2.*tabs"),
         ("pilots: 1\nPilots: 2", "duplicate key Pilots"),
         ("modulaton: qpsk", "did you mean modulation"),
@@ -86,3 +89,7 @@ def test_the_snr_conventions():
     scenario = marc.load_scenario("paper", pilots=5)
     assert scenario.snr_db(6) == pytest.approx(9.0103, abs=1e-4)
     assert 10 ** (scenario.build().ebn0_total_db(0) / 10) == pytest.approx(3 * 105 / (2 * 197))
+
+
+def test_a_silent_relay_costs_no_energy():
+    assert 10 ** (marc.load_scenario("paper", relay="none").build().ebn0_total_db(0) / 10) == pytest.approx(100 / 197)

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from gnuradio import marc
-from support import assert_rate, run_cycles
+from support import assert_within_0_4_db, run_cycles
 
 from gnuradio.marc.coding.crc import append_crc
 from gnuradio.marc.schemes.multirelay.network_code import NetworkCode
@@ -58,7 +58,7 @@ def test_zero_gain_gives_finite_values_and_chance_decisions(name, keys, rng):
 @pytest.mark.parametrize(("ebn0", "ber"), [(10, 2.3e-3), (15, 2.3e-4)])
 def test_compound_matches_an_independent_simulation(metric, ebn0, ber):
     scenario = marc.load_scenario("compound", info_bits=128, metric=metric)
-    assert_rate(marc.sweep(scenario, ebn0=ebn0, errors=500, importance=True, jobs=1)[0], ber, factor=10**0.08)
+    assert_within_0_4_db(marc.sweep(scenario, ebn0=ebn0, errors=2000, importance=True, jobs=1)[0], ber, 0.2)
 
 
 @pytest.mark.parametrize(
@@ -67,9 +67,9 @@ def test_compound_matches_an_independent_simulation(metric, ebn0, ber):
 def test_galois_matches_an_independent_simulation(gain, snr, best, xor):
     scenario, grid = marc.load_scenario("galois", relay_destination_gain_db=gain), {"coefficients": [(6, 6), (1, 1)]}
     for point, per in zip(
-        marc.sweep(scenario, snr=snr, grid=grid, errors=1000, importance=True, jobs=1), (best, xor), strict=True
+        marc.sweep(scenario, snr=snr, grid=grid, errors=1500, importance=True, jobs=1), (best, xor), strict=True
     ):
-        assert_rate(point, per, "per", factor=10**0.08)
+        assert_within_0_4_db(point, per, 0.2, "per")
 
 
 def test_a_galois_relay_that_drops_failed_sources_restores_diversity():

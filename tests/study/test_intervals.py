@@ -7,6 +7,7 @@ from gnuradio.marc.channel.link import Link
 from gnuradio.marc.modem.constellation import CONSTELLATIONS
 from gnuradio.marc.schemes.outcome import Outcome
 from gnuradio.marc.schemes.scheme import Transmitter
+from gnuradio.marc.study.point import Point, Task
 from gnuradio.marc.study.tally import BITS, CYCLES, Tally
 
 
@@ -62,3 +63,46 @@ def test_importance_and_plain_sampling_agree(blocks, ebn0):
 def test_an_estimate_that_rests_on_a_few_weights_says_so():
     scenario = marc.load_scenario("paper", fading_blocks=4)
     assert "few weights" in marc.sweep(scenario, ebn0=12, cycles=256, importance=True, jobs=1)[0].warning
+
+
+def test_with_no_errors_the_upper_limit_allows_for_the_heaviest_weight():
+    """Errors could hide where the proposal draws a twentieth as often as the truth."""
+    tally = Tally.of(Outcome(np.zeros((2, 10_000), int)))
+    plain, weighted = (
+        Point(Task(marc.load_scenario(), 5, importance=flag), tally).rate("per") for flag in (False, True)
+    )
+    assert weighted.high == pytest.approx(20 * plain.high) == pytest.approx(20 * 3.69e-4, rel=1e-3)
+
+
+def test_a_longer_run_under_importance_sampling_continues_a_shorter_one(tmp_path):
+    options = {"ebn0": 20, "importance": True, "jobs": 1}
+    marc.sweep("paper", cycles=256, results=tmp_path / "r.csv", **options)
+    resumed, fresh = (
+        marc.sweep("paper", cycles=3000, results=path, **options)[0] for path in (tmp_path / "r.csv", None)
+    )
+    assert resumed.rate() == pytest.approx(fresh.rate(), rel=1e-12)
+
+
+class SelectionOfFour(Uncoded):
+    """Each bit goes through all of four blocks, and the strongest decides: diversity 4, with a known rate."""
+
+    def __init__(self, settings):
+        self.settings, self.transmitters = settings, [Transmitter(64, 0, 64)]
+        self.links = [Link(1, (0,), (0.0,), np.repeat(np.arange(4, dtype=np.int32), 16))]
+
+    def source(self, index, payload):
+        return super().source(index, np.tile(payload, (4, 1)))
+
+    def destination(self, heard):
+        matched = (heard[0].samples.reshape(4, 16, -1) * heard[0].gains.conj()[:, None]).real > 0
+        return np.take_along_axis(matched, abs(heard[0].gains).argmax(axis=0)[None, None], axis=0)
+
+
+def test_intervals_cover_a_closed_form_with_four_blocks_at_ber_1e_7():
+    """Over 100 seeds, a true 95% gives at least 90%."""
+    snr, scenario = 10**1.9, marc.load_scenario("paper", info_bits=16)
+    truth = integrate.quad(lambda g: (1 - np.exp(-g / snr)) ** 4 * np.exp(-g) / np.sqrt(4 * np.pi * g), 0, 60)[0]
+    options = {"snr": 19, "errors": 100, "importance": True, "scheme": SelectionOfFour, "jobs": 1}
+    rates = [marc.sweep(scenario, seed=seed, **options)[0].rate() for seed in range(100)]
+    assert truth < 1e-7
+    assert np.mean([low <= truth <= high < 2 * low for _, low, high in rates]) >= 0.9

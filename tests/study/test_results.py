@@ -1,5 +1,6 @@
 import csv
 import io
+import itertools
 import json
 import os
 import re
@@ -10,9 +11,7 @@ import pytest
 from gnuradio import marc
 from support import MARC, ROOT, marc_json, running, wait_until
 
-from gnuradio.marc.study.curves import Curve, gather_curves
-from gnuradio.marc.study.definition import load_study, parse_levels
-from gnuradio.marc.study.tally import Rate
+from gnuradio.marc.study.curves import gather_curves
 
 LONG_RUN = "ber", "paper", "--ebn0", 9, "--cycles", 200_000
 
@@ -125,34 +124,69 @@ def test_rates_that_do_not_exist_are_refused(arguments):
         marc.read_results(ROOT / "tests/data/results-v1.csv")[0].rate(*arguments)
 
 
-def test_crossings_and_slopes_of_a_straight_line():
-    x = [0, 5, 10, 15, 20]
-    curve = Curve("", None, None, x, x, [Rate(0.1 * 10 ** (-0.2 * db), 0, 1) for db in x])
-    assert (curve.crossing(1e-3 / 10**0.5), curve.diversity()) == pytest.approx((12.5, 2))
-    assert curve.crossing(1e-9) is None
+def test_runs_with_other_seeds_are_added_together(tmp_path):
+    runs = [marc.sweep("paper", ebn0=5, cycles=256, seed=s, jobs=1, results=tmp_path / "r.csv")[0] for s in (1, 2)]
+    (point,) = marc.read_results(tmp_path / "r.csv")
+    assert (point.tally.cycles, point.errors) == (512, runs[0].errors + runs[1].errors)
 
 
-def test_lists_of_levels():
-    assert parse_levels("-2:0.1:-1.7") == [-2, -1.9, -1.8, -1.7]
-    assert parse_levels("0, 3 dB,6") == parse_levels([0, 3, 6]) == [0, 3, 6]
+def test_each_source_has_its_own_rate():
+    scenario = marc.load_scenario("paper", relay="none", fading="awgn", source2_gain_db="-.inf")
+    (point,) = marc.sweep(scenario, ebn0=20, cycles=256, jobs=1)
+    assert point.as_dict()["source_fer"] == [0, 1]
+    assert [point.rate("ber", source).value for source in (1, 2)] == pytest.approx([0, 0.5], abs=0.01)
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("ebn0: 2,5", "decimal comma"),
-        ("ebn0: 0:0:5", "step"),
-        ("ebn0: 0:0.1:100\ngrid: {pilots: [1, 2, 3, 4], iterations: [1, 2, 3]}", "10000"),
-        ("ebn0: 5\ngrid: {pilot: [1]}", "did you mean pilots"),
-        ("ebn0: 5\ncylces: 5", "did you mean cycles"),
-        ("cycles: 5", "ebn0 or snr"),
-    ],
-)
-def test_bad_studies_are_refused(text, message, tmp_path):
-    (tmp_path / "study.yaml").write_text(text)
-    with pytest.raises(marc.InputError, match=message):
-        load_study(tmp_path / "study.yaml")
+def test_a_file_of_the_first_release_takes_new_rows_and_keeps_its_own_apart(tmp_path, caplog):
+    old, path = (ROOT / "tests/data/results-v1.csv").read_text(), tmp_path / "r.csv"
+    path.write_text(old)
+    resumed = marc.sweep("paper", ebn0=6, cycles=512, jobs=1, results=path)
+    assert counts(resumed) == counts(marc.sweep("paper", ebn0=6, cycles=512, jobs=1))
+    assert "measured again" in caplog.text
+    assert path.read_text().startswith(old)
+    legend = [text.get_text() for text in marc.plot(marc.read_results(path)).legends[0].texts]
+    assert legend[0] == "version 1.0.0, revision 1" != legend[1]
 
 
-def test_every_shipped_study_loads():
-    assert all(load_study(path.stem).scenarios() for path in (ROOT / "gr-marc/studies").iterdir())
+def test_a_result_file_of_format_2_opens():
+    (point,) = marc.read_results(ROOT / "tests/data/results-v2.csv")
+    assert (point.task.scenario.llr_clip, point.task.revision, point.task.importance) == (20, 2, True)
+
+
+@pytest.fixture(scope="module")
+def weighted_rows(tmp_path_factory):
+    path = tmp_path_factory.mktemp("weighted") / "r.csv"
+    points = marc.sweep("paper", ebn0=[0, 20.5], cycles=256, importance=True, jobs=1, results=path)
+    return points, list(csv.DictReader(path.read_text().splitlines()))
+
+
+MANGLINGS = {
+    "point dropped": lambda cell: str(float(re.sub(r"\.(?=\d)", "", cell))),
+    "regrouped": lambda cell: f"{int(float(cell.replace('.', ''))):,}".replace(",", "."),
+    "a date": lambda cell: "20. Mai",
+    "two decimals": lambda cell: f"{float(cell):.2f}",
+    "three digits": lambda cell: f"{float(cell):.2E}".replace(".", ","),
+}
+
+
+@pytest.mark.parametrize("mangling", MANGLINGS)
+def test_a_number_that_a_spreadsheet_changed_gives_the_clean_rates_or_names_the_cause(
+    mangling, weighted_rows, tmp_path
+):
+    (points, rows), refused = weighted_rows, 0
+    numeric = [key for key in rows[0] if key.endswith(("_db", "_errors", "_squared"))]
+    for keys in [numeric, *([key] for key in numeric)]:
+        with (tmp_path / "r.csv").open("w", newline="") as file:
+            writer = csv.DictWriter(file, rows[0], delimiter=";")
+            writer.writeheader()
+            writer.writerows(row | {key: MANGLINGS[mangling](row[key]) for key in keys} for row in rows)
+        try:
+            found = marc.read_results(tmp_path / "r.csv")
+        except marc.InputError as error:
+            assert "spreadsheet" in str(error) and any(key in str(error) for key in keys)
+            refused += 1
+            continue
+        assert [point.task for point in found] == [point.task for point in points]
+        for point, clean, measure in itertools.product(found[1:], points[1:], ("ber", "fer", "per")):
+            assert point.rate(measure) == pytest.approx(clean.rate(measure), rel=0.006)
+    assert refused

@@ -39,13 +39,24 @@ def test_outage_reduces_to_the_closed_form_for_one_link(snr_db, antennas):
 
 
 @pytest.mark.parametrize("into_relay_db", [math.inf, 0])
-def test_two_source_outage_equals_its_inequalities(into_relay_db, rng):
+@pytest.mark.parametrize(("tail", "symbols"), [(True, 51), (False, 48)])
+def test_two_source_outage_equals_its_inequalities(into_relay_db, tail, symbols, rng):
+    """32 bits take 48 symbols, and the tail that the simulation sends takes 3 more."""
     means = 10 ** (np.array([0, 0, 4.4, min(into_relay_db, 99), min(into_relay_db, 99)]) / 10)
-    c1, c2, cr, h1, h2 = np.log2(1 + 2 * means[:, None] * rng.exponential(size=(5, 1_000_000))) / (2 / 3)
+    c1, c2, cr, h1, h2 = np.log2(1 + 2 * means[:, None] * rng.exponential(size=(5, 1_000_000))) / (32 / symbols)
     both = (c1 + cr < 1) | (c2 + cr < 1) | (c1 + c2 + cr < 2)
     expected = np.where((h1 > 1) & (h2 > 1), both, (c1 + cr * (h1 > 1) < 1) | (c2 + cr * (h2 > 1) < 1)).mean()
     scenario = marc.load_scenario("galois", relay_destination_gain_db=4.4, source_relay_gain_db=into_relay_db)
-    assert outage(scenario, 10 * np.log10(2)).any_source == pytest.approx(expected, rel=0.04)
+    assert outage(scenario, 10 * np.log10(2), tail=tail).any_source == pytest.approx(expected, rel=0.04)
+
+
+def test_the_bound_counts_each_of_the_relays_three_links():
+    """Two hops are as one link whose inverse SNRs add: 1/3 + 1/3 + 1/3 = 1/1."""
+    three_links, one_link = (
+        compound_bound(marc.load_scenario("compound", source_relay_gain_db=into, relay_destination_gain_db=out), 15)
+        for into, out in ((10 * math.log10(3),) * 2, (math.inf, 0))
+    )
+    assert three_links.exact == pytest.approx(one_link.exact)
 
 
 def test_the_area_over_a_codes_exit_chart_is_its_rate():

@@ -10,8 +10,10 @@ from gnuradio import gr
 from scipy.signal import lfilter
 
 from ..arrays import Array, Bits, Reals, Samples
+from ..channel.randomness import Draws
 from ..errors import InputError
-from ..schemes.outcome import Outcome, built, random_payloads
+from ..schemes.drawing import random_payloads
+from ..schemes.outcome import Outcome, built
 from ..schemes.scenario import Scenario
 from ..schemes.scheme import Scheme
 from ..schemes.two_source import NODE_NAMES, Estimate, TwoSourceScheme
@@ -29,10 +31,9 @@ class RandomFrames(FrameSource):
 
 
 def _random_batches(scheme: Scheme, cycles: int, rate: float, seed: int) -> Iterator[Sequence[Bits]]:
-    rng = np.random.default_rng(seed)
     size = min(math.ceil(rate / 20), 256) if rate else 256
     for done in range(0, cycles, size) if cycles else itertools.count(0, size):
-        yield list(random_payloads(rng, scheme, min(size, cycles - done) if cycles else size))
+        yield list(random_payloads(scheme, Draws(seed, range(done, min(done + size, cycles or done + size)))))
         time.sleep(size / rate if rate else 0)
 
 

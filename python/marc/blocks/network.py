@@ -4,25 +4,22 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from ..channel.noise import complex_noise
+from ..channel.link import checked_level
+from ..channel.randomness import Draws
 from ..channel.signals import Reception, Transmission
-from ..kernels import empty
+from ..schemes.drawing import random_channel
 from ..schemes.outcome import built
 from ..schemes.scenario import Scenario
 from ..schemes.scheme import Scheme
 from . import streams
-from .adapter import Ports, SchemeBlock
+from .adapter import Ports, SchemeBlock, numbered
 from .base import Composite
-from .transposing import copy_across
 
 
 class _FadingLink(SchemeBlock):
-    def __init__(self, scenario: Scenario, number: int, ebn0_db: float, seed: int, blocked: int) -> None:
-        self._number = number
-        self._rng = np.random.Generator(np.random.SFC64([seed, number]))
-        self.ebn0_db, self.blocked = ebn0_db, blocked
+    def __init__(self, scenario: Scenario, number: int, seed: int | str) -> None:
+        self._number, self._seed = number, seed
+        self.ebn0_db, self.blocked, self.next_cycle = 0.0, 0, 0
         super().__init__(scenario)
 
     def ports(self, scheme: Scheme) -> Ports:
@@ -30,30 +27,31 @@ class _FadingLink(SchemeBlock):
         return [streams.sent(scheme, node) for node in transmitters], [streams.heard(scheme, self._number)]
 
     def process(self, *sent: Transmission) -> Sequence[Reception]:
-        scheme = self.scheme
-        link, frames = scheme.links[self._number], sent[0].symbols.shape[1]
+        scheme, first = self.scheme, self.next_cycle
+        link, self.next_cycle = scheme.links[self._number], first + sent[0].symbols.shape[1]
         if self.blocked and link.receiver == scheme.destination_node:
             paths = zip(link.transmitters, link.gains_db, strict=True)
             link = replace(link, gains_db=tuple(-math.inf if t == self.blocked - 1 else gain for t, gain in paths))
-        # Drawn frame by frame, so that a seed gives the same channel however the scheduler cuts the stream.
-        draws = empty((link.draws, frames), np.complex64)
-        copy_across(complex_noise(self._rng, (frames, link.draws)).T, draws)
-        return [link.carry(sent, draws, scheme.settings.snr_db(self.ebn0_db))]
+        channel = random_channel(scheme, link, Draws(self._seed, range(first, self.next_cycle)))
+        return [link.carry(sent, channel, scheme.settings.snr_db(self.ebn0_db))]
 
 
 class FadingNetwork(Composite):
     """An input for each source and relay, and an output for each link: first to the relays, then the destination.
 
-    `blocked` is the number of a source whose direct link is cut, or 0.
+    `blocked` is the number of a source whose direct link is cut, or 0. An infinite `ebn0_db` adds no noise.
     """
 
-    def __init__(self, scenario: Scenario, ebn0_db: float = 10.0, seed: int = 0, blocked: int = 0) -> None:
+    def __init__(self, scenario: Scenario, ebn0_db: float = 10.0, seed: int | str = 0, blocked: int = 0) -> None:
         scheme = built(scenario)
         super().__init__(
             [streams.sent(scheme, node).item_bytes for node in range(len(scheme.transmitters))],
             [streams.heard(scheme, number).item_bytes for number in range(len(scheme.links))],
         )
-        self._links = [_FadingLink(scenario, number, ebn0_db, seed, blocked) for number in range(len(scheme.links))]
+        self._sources = scheme.sources
+        self._links = [_FadingLink(scenario, number, seed) for number in range(len(scheme.links))]
+        self.set_ebn0_db(ebn0_db)
+        self.set_blocked(blocked)
         for number, (link, block) in enumerate(zip(scheme.links, self._links, strict=True)):
             for port, transmitter in enumerate(link.transmitters):
                 self.connect((self, transmitter), (block, port))
@@ -65,8 +63,13 @@ class FadingNetwork(Composite):
 
     def set_ebn0_db(self, ebn0_db: float) -> None:
         for link in self._links:
-            link.ebn0_db = ebn0_db
+            link.ebn0_db = checked_level("ebn0_db", ebn0_db)
 
     def set_blocked(self, blocked: int) -> None:
         for link in self._links:
-            link.blocked = blocked
+            link.blocked = blocked and 1 + numbered("blocked", blocked, self._sources)
+
+    def skip_to(self, cycle: int) -> None:
+        """Before the graph runs: the first frames meet the fades and noise of this cycle."""
+        for link in self._links:
+            link.next_cycle = cycle

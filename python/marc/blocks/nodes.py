@@ -22,7 +22,8 @@ class Source(SchemeBlock):
         return [streams.payload(scheme)], [streams.sent(scheme, self._index)]
 
     def process(self, *payloads: Bits) -> Sequence[Transmission]:
-        return [self.scheme.source(self._index, payloads[0])]
+        sent = self.scheme.source(self._index, payloads[0])
+        return [self.scheme.checked_transmission(self._index, sent, payloads[0].shape[1])]
 
 
 class Relay(SchemeBlock):

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..arrays import LLRS, RATIOS, Bits, Reals
+from ..arrays import LLRS, Bits, Reals
 from ..channel.signals import Reception, Transmission
 from ..coding.soft import convert
 from ..errors import InputError
+from ..modem.demapper import demap
 from ..schemes.jncd.scheme import Jncd
 from ..schemes.scenario import Scenario
 from ..schemes.two_source import NODE_NAMES, RELAY, SOURCES, Estimate, Observation
@@ -23,6 +24,11 @@ class Part(SchemeBlock):
         if scenario.scheme != "jncd":
             raise InputError(f"{type(self).__name__} is a part of scheme jncd, not {scenario.scheme}; use the nodes")
         super().__init__(scenario)
+
+    def clipped(self, heard: Sequence[Observation]) -> list[Observation]:
+        """LLRs from a port, as `llr_clip` has them."""
+        clip = self.scheme.settings.clip
+        return [h._replace(soft=clip.limit(convert(h.soft, clip.form))) for h in heard]
 
 
 class FramePart(Part):
@@ -68,7 +74,8 @@ class SoftDemapper(FramePart):
         return [streams.estimated(scheme, self.node)], [streams.demapped(scheme, self.node)]
 
     def process(self, *estimates: Estimate) -> Sequence[Observation]:
-        return [self.scheme.demap(self.node, estimates[0], LLRS)]
+        samples, noise, gains, _, _ = estimates[0]
+        return [Observation(estimates[0], demap(self.scheme.frames[self.node], samples, gains, noise, LLRS))]
 
 
 class _RelayPart(Part):
@@ -80,7 +87,7 @@ class _RelayPart(Part):
         return [streams.demapped(scheme, source) for source in SOURCES], [streams.mapped(scheme, RELAY)]
 
     def process(self, *heard: Observation) -> Sequence[Transmission]:
-        return [self.scheme.relay_node.forward([h._replace(soft=convert(h.soft, RATIOS)) for h in heard])]
+        return [self.scheme.relay_node.forward(self.clipped(heard))]
 
 
 class DfRelay(_RelayPart):
@@ -115,5 +122,4 @@ class JncdDecoder(Part):
         return inputs, [streams.decisions(scheme)] * 2
 
     def process(self, *batches: Any) -> Sequence[Bits]:
-        heard = [h._replace(soft=convert(h.soft, self.scheme.destination_form)) for h in batches[:-1]]
-        return list(self.scheme.joint_decoder.decode(heard, batches[-1].clip(0, 0.5)))
+        return list(self.scheme.joint_decoder.decode(self.clipped(batches[:-1]), batches[-1].clip(0, 0.5)))

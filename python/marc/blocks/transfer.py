@@ -13,7 +13,7 @@ from ..radio.file_sender import FileSender
 from ..radio.packets import Packet, PacketFormat, with_crc
 from ..schemes.outcome import built
 from ..schemes.scenario import Scenario
-from .engine import run_network
+from .network_graph import run_network
 
 _CYCLES_AT_ONCE = 256
 

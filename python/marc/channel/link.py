@@ -1,16 +1,27 @@
 """A link: what one receiver hears of one transmitter, or of several that share the air."""
 
 import math
+import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Indices, Samples
+from ..errors import InputError
 from ..kernels import ComplexRows, RealRows, Table, kernel, loop
 from .signals import Reception, Transmission
 
 ERROR_FREE_DB = 120.0  # the mean SNR that stands for an infinite gain
+
+_LEAST_DB = -150.0
+
+
+def checked_level(name: str, level_db: float) -> float:
+    """An SNR that a channel can have. Infinity means that there is no noise."""
+    if not (isinstance(level_db, numbers.Real) and level_db >= _LEAST_DB):
+        raise InputError(f"{name}: {level_db!r} is not allowed; allowed: {_LEAST_DB:g} dB and more, or infinity")
+    return float(level_db)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +45,11 @@ class Link:
         return len(self.transmitters), self.antennas, int(self.block_of_symbol[-1]) + 1
 
     def mean_snrs(self, snr_db: float) -> list[float]:
-        return [10 ** (min(snr_db + gain, max(ERROR_FREE_DB, snr_db)) / 10) for gain in self.gains_db]
+        return [10 ** (snr_db / 10) * power for power in self.mean_powers(snr_db)]
+
+    def mean_powers(self, snr_db: float) -> list[float]:
+        """`gains_db` as ratios. None lifts its link above an error-free one."""
+        return [10 ** (min(gain, max(ERROR_FREE_DB - snr_db, 0)) / 10) for gain in self.gains_db]
 
     @property
     def draws(self) -> int:
@@ -51,13 +66,11 @@ class Link:
         fades = self.fades_in(draws)
         if not self.fades:
             fades.fill(1)
-        for paths, snr in zip(fades, self.mean_snrs(snr_db), strict=True):
-            paths *= math.sqrt(snr * noise)
+        for paths, power in zip(fades, self.mean_powers(snr_db), strict=True):
+            paths *= math.sqrt(power)
         gains, samples = draws[: -self.antennas * self.length], draws[-self.antennas * self.length :]
         scale = np.full(frames, math.sqrt(noise), np.float32)
         for index, (symbols, _) in enumerate(sent):
-            if len(symbols) < self.length:
-                raise ValueError(f"a frame has {self.length} symbols, not {len(symbols)}")
             for path, heard in zip(fades[index], samples.reshape(self.antennas, -1, frames), strict=True):
                 _add_faded(symbols, path, self.block_of_symbol, None if index else scale, heard)
         side = np.concatenate([transmission.side for transmission in sent])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Samples
-from ..kernels import Complex, ComplexRows, empty_like, kernel
+from ..kernels import Complex, ComplexRows, Word, empty_like, kernel
 
 
 def complex_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Samples:
@@ -15,13 +15,18 @@ def complex_noise(rng: np.random.Generator, shape: tuple[int, ...]) -> Samples:
     """
     words = rng.bit_generator.random_raw(math.prod(shape)).view(np.complex64)
     noise = empty_like(words)
-    _box_muller(words, noise)
+    _from_words(words, noise)
     return noise.reshape(shape)
 
 
 @kernel
-def _box_muller(words: ComplexRows, out: ComplexRows) -> None:
-    radial, angular = words[0].real.as_word() >> 1, words[0].imag.as_word()
+def _from_words(words: ComplexRows, out: ComplexRows) -> None:
+    out[0] = box_muller(words[0].real.as_word(), words[0].imag.as_word())
+
+
+def box_muller(radial: Word, angular: Word) -> Complex:
+    """Inside a kernel: a complex Gaussian number of unit power, from two random words."""
+    radial = radial >> 1
     uniform = (radial.signed_real() + 0.5) * 2.0**-31
     # Near 1 the uniform has too few digits to give the rare deep fades; its complement has them.
     complement = ((radial ^ 0x7FFFFFFF).signed_real() + 0.5) * 2.0**-31
@@ -34,4 +39,4 @@ def _box_muller(words: ComplexRows, out: ComplexRows) -> None:
         square.polynomial([1, -1 / 6, 1 / 120, -1 / 5040]) * angle,
     )
     point = point * point
-    out[0] = point * point * power.sqrt()
+    return point * point * power.sqrt()

@@ -41,7 +41,7 @@ def send(
     settings, level = o.scenario_of(scenario, overrides), o.one_level("--ebn0", ebn0)
     runs = {"as set": settings}
     if compare:
-        runs = {"with the relay": settings, "without it": settings.replace(relay="none")}
+        runs = {"with the relay": settings, "without it": settings.derive(relay="none")}
     transfers: list[Transfer] = []
     with status_line() as show, tempfile.TemporaryDirectory() as scratch:
         for folder, run in zip((out, Path(scratch)), runs.values(), strict=False):
@@ -86,12 +86,14 @@ def record(
     as_json: o.Json = False,
 ) -> None:
     """Record what the destination's antenna hears of two files on the simulated air."""
-    from ..radio.air_settings import IDEAL_RADIOS, AirSettings
+    from ..radio.air_settings import IDEAL_RADIOS, air_settings
     from ..radio.profiles import air_format
     from ..radio.recorder import record_files
 
     link, level = air_format(o.scenario_of(scenario, overrides)), o.one_level("--ebn0", ebn0)
-    air = AirSettings.read(({} if impaired else IDEAL_RADIOS) | o.assignments(air_overrides, "--air-set"))
+    air = air_settings(
+        o.assignments(air_overrides, "--air-set"), link.scheme.settings, {} if impaired else IDEAL_RADIOS
+    )
     with status_line() as show:
         path, seconds = record_files([file1, file2], name, link, air, level, passes, seed, lambda s: show(f"{s:.0f} s"))
     if as_json:
@@ -120,6 +122,7 @@ def decode(
 
     source = open_recording(recording, sample_format, rate)
     settings = o.scenario_of(scenario or "default", overrides) if scenario or overrides else None
+    warn_of_link_keys(overrides)
     decoder = RecordingDecoder(source, settings, out, symbol_rate)
     prepare_folder(out)
     try:
@@ -136,6 +139,12 @@ def decode(
     if not any(deliveries):
         raise typer.Exit(1)
     raise typer.Exit(0 if report_deliveries(deliveries, as_json) else 1)
+
+
+def warn_of_link_keys(overrides: list[str] | None) -> None:
+    from ..schemes.scenario import LINK_KEYS
+
+    o.warn_of_unused(overrides, "the air decides the links' gains", lambda key: key not in LINK_KEYS)
 
 
 def report_deliveries(by_source: list[list[Delivery]], as_json: bool) -> bool:

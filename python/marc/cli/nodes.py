@@ -11,13 +11,14 @@ from typer import Argument, Option
 
 from ..errors import InputError
 from . import options as o
-from .files import AirOverrides, report_deliveries
+from .files import AirOverrides, report_deliveries, warn_of_link_keys
 from .output import note, print_json, status_line
 
 Seconds = Annotated[float | None, Option(min=0, max=1e9, metavar="S", help="Stop after this long.")]
 
 
 def node(
+    context: typer.Context,
     role: Annotated[Literal["source1", "source2", "relay", "destination"], Argument(metavar="ROLE")],
     usrp: Annotated[str | None, Option(metavar="ARGS", help="Use this USRP, such as serial=31A4B2C.")] = None,
     soapy: Annotated[str | None, Option(metavar="ARGS", help="Or, for the destination, such as driver=rtlsdr.")] = None,
@@ -43,6 +44,8 @@ def node(
 ) -> None:
     """Run one node (source1, source2, relay or destination) on a radio or on the simulated air, until Ctrl-C."""
     _check_node_options(role, usrp, soapy, air, frequency, file, udp, out, files)
+    o.warn_of_ignored(context, _idle_options(role, air, timing))
+    warn_of_link_keys(overrides)
     from ..blocks import devices
     from ..blocks.air import AirSink, AirSource
     from ..blocks.base import Graph
@@ -96,6 +99,15 @@ def _check_node_options(role: str, *options: object) -> None:
             raise InputError(problem)
 
 
+def _idle_options(role: str, air: str | None, timing: str) -> dict[str, str]:
+    idle = {} if timing == "shared" else {"clock": "only --timing shared uses it"}
+    if role == "destination":
+        idle |= dict.fromkeys(["tx_gain", "delay"], "the destination does not transmit")
+    if air is not None:
+        idle |= dict.fromkeys(["frequency", "gain", "tx_gain", "lo_offset", "clock"], "--air has no radio to set")
+    return idle
+
+
 def _run_node(graph: Any, block: Any, seconds: float | None, files: int | None) -> None:
     started = advised = time.monotonic()
     with status_line() as show, contextlib.suppress(KeyboardInterrupt):
@@ -128,8 +140,11 @@ def air(
     """Serve the simulated air to `marc node --air` processes, until Ctrl-C."""
     from ..radio.air_service import AirServer, simulated_air
     from ..radio.air_settings import AirSettings
+    from ..schemes.scenario import LINK_KEYS
 
-    changes = AirSettings.read(o.assignments(air_overrides, "--air-set")).model_dump()
+    changes = dict(AirSettings.read(o.assignments(air_overrides, "--air-set")))
+    channel_keys = {*LINK_KEYS, "fading", "fading_blocks", "scheme", "modulation", "code"}  # the last ones set Es/N0
+    o.warn_of_unused(overrides, "it is a setting of the nodes, not of the air", channel_keys.__contains__)
     shared = simulated_air(o.scenario_of(scenario, overrides), o.one_level("--ebn0", ebn0), seed, speed, **changes)
     with AirServer(shared, port) as server, contextlib.suppress(KeyboardInterrupt):
         port = server.server_address[1]

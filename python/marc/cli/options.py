@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import logging
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import typer
 from typer import Argument, Option
 
 from ..errors import InputError
 
 if TYPE_CHECKING:
     from ..schemes.scenario import Scenario
+
+log = logging.getLogger(__name__)
 
 _LIST = "6, or 0,3,6, or start:step:stop."
 ScenarioArgument = Annotated[str, Argument(metavar="[SCENARIO]", help="A shipped name or a YAML file.")]
@@ -29,14 +34,18 @@ Figure = Annotated[Path | None, Option("--output", "-o", metavar="FIGURE", help=
 
 
 def assignments(texts: list[str] | None, option: str = "--set") -> dict[str, Any]:
-    from ..typed_text import parse_yaml, plain_key
+    from ..typed_text import plain_key
+    from ..typed_yaml import parse_yaml
 
-    values = {}
+    values: dict[str, Any] = {}
     for text in texts or []:
         key, equals, value = text.partition("=")
         if not equals or not key.strip():
             raise InputError(f"{option} {text}: write KEY=VALUE")
-        values[plain_key(key)] = parse_yaml(value.strip(), f"{option} {key}")
+        name, parsed = plain_key(key), parse_yaml(value.strip(), f"{option} {key}")
+        if values.get(name, parsed) != parsed:
+            log.warning("%s %s=%s has no effect, since %s %s follows it.", option, name, values[name], option, text)
+        values[name] = parsed
     return values
 
 
@@ -46,8 +55,22 @@ def scenario_of(name: str, overrides: list[str] | None) -> Scenario:
     return load_scenario(name, **assignments(overrides))
 
 
+def warn_of_unused(overrides: list[str] | None, reason: str, is_used: Callable[[str], bool]) -> None:
+    """For a command that reads only a part of its scenario."""
+    for key in assignments(overrides):
+        if not is_used(key):
+            log.warning("--set %s has no effect, since %s.", key, reason)
+
+
+def warn_of_ignored(context: typer.Context, reasons: dict[str, str]) -> None:
+    """`reasons` says, by the name of a command's parameter, why it has no effect in this run."""
+    for parameter in context.command.params:
+        if parameter.name in reasons and context.params[parameter.name] not in (parameter.default, None, ()):
+            log.warning("%s has no effect, since %s.", parameter.opts[0], reasons[parameter.name])
+
+
 def levels(option: str, text: str) -> list[float]:
-    from ..study.definition import parse_levels
+    from ..study.levels import parse_levels
 
     try:
         return parse_levels(text)

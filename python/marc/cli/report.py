@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..study.curves import Curve, labels
+from ..api import scenarios_as_run
+from ..study.curves import Curve, Reading, labels
 from ..study.definition import Study
 from ..study.point import Point
 from ..study.tally import Rate
@@ -16,10 +17,11 @@ _ROW = "{:>6} {:>6} {:>10} {:>7} {:>9} {:>20} {:>9} {:>9} {:>7}  {}"
 
 def follow(study: Study, running: Iterable[Point], as_json: bool, quiet: bool = False) -> list[Point]:
     """Prints each point as it ends, with the running one below."""
-    scenarios = study.scenarios()
+    scenarios = scenarios_as_run(study)
     descriptions = [scenario.as_dict() for scenario in scenarios]
     label_of = dict(zip(scenarios, labels(descriptions), strict=True))
     varied = {key for d in descriptions for key in d if d[key] != descriptions[0].get(key)}
+    idle = set.intersection(*(set(scenario.idle_keys()) for scenario in scenarios))
     points: list[Point] = []
     with status_line() as show:
         for point in running:
@@ -34,7 +36,7 @@ def follow(study: Study, running: Iterable[Point], as_json: bool, quiet: bool = 
                 print_json({key: v for key, v in scenario.as_dict().items() if key in varied} | point.as_dict())
             elif not quiet:
                 if not points:
-                    _print_settings(study, {key: v for key, v in descriptions[0].items() if key not in varied})
+                    _print_settings(study, {key: v for key, v in descriptions[0].items() if key not in varied | idle})
                 if label_of[scenario] and (not points or points[-1].task.scenario != scenario):
                     print(label_of[scenario])
                 print(_row(point), flush=True)
@@ -68,19 +70,22 @@ def _rate(rate: Rate) -> str:
 
 
 def print_summary(curves: Sequence[Curve], measure: str, x: str, targets: Sequence[float], as_json: bool) -> None:
-    """Where each curve reaches each target, and its slope."""
+    """Where each curve reaches each target, and its slope, with their 95% margins."""
     rows = []
     for curve in curves:
         crossings, slope = [curve.crossing(target) for target in targets], curve.diversity()
         if as_json:
-            found = {
-                "curve": curve.label,
-                "measure": measure,
-                "targets": targets,
-                x: crossings,
-                "diversity": slope,
-            }
+            found: dict[str, Any] = {"curve": curve.label, "measure": measure, "targets": targets}
+            for part, suffix in enumerate(("", "_low", "_high")):
+                found[x + suffix] = [crossing and crossing[part] for crossing in crossings]
+                found["diversity" + suffix] = slope and slope[part]
             print_json(found)
-        rows.append([curve.label or "(all)", *("-" if v is None else f"{v:.2f}" for v in (*crossings, slope))])
+        rows.append([curve.label or "(all)", *map(_with_margin, (*crossings, slope))])
     if not as_json:
         print_table([f"{x} for {measure.upper()}", *(f"{target:.0e}" for target in targets), "diversity"], rows)
+
+
+def _with_margin(reading: Reading | None) -> str:
+    if reading is None:
+        return "-"
+    return f"{reading.value:.2f} +-{max(reading.high - reading.value, reading.value - reading.low):.2f}"

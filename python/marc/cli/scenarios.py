@@ -31,6 +31,8 @@ def scenarios(
         print_json(scenario.as_dict())
         return
     print(f"version: {SCENARIO_VERSION}")
+    idle = scenario.idle_keys()
     for key, value in scenario.as_dict().items():
         text = value if isinstance(value, str) and "," not in value else json.dumps(value)
-        print(f"{f'{key}: {text}':35} # {type(scenario).model_fields[key].description}")
+        remark = f"No effect, since {idle[key]}" if key in idle else type(scenario).model_fields[key].description
+        print(f"{f'{key}: {text}':35} # {remark}")

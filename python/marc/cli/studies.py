@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Literal
 
+import typer
 from typer import Argument, Option
 
 from ..errors import InputError
@@ -55,9 +56,10 @@ def sweep(
     from ..study.figures import check_figure_path
     from .report import follow
 
-    study = load_study(name)
-    study = study.replace(set=study.set | o.assignments(overrides), seed=study.seed if seed is None else seed)
+    study = load_study(name).with_keys(o.assignments(overrides))
+    study = study if seed is None else study.replace(seed=seed)
     if figure:
+        study.check_figure()
         check_figure_path(figure)
     points = follow(study, run_study(study, jobs=jobs, scheduler=scheduler, results=results), as_json)
     if figure:
@@ -65,6 +67,7 @@ def sweep(
 
 
 def plot(
+    context: typer.Context,
     files: Annotated[list[Path], Argument(metavar="FILE.csv...", help="Result files.")],
     figure: o.Figure = None,
     measure: Annotated[Literal["ber", "fer", "per"], Option(help="The rate to show.")] = "ber",
@@ -86,6 +89,9 @@ def plot(
 
     if not all(0 < rate < 1 for rate in target or []):
         raise InputError(f"--target {target} is not allowed; allowed: a rate between 0 and 1, such as 1e-4")
+    for_the_figure = ["title", "theory"] + ["x"] * (x not in SNR_AXES)
+    o.warn_of_ignored(context, {} if figure else dict.fromkeys(for_the_figure, "no -o FIGURE is drawn"))
+    o.warn_of_ignored(context, {} if x in SNR_AXES else {"target": f"--x {x} is no SNR"})
     points = read_results(*files)
     if not points:
         raise InputError(f"{', '.join(map(str, files))}: no results in it yet")

@@ -10,7 +10,7 @@ from typer import Option
 
 from ..errors import InputError
 from . import options as o
-from .output import print_json, print_table
+from .output import note, print_json, print_table
 
 if TYPE_CHECKING:
     from ..schemes.scenario import Scenario
@@ -66,9 +66,10 @@ def bound(
     as_json: o.Json = False,
 ) -> None:
     """The compound code's BER from its first four distances: an estimate, in exact and high-SNR forms."""
-    from ..theory.bound import compound_bound
+    from ..theory.bound import BOUND_KEYS, compound_bound
 
     settings, rows = o.scenario_of(scenario, overrides), []
+    o.warn_of_unused(overrides, "the bound does not depend on it", BOUND_KEYS.__contains__)
     for snr_db in o.snrs_of(settings, ebn0, snr):
         row = _levels(settings, snr_db)
         for suffix, rates in zip(("", "_high_snr"), compound_bound(settings, snr_db), strict=True):
@@ -84,6 +85,9 @@ def outage(
     ebn0: o.Ebn0List = None,
     snr: o.SnrList = None,
     draws: Annotated[int, Option(min=1, max=10**9, metavar="N", help="Fades to draw at each SNR.")] = 400_000,
+    nominal_rate: Annotated[
+        bool, Option("--nominal-rate", help="Leave out the code's tail, which the simulation sends.")
+    ] = False,
     figure: o.Figure = None,
     results: Overlay = None,
     overrides: o.Overrides = None,
@@ -94,8 +98,11 @@ def outage(
     from ..theory import outage as theory
 
     settings, rows = o.scenario_of(scenario, overrides), []
+    o.warn_of_unused(overrides, "outage does not depend on it", theory.OUTAGE_KEYS.__contains__)
+    if o.assignments(overrides).get("relay") and getattr(settings, "relay", None) == "dmf":
+        note("marc: relay: dmf has no effect, since outage is that of a relay that decodes.")
     for snr_db in o.snrs_of(settings, ebn0, snr):
-        found = theory.outage(settings, snr_db, draws, seed)
+        found = theory.outage(settings, snr_db, draws, seed, tail=not nominal_rate)
         rows.append(_levels(settings, snr_db) | {"outage": found.any_source, "individual_outage": found.individual})
     _show(rows, as_json)
     _draw(figure, results, rows, "fer", ["outage", "individual_outage"])
@@ -113,9 +120,10 @@ def exit_chart(
     as_json: o.Json = False,
 ) -> None:
     """EXIT charts of the code and the network node, their spread over fades, and the best coefficients."""
-    from ..theory.exit import PRIOR_INFORMATION, ExitAnalysis
+    from ..theory.exit import EXIT_KEYS, PRIOR_INFORMATION, ExitAnalysis
 
     settings = o.scenario_of(scenario, overrides)
+    o.warn_of_unused(overrides, "the charts do not depend on it", EXIT_KEYS.__contains__)
     snrs = o.snrs_of(settings, ebn0, snr)
     if figure and len(snrs) > 1:
         raise InputError(f"-o {figure} draws one chart, but {len(snrs)} SNRs were given; allowed: one")

@@ -34,7 +34,7 @@ class ConvolutionalCode:
         if not all(re.fullmatch(r"0*[1-7][0-7]{0,9}(/0*[1-7][0-7]{0,9})?", term) for term in terms):
             raise InputError(f"a code is a list of {_FORMS}")
         if not 2 <= len(terms) <= MAX_OUTPUTS:
-            raise InputError(f"a code has 2 to {MAX_OUTPUTS} {_FORMS}")
+            raise InputError(f"a code has 2 to {MAX_OUTPUTS} {_FORMS}; in a list of codes, put each in quotes")
         fractions = [[int(part, 8) for part in term.split("/")] for term in terms]
         memory = max(part.bit_length() for fraction in fractions for part in fraction) - 1
         if not 1 <= memory <= MAX_MEMORY:

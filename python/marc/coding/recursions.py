@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Indices
-from ..kernels import Cell, Index, Likelihood, Scratch, Table, loop, total
+from ..kernels import Cell, Index, Likelihood, Scratch, Table, fold, loop, total
 from .trellis import Trellis
 
 _STATE_SUM = 30.0  # nats
@@ -71,7 +71,7 @@ class UnrolledRecursion:
         return posterior
 
     def _update(self, metrics: list[Likelihood]) -> None:
-        scale = total(metrics).rough_inverse(_STATE_SUM)
+        scale = fold(self._form.rough_sum, metrics).rough_inverse(_STATE_SUM)
         for cell, metric in zip(self._cells, metrics, strict=True):
             cell.value = (metric * scale).at_least(self._floor).held
 
@@ -123,7 +123,7 @@ class LoopedRecursion:
                 scratch[far] * scratch[label + self._gamma] for far, label in self._branches_of(state + first_row)
             )
             scratch[state + self._unscaled] = metric
-            running.value = (form(running.value) + metric).held
+            running.value = form(running.value).rough_sum(metric).held
             yield state
         scale = form(running.value).rough_inverse(_STATE_SUM)
         for state in loop(self._states):

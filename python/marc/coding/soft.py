@@ -15,7 +15,7 @@ def neutral(shape: tuple[int, ...], form: SoftForm) -> Soft:
 
 def certain(bits: Bits, form: SoftForm) -> Soft:
     """Soft bits that are as sure as their form allows."""
-    return convert(np.where(bits, 1e3, -1e3), form)
+    return convert(np.where(bits, 1e9, -1e9), form)
 
 
 def convert(soft: Soft, form: SoftForm) -> Soft:
@@ -46,6 +46,13 @@ def error_probability(soft: Soft) -> Reals:
     return mean / np.float32(len(soft))
 
 
+def least_confidence(soft: Soft) -> Reals:
+    """For each frame, the size of its smallest LLR."""
+    least = np.empty(soft.shape[-1], np.float32)
+    _least_confidence(soft, least)
+    return least
+
+
 def _flat(*arrays: Array) -> list[Array]:
     """As a single row each, which a kernel then reads in memory order."""
     return [array.reshape(-1) for array in arrays]
@@ -73,3 +80,11 @@ def _expected_errors(soft: SoftRows, out: RealRows) -> None:
         ratio = soft[row].ratio()
         errors.value += ratio.at_most(1) / (ratio + 1)
     out[0] = errors.value
+
+
+@kernel
+def _least_confidence(soft: SoftRows, out: RealRows) -> None:
+    least = Cell(Real.of(1e30))
+    for row in loop(soft.length):
+        least.value = abs(soft[row].nats().narrowed()).at_most(least.value)
+    out[0] = least.value

@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 
 from ..arrays import Bits, Indices, Soft
+from ..errors import InputError
 from .bcjr import Extrinsic
 from .convolutional import ConvolutionalCode
 from .interleaver import Interleaver, gather
@@ -56,7 +57,7 @@ class TurboCode:
         """Also takes and gives the second decoder's message, so that an outer loop need not start afresh."""
         info_bits = round((len(channel) - 4 * self.constituent.memory) * self.rate)
         if info_bits < 1 or self.length(info_bits) != len(channel) or (prior is not None and len(prior) != info_bits):
-            raise ValueError(f"{len(channel)} code bits and their priors do not make a frame of this turbo code")
+            raise InputError(f"{len(channel)} code bits and their priors do not make a frame of this turbo code")
         interleaver, (sent, received) = self.interleaver(info_bits), _layout(self, info_bits)
         unsent = neutral((1, channel.shape[1]), channel.dtype.type)
         first_channel, second_channel = np.split(gather(np.concatenate([channel, unsent]), received), 2)

@@ -10,7 +10,7 @@ from .control import Cell, Index, loop, when
 from .cores import available_cores
 from .likelihood import CLIP_NATS, Likelihood, Ratio, fold, marginalise, product, total
 from .memory import empty, empty_like
-from .rows import BitRows, ComplexRows, RealRows, Scratch, SoftRows, Table, WordRows
+from .rows import BitRows, ComplexRows, FixedTable, NumberRows, RealRows, Scratch, SoftRows, Table, WordRows
 from .trace import kernel, scalar_kernel
 from .values import LANES, Complex, Real, Word
 
@@ -21,8 +21,10 @@ __all__ = [
     "Cell",
     "Complex",
     "ComplexRows",
+    "FixedTable",
     "Index",
     "Likelihood",
+    "NumberRows",
     "Ratio",
     "Real",
     "RealRows",

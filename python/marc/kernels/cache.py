@@ -1,6 +1,7 @@
 """Compiled kernels on disk. A cache that is damaged, full or unwritable costs time and nothing else."""
 
 import contextlib
+import functools
 import hashlib
 import logging
 import os
@@ -14,6 +15,11 @@ import numba
 import platformdirs
 from numba.core import compiler, serialize
 
+from ..fingerprint import fingerprint
+
+# Every kernel is built from this folder's stand-ins, which it reaches through its arguments and never names.
+_OWN_SOURCE = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py"))))).digest()
+
 log = logging.getLogger(__name__)
 
 
@@ -25,13 +31,21 @@ class KernelCache:
     """Takes the place of a Numba dispatcher's cache.
 
     Numba's own is keyed on one source file, trusts what it reads, and shares an index that two first runs
-    can corrupt. Here each entry is one checksummed file, written atomically.
+    can corrupt. Here each entry is one checksummed file, written atomically, and named after all that the
+    `ingredients` of the compiled `function` do.
     """
 
     cache_path = None
 
-    def __init__(self, name: str) -> None:
-        self._name = name
+    def __init__(self, function: Any, name: str, ingredients: tuple[object, ...]) -> None:
+        self._function, self._stem, self._ingredients = function, name.strip("_"), ingredients
+
+    @functools.cached_property
+    def _name(self) -> str:
+        """Found at the first call, when helpers that are defined after the kernel exist too."""
+        name = f"{self._stem}_{fingerprint(*self._ingredients, _OWN_SOURCE, by_name=str(__package__))}"
+        self._function.__qualname__ = name  # Numba names the machine code after it, and no two may share a name
+        return name
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         key = repr((signature, codegen.magic_tuple(), numba.__version__, sys.version))

@@ -53,11 +53,26 @@ class Likelihood(ABC):
     def clipped(self) -> Self: ...
 
     @abstractmethod
-    def ratio(self) -> Real:
-        """A soft bit's P(1)/P(0), clipped."""
+    def rough_sum(self, other: Self) -> Self:
+        """Within a factor of two of the sum, which is likewise enough for a scale."""
 
     @abstractmethod
-    def nats(self) -> Real: ...
+    def ratio(self) -> Real:
+        """A soft bit's P(1)/P(0), as far as single precision holds it."""
+
+    @classmethod
+    @abstractmethod
+    def in_proportion(cls, likelihoods: Sequence[Self]) -> list[Real]:
+        """Ordinary numbers in the same proportion to one another."""
+
+    @abstractmethod
+    def nats(self) -> Real:
+        """In the form's own precision."""
+
+    @staticmethod
+    @abstractmethod
+    def precise(number: Real) -> Real:
+        """Any number, in the form's own precision."""
 
     @classmethod
     def one(cls) -> Self:
@@ -79,7 +94,7 @@ class Ratio(Likelihood):
     @classmethod
     def exp(cls, nats: Real | float) -> Self:
         if isinstance(nats, Real):
-            return cls(nats.at_least(-40.0).at_most(40.0).exp())
+            return cls(nats.narrowed().at_least(-40.0).at_most(40.0).exp())
         return cls(Real.of(math.exp(nats)))
 
     @classmethod
@@ -112,15 +127,32 @@ class Ratio(Likelihood):
     def clipped(self) -> Self:
         return type(self)(self.held.at_least(math.exp(-CLIP_NATS)).at_most(math.exp(CLIP_NATS)))
 
+    def rough_sum(self, other: Self) -> Self:
+        return self + other
+
     def ratio(self) -> Real:
         return self.held
+
+    @classmethod
+    def in_proportion(cls, likelihoods: Sequence[Self]) -> list[Real]:
+        return [likelihood.held for likelihood in likelihoods]
 
     def nats(self) -> Real:
         return self.held.log()
 
+    @staticmethod
+    def precise(number: Real) -> Real:
+        return number.narrowed()
+
 
 class Logarithm(Likelihood):
     _LIMIT = 1e12  # keeps a sum with a small term exact to 1e-4 in double precision
+    # A minimax fit whose eighth power is within 1.4e-6 of log(1 + e^-gap), and vanishes at the widest gap.
+    _WIDEST_GAP = 14.0
+    _EIGHTH_ROOT = (
+        *(0.955219266, -0.0861315924, -0.0056183128, 0.00122267251, 0.000409566284),
+        *(-0.000187292135, 3.31567482e-05, -3.14183565e-06, 1.56188582e-07, -3.19241497e-09),
+    )
 
     @classmethod
     def exp(cls, nats: Real | float) -> Self:
@@ -136,9 +168,12 @@ class Logarithm(Likelihood):
         return cls.exp(-1e15)
 
     def __add__(self, other: Self) -> Self:
-        larger = self.held.at_least(other.held)
-        gap = (self.held.at_most(other.held) - larger).at_least(-20.0).narrowed()
-        return type(self)(larger + (gap.exp() + 1).log().widened())
+        """The Jacobian logarithm: the larger, plus log(1 + e^-gap)."""
+        gap = abs((self.held - other.held).narrowed()).at_most(self._WIDEST_GAP)
+        correction = gap.polynomial(self._EIGHTH_ROOT)
+        for _ in range(3):
+            correction = correction * correction
+        return type(self)(self.held.at_least(other.held) + correction.widened())
 
     def __mul__(self, other: Self) -> Self:
         return type(self)(self.held + other.held)
@@ -155,11 +190,23 @@ class Logarithm(Likelihood):
     def clipped(self) -> Self:
         return type(self)(self.held.at_least(-self._LIMIT).at_most(self._LIMIT))
 
+    def rough_sum(self, other: Self) -> Self:
+        return self.at_least(other)
+
     def ratio(self) -> Real:
-        return Ratio.exp(self.nats()).clipped().held
+        return self.held.narrowed().at_least(-80.0).at_most(80.0).exp()
+
+    @classmethod
+    def in_proportion(cls, likelihoods: Sequence[Self]) -> list[Real]:
+        largest = fold(cls.at_least, likelihoods)
+        return [Ratio.exp((likelihood / largest).nats()).held for likelihood in likelihoods]
 
     def nats(self) -> Real:
-        return self.held.narrowed()
+        return self.held
+
+    @staticmethod
+    def precise(number: Real) -> Real:
+        return number.widened()
 
 
 def fold(combine: Callable[[T, T], T], terms: Iterable[T]) -> T:

@@ -6,6 +6,7 @@ from typing import Any
 
 from llvmlite import ir
 
+from .bounds import Guard
 from .control import Index
 from .likelihood import Likelihood, Logarithm, Ratio
 from .values import DOUBLES, FLOATS, LANES, WORDS, Complex, Real, Word, builder
@@ -19,20 +20,22 @@ def _lanes(order: list[int]) -> Any:
 
 
 class Rows:
-    """A C-contiguous array with frames in its last axis; all other axes count as rows."""
+    """An array with frames in its last axis; all other axes count as rows, which start `pitch` elements apart."""
 
     dtypes: tuple[str, ...] = ()
 
-    def __init__(self, data: Any, dtype: str, size: Index, width: Index, column: Index) -> None:
+    def __init__(self, data: Any, dtype: str, length: Index, pitch: Index, column: Index, guard: Guard) -> None:
         self._data = data
         self._dtype = dtype
-        self._width = width
+        self._pitch = pitch
         self._column = column
-        self.length = size // width
+        self._guard = guard
+        self.length = length
 
     def _address(self, row: Index | int, vector: Any) -> Any:
-        offset = self._width * row + self._column
-        return builder.get().bitcast(builder.get().gep(self._data, [offset.value]), vector.as_pointer())
+        offset = self._pitch * row + self._column
+        address = builder.get().bitcast(builder.get().gep(self._data, [offset.value]), vector.as_pointer())
+        return self._guard(address, row, self.length)
 
     def _load(self, row: Index | int, vector: Any) -> Any:
         return builder.get().load(self._address(row, vector), align=1, typ=vector)
@@ -49,6 +52,27 @@ class RealRows(Rows):
 
     def __setitem__(self, row: Index | int, real: Real) -> None:
         self._store(row, real.value)
+
+
+class NumberRows(Rows):
+    """Floats, in whichever precision a user's array has."""
+
+    dtypes = ("float32", "float64")
+
+    def __getitem__(self, row: Index | int) -> Real:
+        return Real(self._load(row, FLOATS if self._dtype == "float32" else DOUBLES))
+
+    def __setitem__(self, row: Index | int, real: Real) -> None:
+        self._store(row, (real.narrowed() if self._dtype == "float32" else real.widened()).value)
+
+    def prefetch(self, row: Index) -> None:
+        """Asks for a row early, which the processor does not do by itself for rows that are pages apart."""
+        emit, byte, integer = builder.get(), ir.IntType(8).as_pointer(), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte, integer, integer, integer])
+        function = emit.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        for lane in 0, LANES // 2, LANES - 1:
+            address = emit.gep(self._data, [(self._pitch * row + self._column + lane).value])
+            emit.call(function, [emit.bitcast(address, byte), integer(0), integer(2), integer(1)])
 
 
 class WordRows(Rows):
@@ -104,7 +128,13 @@ class SoftRows(Rows):
 
 
 class Scratch(SoftRows):
-    """Working memory of shape (rows, LANES), which every group of frames uses in turn."""
+    """Working memory of shape (rows, LANES), which every group of frames uses in turn.
+
+    Its rows are not checked: the function that calls the kernel makes it, and no user.
+    """
+
+    def __init__(self, data: Any, dtype: str, length: Index, pitch: Index, column: Index, guard: Guard) -> None:
+        super().__init__(data, dtype, length, Index.of(LANES), Index.of(0), _unguarded)
 
 
 class Table:
@@ -112,10 +142,22 @@ class Table:
 
     dtypes = ("int32",)
 
-    def __init__(self, data: Any, size: Index) -> None:
+    def __init__(self, data: Any, size: Index, guard: Guard) -> None:
         self._data = data
+        self._guard = guard
         self.length = size
 
     def __getitem__(self, position: Index | int) -> Index:
-        entry = builder.get().load(builder.get().gep(self._data, [Index.of(position).value]))
-        return Index(builder.get().sext(entry, ir.IntType(64)))
+        address = self._guard(builder.get().gep(self._data, [Index.of(position).value]), position, self.length)
+        return Index(builder.get().sext(builder.get().load(address), ir.IntType(64)))
+
+
+class FixedTable(Table):
+    """A table that follows from the kernel's constants alone, and so needs no check in an inner loop."""
+
+    def __init__(self, data: Any, size: Index, guard: Guard) -> None:
+        super().__init__(data, size, _unguarded)
+
+
+def _unguarded(address: Any, row: Index | int, length: Index) -> Any:
+    return address

@@ -1,10 +1,8 @@
 """The `kernel` decorator: records a function, has Numba compile it, and calls it on NumPy arrays."""
 
-import functools
-import hashlib
 import inspect
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numba
@@ -13,27 +11,19 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from ..arrays import Array
+from ..errors import InputError
+from .bounds import Bounds, Guard
 from .cache import KernelCache
 from .control import Index, loop
-from .rows import Rows, Scratch, Table
+from .rows import Scratch, Table
 from .values import LANES, builder
 
 Function = TypeVar("Function", bound=Callable[..., None])
 
 
-@functools.cache
-def _source_digest() -> bytes:
-    """Of this package and every module that imports it, since one kernel may call into any of them."""
-    sources = {path: path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))}
-    used = (text for path, text in sources.items() if path.parent.name == "kernels" or b"..kernels import" in text)
-    return hashlib.sha256(b"".join(used)).digest()
-
-
-def _compile(function: Any, identity: str, name: str, **options: Any) -> Any:
-    digest = hashlib.sha256(_source_digest() + identity.encode()).hexdigest()[:16]
-    function.__qualname__ = f"{name.strip('_')}_{digest}"
+def _compile(function: Any, name: str, ingredients: tuple[object, ...], **options: Any) -> Any:
     dispatcher = numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True, **options)(function)
-    dispatcher._cache = KernelCache(function.__qualname__)
+    dispatcher._cache = KernelCache(function, name, ingredients)
     return dispatcher
 
 
@@ -41,15 +31,15 @@ class Kernel:
     """Positional arguments are arrays, or None; those whose names start with `out` are written.
 
     Keyword arguments are constants, and each set of them gets its own machine code. The first array sets the
-    number of frames. Rows are not checked at run time: callers pass arrays of the sizes that a kernel reads.
+    number of frames. A kernel that asks for a row which an array lacks touches no memory, and raises InputError.
     """
 
     def __init__(self, body: Callable[..., None]) -> None:
-        self._body = body
+        self.__wrapped__ = body
         hints = get_type_hints(body)
         self._names = inspect.getfullargspec(body).args
         self._kinds = [(get_args(hints[name]) or [hints[name]])[0] for name in self._names]
-        self._per_frame = [i for i, kind in enumerate(self._kinds) if kind not in (Table, Scratch)]
+        self._per_frame = [i for i, kind in enumerate(self._kinds) if not issubclass(kind, Table | Scratch)]
         self._compiled: dict[tuple[Any, ...], Any] = {}
 
     def __call__(self, *arrays: Array | None, **constants: Any) -> None:
@@ -64,54 +54,69 @@ class Kernel:
             if array is None:
                 continue
             if array.shape[-1] != frames:
-                raise ValueError(f"{self._names[i]} has {array.shape[-1]} frames, not {frames}")
-            if padding or not array.flags.carray:
+                raise InputError(f"{self._names[i]} has {array.shape[-1]} frames, not {frames}")
+            if padding or not (array.flags.carray or _is_some_frames_of_a_batch(array)):
                 given[i] = padded = np.ones((*array.shape[:-1], frames + padding), array.dtype)
                 padded[..., :frames] = array
                 copied.append((self._names[i], array, padded))
-        if frames:
-            run(frames + padding, *given)
+        if frames and (short := run(frames + padding, *given)):
+            shape = arrays[short - 1].shape
+            raise InputError(f"{self._names[short - 1]} of shape {shape} is too short for the arrays beside it")
         for name, array, padded in copied:
             if name.startswith("out"):
                 array[...] = padded[..., :frames]
 
     def _specialise(self, constants: dict[str, Any]) -> Any:
+        """The machine code returns 0, or the number from 1 of an array that was too short."""
+        body = self.__wrapped__
+
         def declare(typing_context: Any, frames: Any, arrays: Any) -> Any:
+            for name, kind, array_type in zip(self._names, self._kinds, arrays, strict=True):
+                if array_type != types.none and str(array_type.dtype) not in kind.dtypes:
+                    raise InputError(f"{name} holds {array_type.dtype}; allowed: {', '.join(kind.dtypes)}")
+                if issubclass(kind, Table | Scratch) and array_type != types.none and array_type.layout != "C":
+                    raise InputError(f"{name} must be contiguous")
+
             def generate(context: Any, emitter: Any, signature: Any, values: Any) -> Any:
                 builder.set(emitter)
-                width = Index(values[0])
-                unpacked = cgutils.unpack_tuple(emitter, values[1])
+                width, bounds = Index(values[0]), Bounds()
+                arguments = zip(self._kinds, arrays, cgutils.unpack_tuple(emitter, values[1]), strict=True)
+                makers = [
+                    _stand_in_maker(context, *argument, width, partial(bounds.guard, number))
+                    for number, argument in enumerate(arguments, 1)
+                ]
                 for group in loop(width // LANES):
-                    stand_ins = [
-                        _stand_in(context, kind, array_type, value, width, group * LANES)
-                        for kind, array_type, value in zip(self._kinds, arrays, unpacked, strict=True)
-                    ]
-                    self._body(*stand_ins, **constants)
-                return context.get_dummy_value()
+                    body(*(make(group * LANES) for make in makers), **constants)
+                return bounds.culprit()
 
-            return types.void(frames, arrays), generate
+            return types.int64(frames, arrays), generate
 
         recorded = intrinsic(declare)
 
-        def run(frames: int, *arrays: Any) -> None:
-            recorded(frames, arrays)
+        def run(frames: int, *arrays: Any) -> Any:
+            return recorded(frames, arrays)
 
-        return _compile(run, f"{self._body.__module__} {self._body.__name__} {constants}", self._body.__name__)
+        return _compile(run, body.__name__, (body, self._kinds, constants))
 
 
-def _stand_in(context: Any, kind: Any, array_type: Any, value: Any, width: Index, column: Index) -> Rows | Table | None:
+def _stand_in_maker(
+    context: Any, kind: Any, array_type: Any, value: Any, width: Index, guard: Guard
+) -> Callable[[Index], Any]:
+    """Gives an array's stand-in for the group of frames that starts at a column."""
     if array_type == types.none:
-        return None
-    dtype = str(array_type.dtype)
-    if dtype not in kind.dtypes or array_type.layout != "C":
-        raise TypeError(f"{kind.__name__} takes a contiguous array of {kind.dtypes}, not {array_type}")
+        return lambda column: None
     array = context.make_array(array_type)(context, builder.get(), value)
-    if kind is Table:
-        return Table(array.data, Index(array.nitems))
-    if kind is Scratch:
-        width, column = Index.of(LANES), Index.of(0)
-    rows: Rows = kind(array.data, dtype, Index(array.nitems), width, column)
-    return rows
+    if issubclass(kind, Table):
+        return lambda column: kind(array.data, Index(array.nitems), guard)
+    length, pitch = Index(array.nitems) // (LANES if kind is Scratch else width), width
+    if array_type.layout != "C":
+        pitch = Index(builder.get().extract_value(array.strides, 0)) // Index(array.itemsize)
+    return lambda column: kind(array.data, str(array_type.dtype), length, pitch, column, guard)
+
+
+def _is_some_frames_of_a_batch(array: Array) -> bool:
+    """Such as `batch[:, 16:64]`, which a kernel can use where it lies."""
+    return array.ndim == 2 and array.flags.behaved and array.strides[0] > 0 and array.strides[1] == array.itemsize
 
 
 def kernel(body: Callable[..., None]) -> Kernel:
@@ -120,6 +125,5 @@ def kernel(body: Callable[..., None]) -> Kernel:
 
 def scalar_kernel(function: Function) -> Function:
     """An ordinary Numba function that allocates nothing, for loops along a stream of samples."""
-    identity = f"{function.__module__} {function.__name__}"
     fused = {"contract", "reassoc", "nsz", "arcp"}
-    return cast(Function, _compile(function, identity, function.__name__, fastmath=fused, error_model="numpy"))
+    return cast(Function, _compile(function, function.__name__, (function,), fastmath=fused, error_model="numpy"))

@@ -53,6 +53,9 @@ class Word:
     def __rshift__(self, other: int) -> Word:
         return self._apply("lshr", other)
 
+    def rotated_left(self, places: int) -> Word:
+        return (self << places) | (self >> 32 - places)
+
     def signed_real(self) -> Real:
         return Real(builder.get().sitofp(self.value, FLOATS))
 
@@ -94,6 +97,10 @@ class Real:
     def __neg__(self) -> Real:
         return Real(builder.get().fneg(self.value))
 
+    def __abs__(self) -> Real:
+        """In single precision."""
+        return (self.as_word() & 0x7FFFFFFF).as_real()
+
     __radd__ = __add__
     __rmul__ = __mul__
 
@@ -112,14 +119,17 @@ class Real:
     def exceeds(self, other: Real | float) -> Word:
         return Word(builder.get().zext(builder.get().fcmp_ordered(">", self.value, self._operand(other)), WORDS))
 
+    def is_nan(self) -> Word:
+        return Word(builder.get().zext(builder.get().fcmp_unordered("uno", self.value, self.value), WORDS))
+
     def as_word(self) -> Word:
         return Word(builder.get().bitcast(self.value, WORDS))
 
     def widened(self) -> Real:
-        return Real(builder.get().fpext(self.value, DOUBLES))
+        return self if self.value.type == DOUBLES else Real(builder.get().fpext(self.value, DOUBLES))
 
     def narrowed(self) -> Real:
-        return Real(builder.get().fptrunc(self.value, FLOATS))
+        return self if self.value.type == FLOATS else Real(builder.get().fptrunc(self.value, FLOATS))
 
     def sqrt(self) -> Real:
         function = builder.get().module.declare_intrinsic(

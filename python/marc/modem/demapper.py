@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..arrays import RATIOS, Reals, Samples, Soft, SoftForm
+from ..errors import InputError
 from ..kernels import (
     Complex,
     ComplexRows,
@@ -33,7 +34,7 @@ def demap(
 ) -> Soft:
     """Soft code bits, in codeword order. With a `prior` on them, each gains from those that share its rail."""
     if len(samples) != frame.length or len(gains) != frame.gains:
-        raise ValueError(
+        raise InputError(
             f"a frame has {frame.length} samples and {frame.gains} gains, not {len(samples)} and {len(gains)}"
         )
     soft = empty((len(frame.order), samples.shape[1]), form)

@@ -67,6 +67,7 @@ def _refine(
     constellation: Constellation,
 ) -> None:
     per_block, precision = data_rows.length // out.length, 1 / noise[0].at_least(LEAST_NOISE)
+    form = Ratio if prior is None else prior.form
     for block in loop(out.length):
         from_pilots, gain = gains[block] * weight[block], latest[block]
         real, imag, energy = Cell(from_pilots.real), Cell(from_pilots.imag), Cell(weight[block])
@@ -74,12 +75,10 @@ def _refine(
         for offset in loop(per_block):
             symbol = block * per_block + offset
             sample, mean = samples[data_rows[symbol]], [Real.of(0), Real.of(0)]
-            for rail, likelihoods in enumerate(rail_likelihoods(constellation, sample, gain, precision, Ratio)):
-                ratios = [] if prior is None else [prior[order[p]].ratio() for p in constellation.places(symbol, rail)]
-                masses = {
-                    level: product([likelihoods[label].held, *itertools.compress(ratios, label)])
-                    for label, level in constellation.levels.items()
-                }
+            for rail, likelihoods in enumerate(rail_likelihoods(constellation, sample, gain, precision, form)):
+                priors = [] if prior is None else [prior[order[p]] for p in constellation.places(symbol, rail)]
+                posteriors = [product([own, *itertools.compress(priors, label)]) for label, own in likelihoods.items()]
+                masses = dict(zip(constellation.levels.values(), form.in_proportion(posteriors), strict=True))
                 scale = 1 / total(masses.values())
                 mean[rail] = total(mass * level for level, mass in masses.items()) * scale
                 power = total(mass * level**2 for level, mass in masses.items()) * scale

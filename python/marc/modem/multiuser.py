@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import RATIOS, Reals, Samples, Soft
+from ..arrays import Reals, Samples, Soft
 from ..kernels import (
     LANES,
     Cell,
@@ -35,12 +35,12 @@ def superpositions(constellation: Constellation, gains: Samples) -> Samples:
 
 
 def demap_jointly(samples: Samples, expected: Samples, noise: Reals, prior: Soft) -> Soft:
-    """Extrinsic ratios, shaped like `prior`: by channel use, then transmitter and bit, then frame.
+    """Extrinsic soft bits, in the form and shape of `prior`: by channel use, then transmitter and bit, then frame.
 
     `samples` are by antenna, channel use and frame, and `expected` are the `superpositions`.
     """
     labels, antennas = expected.shape[:2]
-    extrinsic, scratch = empty_like(prior), empty((labels * (2 * antennas + 3) + 8, LANES), RATIOS)
+    extrinsic, scratch = empty_like(prior), empty((labels * (2 * antennas + 3) + 8, LANES), prior.dtype)
     _demap_jointly(samples, expected, noise, prior, scratch, extrinsic, bits=labels.bit_length() - 1, antennas=antennas)
     return extrinsic
 
@@ -69,41 +69,45 @@ def _demap_jointly(
     rows, columns = 2 ** (bits - column_bits), 2**column_bits
     metrics = 2 * antennas * 2**bits  # where each part of the scratch array begins
     row_values = metrics + 2**bits
-    precision = 1 / noise[0].at_least(LEAST_NOISE)
+    precision, zero = form.precise(1 / noise[0].at_least(LEAST_NOISE)), form.precise(Real.of(0))
     for entry in loop(expected.length):
-        scratch[entry * 2], scratch[entry * 2 + 1] = form(expected[entry].real), form(expected[entry].imag)
+        scratch[entry * 2] = form(form.precise(expected[entry].real))
+        scratch[entry * 2 + 1] = form(form.precise(expected[entry].imag))
+
+    def expected_sample(entry: Index) -> Complex:
+        return Complex(scratch[entry * 2].held.narrowed(), scratch[entry * 2 + 1].held.narrowed())
 
     def distance(heard: list[Complex], label: Index) -> Real:
-        points = (Complex(*(scratch[(label * antennas + a) * 2 + j].held for j in (0, 1))) for a in range(antennas))
-        return total((sample - point).power() for sample, point in zip(heard, points, strict=True))
+        squares = ((sample - expected_sample(label * antennas + a)).power() for a, sample in enumerate(heard))
+        return form.precise(total(squares))
 
     for use in loop(uses):
         heard = [samples[use + uses * antenna] for antenna in range(antennas)]
         priors = [prior[use * bits + j] for j in range(bits)]
         llrs = [soft.nats() for soft in priors]
-        for row, nats in enumerate(_label_priors(llrs[:-column_bits])):
+        for row, nats in enumerate(_label_priors(llrs[:-column_bits], zero)):
             scratch[row_values + row] = form(nats)
-        column_priors, best = _label_priors(llrs[-column_bits:]), Cell(Real.of(-1e38))
+        column_priors, best = _label_priors(llrs[-column_bits:], zero), Cell(zero - 1e38)
         for at in loop(rows):
             for column, nats in enumerate(column_priors):
                 metric = scratch[at + row_values].held + nats - distance(heard, at * columns + column) * precision
                 scratch[at * columns + (metrics + column)] = form(metric)
                 best.value = metric.at_least(best.value)
 
-        column_sums = [Cell(Real.of(0)) for _ in range(columns)]
+        column_sums = [Cell(form.floor(-80).held) for _ in range(columns)]
         for at in loop(rows):
             weights = [form.exp(scratch[at * columns + (metrics + c)].held - best.value) for c in range(columns)]
             scratch[at + row_values] = total(weights)
             for cell, weight in zip(column_sums, weights, strict=True):
-                cell.value += weight.held
+                cell.value = (form(cell.value) + weight).held
         by_row = _sides([scratch[row_values + row] for row in range(rows)])
-        for j, (zero, one) in enumerate(by_row + _sides([form(cell.value) for cell in column_sums])):
-            out[use * bits + j] = one.over(zero * priors[j])
+        for j, (if_zero, if_one) in enumerate(by_row + _sides([form(cell.value) for cell in column_sums])):
+            out[use * bits + j] = if_one.over(if_zero * priors[j])
 
 
-def _label_priors(llrs: list[Real]) -> list[Real]:
+def _label_priors(llrs: list[Real], zero: Real) -> list[Real]:
     """The log prior of each label, the first bit most significant."""
-    sums = [Real.of(0)]
+    sums = [zero]
     for llr in llrs:
         sums = [value for partial in sums for value in (partial, partial + llr)]
     return sums

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import Bits, Soft
 from ..coding.galois import binary_matrix, multiply, transform
-from ..kernels import LANES, Scratch, SoftRows, Table, empty, empty_like, kernel, loop, marginalise
+from ..kernels import LANES, FixedTable, Scratch, SoftRows, empty, empty_like, kernel, loop, marginalise
 
 _SCALE = 40.0  # nats; keeps a product of nine clipped weights inside float32's normal range
 
@@ -41,7 +41,7 @@ class FieldCode:
 
 @kernel
 def _check(
-    soft: SoftRows, products: Table, neighbours: Table, sums: Scratch, out: SoftRows, *, terms: int, bits: int
+    soft: SoftRows, products: FixedTable, neighbours: FixedTable, sums: Scratch, out: SoftRows, *, terms: int, bits: int
 ) -> None:
     """`sums` is the distribution of the other terms' sum, which takes in one of their bits at a time.
 

@@ -1,7 +1,8 @@
 """The simulated air: four radios with clocks and flaws of their own, and the six links between them."""
 
+import logging
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,6 +21,8 @@ _LARGEST_GAIN_DB = 30  # what an error-free link becomes: a converter has to hol
 _LONGEST_OVERFLOW = 0.01  # seconds
 _MOST_QUEUED = 256  # bursts
 
+log = logging.getLogger(__name__)
+
 
 @dataclass
 class _Radio:
@@ -29,16 +32,41 @@ class _Radio:
     sending: list[tuple[int, int]] = field(default_factory=list)
 
 
-class Air:
-    """Nodes are numbered 0 to 3. Time passes only as they receive."""
+def with_gains_of_the_air(scenario: Scenario) -> Scenario:
+    """The scenario with no link stronger than the air allows, and a warning for each that was."""
+    into_relay, from_relay = scenario.relay_gains_db()
+    gains = {"source2_gain_db": scenario.direct_gain_db(1)}
+    if getattr(scenario, "relay", None) != "none":
+        gains |= {"source_relay_gain_db": into_relay, "relay_destination_gain_db": from_relay}
+    too_strong = {key: gain for key, gain in gains.items() if gain > _LARGEST_GAIN_DB}
+    for key, gain in too_strong.items():
+        log.warning("%s: %.3g becomes %d, the most that the simulated air has.", key, gain, _LARGEST_GAIN_DB)
+    return scenario.derive(**dict.fromkeys(too_strong, _LARGEST_GAIN_DB))
 
-    def __init__(self, scenario: Scenario, settings: AirSettings, snr_db: float, rng: np.random.Generator) -> None:
+
+class Air:
+    """Nodes are numbered 0 to 3. Time passes only as they receive.
+
+    `streams` gives a random generator for a name. With the `period` of a cycle, in samples, a link's fade in each
+    cycle is the same whichever other bursts are sent.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        settings: AirSettings,
+        snr_db: float,
+        streams: Callable[[str], np.random.Generator],
+        period: float = math.inf,
+    ) -> None:
         if scenario.fading == "fast" or (scenario.fading == "block" and scenario.fading_blocks > 1):
             raise InputError(
                 "the simulated air fades burst by burst; allowed: fading: awgn, or block with fading_blocks: 1"
             )
         self.settings, self.now = settings, 0.0
-        self._rng = rng
+        self._rngs = [streams(f"radio of {name}") for name in NODE_NAMES]
+        self._clock_rngs = [streams(f"clock of {name}") for name in NODE_NAMES]
+        scenario = with_gains_of_the_air(scenario)
         into_relay, from_relay = scenario.relay_gains_db()
         gains_db = {(0, 1): settings.source_source_gain_db, (RELAY, DESTINATION): from_relay}
         for source in SOURCES:
@@ -54,15 +82,21 @@ class Air:
         ]
         self._noise = [scale * math.sqrt(noise) for scale in scales]
         self._paths = {
-            (sender, to): Path(settings, rng, math.sqrt(power) * scales[to] / LEVEL, scenario.fading != "awgn")
+            (sender, to): Path(
+                settings,
+                streams(f"path from {NODE_NAMES[sender]} to {NODE_NAMES[to]}"),
+                math.sqrt(power) * scales[to] / LEVEL,
+                scenario.fading != "awgn",
+                period,
+            )
             for (sender, to), power in powers.items()
         }
-        self._transmitters = [FrontEnd(settings, rng, LEVEL) for _ in range(4)]
-        self._receivers = [FrontEnd(settings, rng, level) for _ in range(4)]
+        self._transmitters = [FrontEnd(settings, rng, LEVEL) for rng in self._rngs]
+        self._receivers = [FrontEnd(settings, rng, level) for rng in self._rngs]
         self._radios: dict[int, _Radio] = {}
 
     def switch_on(self, node: int) -> None:
-        clock = Oscillator(self.settings, self._rng, self.now)
+        clock = Oscillator(self.settings, self._clock_rngs[node], self.now)
         self._radios[node] = _Radio(clock, clock.epoch + math.ceil(clock.elapsed(self.now)))
 
     def switch_off(self, node: int) -> None:
@@ -78,7 +112,7 @@ class Air:
         if radio is None or len(radio.sending) >= _MOST_QUEUED:
             return False
         start = radio.oscillator.true_time(burst.time)
-        if start < self.now or self._rng.random() < self.settings.late_share:
+        if start < self.now or self._rngs[node].random() < self.settings.late_share:
             return False
         radio.sending.append((burst.time, burst.time + len(burst.samples)))
         samples = self._transmitters[node].distort(burst.samples)
@@ -89,9 +123,9 @@ class Air:
 
     def receive(self, node: int, count: int, *, listen: bool = True) -> TimedBurst:
         """The next samples. They start later than the last ones ended if there was an overflow."""
-        radio, settings = self._radios[node], self.settings
-        if self._rng.random() < settings.overflows_per_second * count / settings.sample_rate:
-            radio.position += 1 + int(self._rng.uniform(0, _LONGEST_OVERFLOW) * settings.sample_rate)
+        radio, settings, rng = self._radios[node], self.settings, self._rngs[node]
+        if rng.random() < settings.overflows_per_second * count / settings.sample_rate:
+            radio.position += 1 + int(rng.uniform(0, _LONGEST_OVERFLOW) * settings.sample_rate)
         first, end = radio.position, radio.position + count
         samples = np.zeros(count, np.complex64)
         if listen:
@@ -101,7 +135,7 @@ class Air:
                     samples[max(time - first, 0) :][: len(part)] += part
             for start, stop in radio.sending:  # half duplex
                 samples[max(start - first, 0) : max(stop - first, 0)] = 0
-            samples += complex_noise(self._rng, (count,)) * np.float32(self._noise[node])
+            samples += complex_noise(rng, (count,)) * np.float32(self._noise[node])
             samples = self._receivers[node].distort(samples)
         radio.position = end
         radio.arriving = [burst for burst in radio.arriving if burst.time + len(burst.samples) > end]

@@ -12,10 +12,12 @@ from typing import IO, Any
 
 import numpy as np
 
+from ..channel.link import checked_level
+from ..channel.randomness import generators
 from ..errors import InputError
 from ..schemes.scenario import Scenario
 from .air import Air
-from .air_settings import AirSettings
+from .air_settings import air_settings
 from .nodes import TimedBurst
 from .sockets import LOOPBACK, parse_address
 
@@ -73,8 +75,8 @@ def simulated_air(
     scenario: Scenario, ebn0_db: float = 20.0, seed: int = 0, speed: float = 1.0, **settings: Any
 ) -> SharedAir:
     """Air for nodes in this process, running at `speed` times real time, or as fast as they can if that is 0."""
-    air = Air(scenario, AirSettings.read(settings), scenario.snr_db(ebn0_db), np.random.default_rng(seed))
-    return SharedAir(air, speed)
+    snr_db = scenario.snr_db(checked_level("ebn0_db", ebn0_db))
+    return SharedAir(Air(scenario, air_settings(settings, scenario), snr_db, generators(seed)), speed)
 
 
 class AirServer(socketserver.ThreadingTCPServer):

@@ -1,11 +1,16 @@
 """The settings of the simulated air. The defaults are meant to be as unkind as real radios."""
 
+import logging
 import math
+from collections.abc import Mapping
 from typing import Any, Literal
 
 from pydantic import Field
 
-from ..validation import Settings
+from ..schemes.scenario import Scenario
+from ..validation import Settings, idle_if
+
+log = logging.getLogger(__name__)
 
 _RELATIVE = ["dB, up to 0; -.inf for none"]
 
@@ -34,6 +39,21 @@ class AirSettings(Settings):
     doppler_hz: float = Field(2, ge=0, le=1000, description="The largest Doppler shift")
     source_source_gain_db: float = Field(10, ge=-100, le=30, description="Of the sixth link, source 1 to source 2")
     blocked: Literal["none", "source1", "source2"] = Field("none", description="A direct link that is cut")
+
+    def idle_keys(self) -> dict[str, str]:
+        return {
+            **idle_if(self.shared_clock, "shared_clock: true overrides it", "oscillator_ppm", "start_offset_seconds"),
+            **idle_if(not self.phase_noise_degrees, "phase_noise_degrees: 0 has no bandwidth", "phase_noise_hz"),
+            **idle_if(self.echo_db == -math.inf, "echo_db: -.inf has no echo", "echo_symbols"),
+        }
+
+
+def air_settings(changes: Mapping[str, Any], scenario: Scenario, base: Mapping[str, Any] | None = None) -> AirSettings:
+    """With a warning for each change that has no effect."""
+    settings = AirSettings.read(base or {}).replace(**changes)
+    if scenario.fading == "awgn" and settings.doppler_hz != AirSettings.model_fields["doppler_hz"].default:
+        log.warning("doppler_hz: %g has no effect, since the scenario has fading: awgn.", settings.doppler_hz)
+    return settings
 
 
 IDEAL_RADIOS: dict[str, Any] = {

@@ -19,6 +19,7 @@ from .packets import Kind, Packet
 
 _MOST_TRANSFERS = 8
 _MOST_PARTIALS = 32
+_MOST_MANIFESTS = 256
 
 
 class Delivery(NamedTuple):
@@ -38,29 +39,21 @@ class _Transfer:
         self.manifest: Manifest | None = None
         self.count = 0
         self._capacity = capacity
-        self._manifest_parts: dict[int, bytes] = {}
         self._have = np.zeros(-(-largest_file(capacity) // capacity), bool)  # untouched pages cost no memory
         self._end = 0
 
     def accept(self, packet: Packet) -> None:
-        if packet.kind == Kind.MANIFEST:
-            if self.manifest is None and packet.number * self._capacity < MAX_MANIFEST_BYTES:
-                self._manifest_parts[packet.number] = packet.data
-                self._read_manifest()
-        elif packet.number < len(self._have) and not self._have[packet.number]:
+        if packet.number < len(self._have) and not self._have[packet.number]:
             self.file.seek(packet.number * self._capacity)
             self.file.write(packet.data)
             self._have[packet.number] = True
             self.count += 1
             self._end = max(self._end, packet.number + 1)
 
-    def _read_manifest(self) -> None:
-        known = itertools.takewhile(self._manifest_parts.__contains__, itertools.count())
-        manifest = Manifest.decode(b"".join(self._manifest_parts[number] for number in known))
-        if manifest and manifest.size <= largest_file(self._capacity):
-            self.manifest, self._end = manifest, -(-manifest.size // self._capacity)
-            self._have = self._have[: self._end]
-            self.count = int(self._have.sum())
+    def describe(self, manifest: Manifest) -> None:
+        self.manifest, self._end = manifest, -(-manifest.size // self._capacity)
+        self._have = self._have[: self._end]
+        self.count = int(self._have.sum())
 
     @property
     def complete(self) -> bool:
@@ -92,59 +85,132 @@ class _Transfer:
         return Delivery(self.path.replace(_claim(folder, name, "")), size)
 
 
+class _ManifestReader:
+    """Collects the pieces of each tag's manifest. A piece that contradicts them belongs to another file's."""
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity = capacity
+        self._pieces: dict[int, dict[int, bytes]] = {}  # by tag, the latest last
+
+    def accept(self, packet: Packet) -> Manifest | None:
+        """The manifest, once it is whole."""
+        if packet.number * self._capacity >= MAX_MANIFEST_BYTES:
+            return None
+        pieces = self._pieces.pop(packet.tag, {})
+        if pieces.setdefault(packet.number, packet.data) != packet.data:
+            pieces = {packet.number: packet.data}
+        self._pieces[packet.tag] = pieces
+        if len(self._pieces) > _MOST_MANIFESTS:
+            del self._pieces[next(iter(self._pieces))]
+        in_order = itertools.takewhile(pieces.__contains__, itertools.count())
+        manifest = Manifest.decode(b"".join(pieces[number] for number in in_order))
+        return manifest if manifest and manifest.size <= largest_file(self._capacity) else None
+
+
+class _FileId(NamedTuple):
+    tag: int
+    manifest: Manifest | None
+
+
 class FileReceiver:
-    """Writes one source's files into `folder`. A file gets its name only when its hash matches."""
+    """Writes one source's files into `folder`. A file gets its name only when its hash matches.
+
+    A tag has only 16 bits, so two files may share one. Content belongs to the latest manifest with its tag.
+    """
 
     def __init__(self, folder: Path, capacity: int) -> None:
         self._folder = folder
         self._capacity = capacity
-        self._transfers: dict[int, _Transfer] = {}
-        self.deliveries: dict[int, Delivery] = {}  # by tag
+        self._manifests = _ManifestReader(capacity)
+        self._latest: dict[int, Manifest] = {}  # by tag
+        self._transfers: dict[_FileId, _Transfer] = {}
+        self._deliveries: dict[_FileId, Delivery] = {}
+        self._partials: dict[_FileId, int] = {}  # the pieces in each partial file
         self.whole_files = 0
-        self._partials: dict[int, int] = {}  # by tag, the pieces in each partial file
 
     def accept(self, packet: Packet) -> None:
-        if packet.kind not in (Kind.FILE, Kind.MANIFEST) or self.has(packet.tag):
-            return
-        if packet.tag not in self._transfers:
-            if len(self._transfers) >= _MOST_TRANSFERS:
-                self._close(min(self._transfers, key=lambda tag: self._transfers[tag].count))
-            self._transfers[packet.tag] = _Transfer(self._folder, packet.tag, self._capacity)
-        self._transfers[packet.tag].accept(packet)
-        if self._transfers[packet.tag].complete:
-            self._close(packet.tag)
+        if packet.kind == Kind.MANIFEST and (manifest := self._manifests.accept(packet)):
+            self._announce(_FileId(packet.tag, manifest))
+        elif packet.kind == Kind.FILE:
+            if self.has(packet.tag) and self._contradicts_delivered_file(packet):
+                del self._latest[packet.tag]  # another file has begun, and its manifest was lost
+            if not self.has(packet.tag):
+                self._open(self._on_air(packet.tag)).accept(packet)
+                self._close_if_complete(self._on_air(packet.tag))
 
     def has(self, tag: int) -> bool:
-        return tag in self.deliveries and not self.deliveries[tag].problem
+        """Whether the latest file with this tag has arrived whole."""
+        delivery = self._deliveries.get(self._on_air(tag))
+        return delivery is not None and not delivery.problem
 
     def lacks(self, tag: int, pieces: int) -> tuple[bool, Sequence[int]]:
         """Whether a file's manifest is still needed, and which of its pieces are."""
-        if tag not in self._transfers:
+        transfer = self._transfers.get(self._on_air(tag))
+        if transfer is None:
             return (False, ()) if self.has(tag) else (True, range(pieces))
-        transfer = self._transfers[tag]
         return transfer.manifest is None, transfer.missing_pieces(pieces).tolist()
 
     def finish(self) -> list[Delivery]:
         """Keeps what is unfinished as partial files."""
-        for tag in list(self._transfers):
-            self._close(tag)
-        return list(self.deliveries.values())
+        for file in list(self._transfers):
+            self._close(file)
+        return list(self._deliveries.values())
 
-    def _close(self, tag: int) -> None:
-        """Only the fullest partial files are kept, one for each tag, so that they cannot fill the disk."""
-        transfer = self._transfers.pop(tag)
+    def _on_air(self, tag: int) -> _FileId:
+        return _FileId(tag, self._latest.get(tag))
+
+    def _announce(self, file: _FileId) -> None:
+        """Content that came with no manifest is taken to be this file's, unless that has its own already."""
+        assert file.manifest is not None
+        self._latest[file.tag] = file.manifest
+        nameless = self._transfers.pop(_FileId(file.tag, None), None)
+        if nameless and (file in self._transfers or self.has(file.tag)):
+            nameless.discard()
+        elif nameless:
+            nameless.describe(file.manifest)
+            self._transfers[file] = nameless
+        if not self.has(file.tag):
+            self._open(file)
+            self._close_if_complete(file)
+
+    def _contradicts_delivered_file(self, packet: Packet) -> bool:
+        try:
+            with self._deliveries[self._on_air(packet.tag)].path.open("rb") as file:
+                file.seek(packet.number * self._capacity)
+                piece = file.read(self._capacity)
+        except OSError:
+            return False  # its user has moved it
+        return not piece or piece.ljust(self._capacity, b"\0") != packet.data.ljust(self._capacity, b"\0")
+
+    def _open(self, file: _FileId) -> _Transfer:
+        if file not in self._transfers:
+            if len(self._transfers) >= _MOST_TRANSFERS:
+                self._close(min(self._transfers, key=lambda other: self._transfers[other].count))
+            self._transfers[file] = _Transfer(self._folder, file.tag, self._capacity)
+            if file.manifest is not None:
+                self._transfers[file].describe(file.manifest)
+        return self._transfers[file]
+
+    def _close_if_complete(self, file: _FileId) -> None:
+        if self._transfers[file].complete:
+            self._close(file)
+
+    def _close(self, file: _FileId) -> None:
+        """Only the fullest partial files are kept, one for each file, so that they cannot fill the disk."""
+        transfer = self._transfers.pop(file)
+        earlier = next((own for own in (file, _FileId(file.tag, None)) if own in self._partials), None)
         crowded = len(self._partials) >= _MOST_PARTIALS
-        rival = tag if tag in self._partials or not crowded else min(self._partials, key=self._partials.__getitem__)
-        if not transfer.complete and transfer.count <= self._partials.get(rival, -1):
+        rival = earlier or (min(self._partials, key=self._partials.__getitem__) if crowded else None)
+        if rival and not transfer.complete and transfer.count <= self._partials[rival]:
             transfer.discard()
             return
         delivery = transfer.close()
-        if rival in self._partials and (rival == tag or delivery.problem):
+        if rival and (earlier or delivery.problem):
             del self._partials[rival]
-            self.deliveries.pop(rival).path.unlink(missing_ok=True)
-        self.deliveries[tag] = delivery
+            self._deliveries.pop(rival).path.unlink(missing_ok=True)
+        self._deliveries[file] = delivery
         if delivery.problem:
-            self._partials[tag] = transfer.count
+            self._partials[file] = transfer.count
         else:
             self.whole_files += 1
 

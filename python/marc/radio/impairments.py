@@ -57,9 +57,12 @@ class FrontEnd:
 class Path:
     """One transmitter's way to one receiver: a delay, an echo and Rayleigh fading of mean amplitude `gain`."""
 
-    def __init__(self, settings: AirSettings, rng: np.random.Generator, gain: float, fades: bool) -> None:
-        self._settings, self._rng, self._gain, self._fades = settings, rng, gain, fades
+    def __init__(
+        self, settings: AirSettings, rng: np.random.Generator, gain: float, fades: bool, period: float
+    ) -> None:
+        self._settings, self._rng, self._gain, self._fades, self._period = settings, rng, gain, fades, period
         self._delay = rng.uniform(0, settings.delay_seconds) * settings.sample_rate
+        self._seed, self._cycle = int(rng.integers(2**63)), -1
         self._scatter()
 
     def _scatter(self) -> None:
@@ -71,6 +74,8 @@ class Path:
     def carry(self, samples: Samples, start: float, sender: Oscillator, receiver: Oscillator) -> tuple[int, Samples]:
         """A burst sent at true time `start`, at the receiver's sampling instants, and the first one's device time."""
         settings = self._settings
+        self._cycle = max(self._cycle + 1, int(start // self._period))
+        self._rng = np.random.Generator(np.random.SFC64([self._seed, self._cycle]))
         if settings.fading == "burst":
             self._scatter()
         arrival = receiver.elapsed(start + self._delay)

@@ -4,7 +4,7 @@ import itertools
 import math
 import secrets
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -204,6 +204,18 @@ class DestinationNode(Node):
             carried = per_frame([[cycle.carries(source) for cycle in cycles] for source in SOURCES], link)
             decisions = link.scheme.decode(estimates, None if carried.all() else carried)
             self._deliver(cycles, decisions[..., : len(cycles) * link.layout.frames])
+
+
+def transmitters(
+    link: AirFormat, payloads: Sequence[Callable[[int], Bits | None]], timing: Timing, rng: np.random.Generator
+) -> dict[int, Node]:
+    """The sources and, unless it is silent, the relay, for a simulation that a seed repeats."""
+    nodes: dict[int, Node] = {
+        s: SourceNode(link, s, payloads[s], timing, run=int(rng.integers(1, RUN_IDS))) for s in SOURCES
+    }
+    if link.scheme.settings.relay != "none":
+        nodes[RELAY] = RelayNode(link, timing)
+    return nodes
 
 
 def frames_heard(cycles: list[Cycle], decisions: Bits) -> list[Bits]:

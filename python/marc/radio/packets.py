@@ -1,5 +1,6 @@
 """Packets: what a frame carries. Each has a kind, a 16-bit tag, a 24-bit number and data, and is scrambled."""
 
+import logging
 from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
@@ -34,17 +35,24 @@ class Packet(NamedTuple):
 
 def with_crc(scenario: Scenario) -> Scenario:
     """The scenario with the CRC-32 that packets need."""
+    _check_length(scenario)
+    if scenario.crc_bits != 32:
+        logging.getLogger(__name__).warning("crc_bits: %d becomes 32, which packets need.", scenario.crc_bits)
+    return scenario.derive(crc_bits=32)
+
+
+def _check_length(scenario: Scenario) -> None:
     if scenario.info_bits < LEAST_INFO_BITS:
         raise InputError(
             f"info_bits: {scenario.info_bits} is too short for a CRC-32, a packet header and a byte of data; "
             f"the least info_bits is {LEAST_INFO_BITS}"
         )
-    return scenario.replace(crc_bits=32)
 
 
 class PacketFormat:
     def __init__(self, scenario: Scenario) -> None:
-        if with_crc(scenario) != scenario:
+        _check_length(scenario)
+        if scenario.crc_bits != 32:
             raise InputError(f"crc_bits: {scenario.crc_bits} cannot protect bytes, files or PDUs; allowed: 32")
         self._frame_bytes = scenario.payload_bits // 8
         self.capacity = self._frame_bytes - _HEADER_BYTES

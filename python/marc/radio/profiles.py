@@ -59,8 +59,11 @@ def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
             "relay_error: genie needs the true bits, which no radio has; allowed: formula, posterior, blind"
         )
     if settings.header_bits == "exact":
-        log.warning("header_bits: exact cannot go on the air; the destination learns the relay's Pe instead.")
-        settings = settings.replace(header_bits=0, learn_relay_error=True)
+        log.warning(
+            "header_bits: exact cannot go on the air, and becomes header_bits: 0 with learn_relay_error: true. "
+            "The destination learns the relay's Pe, so relay_error has no effect."
+        )
+        settings = settings.derive(header_bits=0, learn_relay_error=True)
     if settings.fading == "fast":
         raise InputError("fading: fast has no air format; allowed: block, awgn")
     scheme = settings.build()

@@ -4,17 +4,16 @@ import itertools
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-import numpy as np
 from sigmf import SigMFFile
 from sigmf.sigmffile import get_sigmf_filenames
 
 from .. import __version__
+from ..channel.randomness import generators
 from ..errors import InputError
 from .air import Air, run_in_step
 from .air_settings import AirSettings
-from .engine import transmitters
 from .file_sender import FileSender
-from .nodes import DEFAULT_DELAY, Timing
+from .nodes import DEFAULT_DELAY, Timing, transmitters
 from .outbox import burst_payloads
 from .packets import PacketFormat
 from .profiles import AirFormat
@@ -33,14 +32,14 @@ def record_files(
     progress: Callable[[float], None] = lambda seconds: None,
 ) -> tuple[Path, float]:
     """Returns the metadata's path and the seconds recorded. The shorter file repeats until the longer is done."""
-    scenario, layout, rng = link.scheme.settings, link.layout, np.random.default_rng(seed)
+    scenario, layout, streams = link.scheme.settings, link.layout, generators(seed)
     senders = [FileSender(path, PacketFormat(scenario).capacity) for path in paths]
-    air = Air(scenario, settings, scenario.snr_db(ebn0_db), rng)
+    air = Air(scenario, settings, scenario.snr_db(ebn0_db), streams, layout.period)
     cycles = -(-passes * max(sender.pass_length for sender in senders) // layout.frames)
     cycles += 0 if settings.shared_clock else _CYCLES_TO_FIND_THE_LEADER
     queues = [itertools.islice(sender.carousel(), cycles * layout.frames) for sender in senders]
     timing: Timing = "shared" if settings.shared_clock else "follow"
-    nodes = transmitters(link, [burst_payloads(link, queue) for queue in queues], timing, rng)
+    nodes = transmitters(link, [burst_payloads(link, queue) for queue in queues], timing, streams("run ids"))
 
     if name.is_dir():
         raise InputError(f"-o {name} is a folder; allowed: a name for the recording, such as {name / 'air'}")

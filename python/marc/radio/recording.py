@@ -21,7 +21,7 @@ from sigmf.sigmffile import dtype_info, get_sigmf_filenames
 
 from ..arrays import Array, Samples
 from ..errors import InputError
-from ..typed_text import decode_text
+from ..typed_text import decode_text, parse_number
 
 _FORMATS = "cf32, cf64, ci32, ci16, ci8, cu8"
 _ALIASES = {"cs8": "ci8", "cs16": "ci16", "cs32": "ci32", "fc32": "cf32", "sc16": "ci16", "sc8": "ci8"}
@@ -94,11 +94,13 @@ def open_recording(path: Path, sample_format: str | None = None, rate: float | N
     try:
         metadata, opener, size = _locate(path, sample_format is not None and rate is not None)
         header = metadata.get("global", {})
-        captures = _captures(metadata.get("captures") or [], header.get("core:offset", 0))
+        captures = _captures(metadata.get("captures") or [], _count(header, "core:offset") or 0)
         datatype = sample_format or header.get("core:datatype")
-        given = header.get("core:sample_rate", captures[0].rate) if rate is None else rate
-        channels = int(header.get("core:num_channels", 1))
-        size -= int(header.get("core:trailing_bytes", 0)) + sum(capture.header_bytes for capture in captures)
+        given = rate if rate is not None else _number(header, "core:sample_rate")
+        given = captures[0].rate if given is None else given
+        channels = _count(header, "core:num_channels")
+        channels = 1 if channels is None else channels
+        size -= (_count(header, "core:trailing_bytes") or 0) + sum(capture.header_bytes for capture in captures)
         if datatype is None or given is None:
             raise InputError(f"its sample type and rate are needed: give --format ({_FORMATS}) and --rate")
         if not (0 < float(given) < math.inf and 1 <= channels <= 1024):
@@ -123,21 +125,37 @@ def _datatype(text: str) -> str:
     return f"{name}_{order or 'le'}"
 
 
+def _number(entry: dict[str, Any], key: str) -> float | None:
+    """Some writers put numbers in quotes."""
+    value = entry.get(key)
+    if value is None or type(value) in (int, float):
+        return value
+    try:
+        if re.fullmatch(r"[1-9]\d{0,2}\.000", str(value).strip()):
+            raise InputError("write numbers with no thousands separator")
+        return int(value) if isinstance(value, str) and value.isdecimal() else parse_number(str(value), "hz")
+    except InputError as error:
+        raise InputError(f"{key}: {json.dumps(value)[:60]}: {error}") from None
+
+
+def _count(entry: dict[str, Any], key: str) -> int | None:
+    value = _number(entry, key)
+    if value is not None and not (0 <= value < 2**63 and value == int(value)):
+        raise InputError(f"{key}: {value} is not allowed; allowed: whole numbers from 0")
+    return None if value is None else int(value)
+
+
 def _captures(entries: list[dict[str, Any]], offset: int) -> tuple[Capture, ...]:
     captures, following = [], 0
-    starts = [entry["core:sample_start"] for entry in entries if "core:sample_start" in entry]
-    offset = offset if starts and min(starts) >= offset else 0  # writers differ on whether starts include it
-    for entry in entries:
+    starts = [_count(entry, "core:sample_start") for entry in entries]
+    if any(start is not None and start < offset for start in starts):
+        offset = 0  # writers differ on whether starts include it
+    for entry, given_start in zip(entries, starts, strict=True):
         # SDRangel gives each capture a length, and a rate of its own, in place of a start.
-        start = int(entry["core:sample_start"] - offset) if "core:sample_start" in entry else following
-        following = start + int(entry.get("core:length", 0))
-        index, rate = entry.get("core:global_index"), entry.get("sdrangel:sample_rate")
-        header_bytes = int(entry.get("core:header_bytes", 0))
-        if not all(0 <= count < 2**63 for count in (start, header_bytes, index or 0)):
-            raise InputError("a capture's start, index or header size is negative or absurd")
-        captures.append(
-            Capture(start, header_bytes, None if index is None else int(index), float(rate) if rate else None)
-        )
+        start = following if given_start is None else given_start - offset
+        following = start + (_count(entry, "core:length") or 0)
+        header_bytes, index = _count(entry, "core:header_bytes") or 0, _count(entry, "core:global_index")
+        captures.append(Capture(start, header_bytes, index, _number(entry, "sdrangel:sample_rate") or None))
     captures.sort(key=lambda capture: capture.start)
     return tuple(captures) if captures and captures[0].start == 0 else (Capture(0), *captures)
 

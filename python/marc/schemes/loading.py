@@ -1,18 +1,23 @@
 """Scenarios from shipped names, files and overrides."""
 
 import importlib
+import itertools
+import logging
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ..errors import InputError
 from ..resources import shipped, shipped_names
-from ..typed_text import read_yaml
+from ..typed_yaml import read_yaml
 from ..validation import suggest
 from .scenario import Scenario
 
 SCENARIO_VERSION = 1
+_NEWER_KEYS = {"llr_clip"}  # which a complete file of an earlier release lacks
+
+log = logging.getLogger(__name__)
 
 
 def scheme_names() -> list[str]:
@@ -27,19 +32,59 @@ def scenario_class(scheme: str) -> type[Scenario]:
 
 
 def load_scenario(source: str | Path | Scenario = "default", /, **overrides: Any) -> Scenario:
-    """A shipped scenario or a YAML file, with some keys changed.
+    """A shipped scenario or a YAML file, with some keys changed. A change that has no effect gets a warning.
 
     >>> load_scenario("paper", relay="dmf", algorithm=2).info_bits
     197
     """
-    if isinstance(source, Scenario):
-        return scenario_from(_override(source.model_dump(), overrides))
-    values = _read(str(source))
+    choice = choose(source, overrides)
+    warn_of_idle_choices([choice])
+    return choice.scenario
+
+
+class Choice(NamedTuple):
+    """A scenario, with what a user chose for it."""
+
+    scenario: Scenario
+    defaults: dict[str, Any]  # for each key that the user gave, the value that it would otherwise have had
+    dropped: list[str]  # keys that were lost because the scheme changed
+
+    def is_off_default(self, key: str) -> bool:
+        try:
+            return key in self.defaults and self.scenario.derive(**{key: self.defaults[key]}) != self.scenario
+        except InputError:
+            return True
+
+
+def choose(source: str | Path | Scenario, overrides: Mapping[str, Any]) -> Choice:
+    """`load_scenario` with no warnings yet."""
+    base, typed = (dict(source), {}) if isinstance(source, Scenario) else _read(str(source))
+    before = _override(base, typed)
     try:
-        return scenario_from(_override(values, overrides))
+        scenario = scenario_from(_override(before, overrides))
     except InputError as error:
-        named = str(source) in shipped_names("scenarios") or any(key in str(error) for key in overrides)
+        named = isinstance(source, Scenario) or str(source) in shipped_names("scenarios")
+        named = named or any(key in str(error) for key in overrides)
         raise InputError(str(error) if named else f"{source}: {error}") from None
+
+    paper = dict(scenario_from({"scheme": scenario.scheme}))
+    kept = [layer if _scheme_of(layer) == scenario.scheme else {} for layer in (base, before)]
+    defaults = {key: (paper | kept[0])[key] for key in (typed if kept[1] else ())}
+    defaults |= {key: (paper | kept[1])[key] for key in overrides}
+    lost = {} if kept[1] else _off_its_paper(before)
+    lost |= {} if kept[0] or not typed else _off_its_paper(base)
+    return Choice(scenario, defaults, [key for key in lost if key not in defaults])
+
+
+def warn_of_idle_choices(choices: Sequence[Choice]) -> None:
+    """Of each key that was taken off its default, and has no effect in any of the scenarios for which it was given."""
+    for key in dict.fromkeys(key for choice in choices for key in choice.defaults):
+        given = [choice for choice in choices if key in choice.defaults]
+        if all(key in choice.scenario.idle_keys() for choice in given):
+            for choice in itertools.islice((choice for choice in given if choice.is_off_default(key)), 1):
+                choice.scenario.warn_if_idle([key])
+    for scheme, keys in {choice.scenario.scheme: choice.dropped for choice in choices if choice.dropped}.items():
+        log.warning("scheme: %s starts from its own paper's values, in place of those of %s.", scheme, ", ".join(keys))
 
 
 def scenario_from(values: Mapping[str, Any]) -> Scenario:
@@ -69,16 +114,30 @@ def read_named(kind: Literal["scenarios", "studies"], source: str, newest: int) 
     return path, values
 
 
-def _read(source: str) -> dict[str, Any]:
+def _read(source: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keys that stand for a whole scenario, and those that a user typed on top of them."""
     (path, values), names = read_named("scenarios", source, SCENARIO_VERSION), shipped_names("scenarios")
     if values.keys() & {"grid", "curves", "ebn0", "snr"}:
         raise InputError(f"{path} has the keys of a study, not of a scenario; run it with `marc sweep`")
-    if "base" not in values:
-        return values
-    base = str(values.pop("base")).lower()
-    if base not in names:
-        raise InputError(f"{path}: base: {base} is not a shipped scenario; {suggest(base, names)}")
-    return _override(_read(base), values)
+    if "base" in values:
+        base = str(values.pop("base")).lower()
+        if base not in names:
+            raise InputError(f"{path}: base: {base} is not a shipped scenario; {suggest(base, names)}")
+        return _read(base)[0], values
+    return (values, {}) if source in names or _is_complete(values) else ({}, values)
+
+
+def _is_complete(values: Mapping[str, Any]) -> bool:
+    known = _scheme_of(values) in scheme_names()
+    return known and scenario_class(_scheme_of(values)).model_fields.keys() - values.keys() <= _NEWER_KEYS
+
+
+def _off_its_paper(values: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        scenario, paper = scenario_from(values), scenario_from({"scheme": _scheme_of(values)})
+    except InputError:
+        return dict(values)
+    return {key: value for key, value in scenario if value != getattr(paper, key)}
 
 
 def _scheme_of(values: Mapping[str, Any]) -> str:

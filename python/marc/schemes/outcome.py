@@ -23,12 +23,6 @@ class Outcome(NamedTuple):
         return Outcome((decisions[:, : payloads.shape[1]] ^ payloads).sum(axis=1, dtype=np.int32))
 
 
-def random_payloads(rng: np.random.Generator, scheme: Scheme, cycles: int) -> Bits:
-    shape = scheme.sources, scheme.settings.payload_bits, cycles
-    size = shape[0] * shape[1] * cycles
-    return np.unpackbits(rng.bit_generator.random_raw(-(-size // 64)).view(np.uint8), count=size).reshape(shape)
-
-
 @lru_cache(maxsize=16)
 def built(scenario: Scenario) -> Scheme:
     """Schemes hold no state, so batches and blocks can share one."""

@@ -10,15 +10,19 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from ..channel.geometry import path_gain_db
+from ..coding.clipping import FAST, UNCLIPPED, Clip
 from ..coding.codes import parse_code
 from ..coding.turbo import TurboCode
 from ..errors import InputError
 from ..modem.constellation import CONSTELLATIONS, Modulation
-from ..validation import Settings
+from ..validation import Settings, idle_if
 
 if TYPE_CHECKING:
     from .scheme import Scheme
 
+GEOMETRY_KEYS = "relay_position", "path_loss_exponent"
+RELAY_LINK_KEYS = *GEOMETRY_KEYS, "source_relay_gain_db", "relay_destination_gain_db"
+LINK_KEYS = *RELAY_LINK_KEYS, "source2_gain_db"
 MAX_INFO_BITS = 65_536
 MAX_TRELLIS_SIZE = 1 << 22  # states times steps, which sets a decoder's memory: 256 MiB at this size
 
@@ -34,6 +38,13 @@ def _code_text(value: Any) -> str:
     return text
 
 
+def _llr_clip(value: Any) -> Any:
+    if isinstance(value, bool) or (isinstance(value, int | float) and value < 0.1):
+        raise InputError("that is no limit in nats")
+    return value
+
+
+LlrClip = Annotated[Literal["auto", "none"] | float, BeforeValidator(_llr_clip)]
 CodeText = Annotated[str, BeforeValidator(_code_text)]
 _GAIN = ["dB; .inf is error-free, -.inf blocked; unset"]
 
@@ -64,10 +75,23 @@ class Scenario(Settings):
     )
     relay_destination_gain_db: float | None = Field(None, description="Likewise", examples=_GAIN)
     source2_gain_db: float | None = Field(None, description="Likewise, for source 2's direct link", examples=_GAIN)
+    llr_clip: LlrClip = Field(
+        "auto",
+        description="The limit on LLRs; `auto` is the fastest form whose error rates are those of `none`",
+        examples=["auto, none, or 0.1 nats and more"],
+    )
 
     @abstractmethod
     def build(self) -> Scheme:
         """The nodes and links that these settings describe."""
+
+    def idle_keys(self) -> dict[str, str]:
+        has_gains = self.source_relay_gain_db is not None and self.relay_destination_gain_db is not None
+        return {
+            **idle_if(self.fading != "block", f"fading: {self.fading} has no blocks", "fading_blocks"),
+            **idle_if(not self.path_loss_exponent, "path_loss_exponent: 0 makes all links equal", "relay_position"),
+            **idle_if(has_gains, "source_relay_gain_db and relay_destination_gain_db override it", *GEOMETRY_KEYS),
+        }
 
     def snr_db(self, ebn0_db: float) -> float:
         """Es/N0 of source 1's direct link, at an Eb/N0 that leaves out tail, pilots and the relay."""
@@ -94,6 +118,17 @@ class Scenario(Settings):
             path_gain_db(self.relay_position, self.path_loss_exponent) if into is None else into,
             path_gain_db(1 - self.relay_position, self.path_loss_exponent) if out is None else out,
         )
+
+    @property
+    def clip(self) -> Clip:
+        """What `llr_clip` comes to."""
+        if self.llr_clip == "auto":
+            return FAST if self.clip_is_harmless() else UNCLIPPED
+        return UNCLIPPED if self.llr_clip == "none" else Clip(self.llr_clip)
+
+    def clip_is_harmless(self) -> bool:
+        """Whether the fast form's clip leaves the error rates as they are. Say so only where a test shows it."""
+        return False
 
     def decoder_states(self) -> int:
         return parse_code(self.code).trellis.states

@@ -1,35 +1,41 @@
 """Iterative decoding of a batch in which each frame stops on its own."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ..arrays import Bits, Flags
+from ..arrays import Bits, Flags, Soft
 from ..coding.crc import crc_passes
+from ..coding.soft import decide, least_confidence
 from ..kernels import LANES
 
 State = TypeVar("State")
+Finished = Callable[[Sequence[Soft], Bits, Bits | None], Flags]  # of posteriors, decisions and the decisions before
+
+_PROOF_NATS = 22.0  # about what a CRC-32 gives
 
 
 def iterate(
     state: State,
-    step: Callable[[State, int], tuple[State, Bits]],
+    step: Callable[[State, int], tuple[State, Sequence[Soft]]],
     iterations: int,
-    finished: Callable[[State, Bits, Bits | None], Flags] | None,
+    finished: Finished | None,
 ) -> Bits:
     """Each frame's decisions from the first step after which it is `finished`, or from the last.
 
-    `state` is nested tuples and lists of arrays, with frames last. Finished frames are dropped from it, so the
-    rest cost only their own time. `finished` gets the state, the decisions and those of the step before.
+    A step gives the new state, and the posteriors of each node's information bits. `state` is nested tuples and
+    lists of arrays, with frames last. Finished frames are dropped from it, so the rest cost only their own time.
     """
-    state, decisions = step(state, 0)
+    state, posteriors = step(state, 0)
+    decisions = np.stack([decide(soft) for soft in posteriors])
     result, previous = decisions.copy(), None
     frames = np.arange(decisions.shape[-1])
     running = np.ones(len(frames), bool)
     for iteration in range(1, iterations):
         if finished is not None:
-            running &= ~finished(state, decisions, previous)
+            running &= ~finished(posteriors, decisions, previous)
             width = -(-int(running.sum()) // LANES) * LANES
             if not width:
                 break
@@ -37,7 +43,8 @@ def iterate(
                 kept = np.argsort(~running, kind="stable")[:width]
                 state, decisions, frames, running = _select((state, decisions, frames, running), kept)
         previous = decisions
-        state, decisions = step(state, iteration)
+        state, posteriors = step(state, iteration)
+        decisions = np.stack([decide(soft) for soft in posteriors])
         if finished is None:
             result = decisions
         else:
@@ -46,12 +53,22 @@ def iterate(
     return result
 
 
-def checked_or_settled(crc_bits: int) -> Callable[[Any, Bits, Bits | None], Flags]:
-    """A frame is finished when all its sources pass their CRCs or, without CRCs, when no decision changed."""
+def proven(posterior: Soft, decisions: Bits, crc_bits: int) -> Flags:
+    """For each frame, whether it is right beyond doubt, so that decoding may stop.
 
-    def finished(state: Any, decisions: Bits, previous: Bits | None) -> Flags:
+    A 16-bit CRC passes one wrong frame in 65,536, and every iteration is another try. Stopping on it alone would
+    make an error floor, so the decoder's least sure bit has to make up the evidence that a short CRC lacks.
+    """
+    passed, lacking = crc_passes(decisions, crc_bits), _PROOF_NATS - crc_bits * math.log(2)
+    return passed & (least_confidence(posterior) >= lacking) if lacking > 0 and passed.any() else passed
+
+
+def proven_or_settled(crc_bits: int, sources: int) -> Finished:
+    """A frame is finished when all its sources are `proven` or, without CRCs, when no decision changed."""
+
+    def finished(posteriors: Sequence[Soft], decisions: Bits, previous: Bits | None) -> Flags:
         if crc_bits:
-            return np.asarray(np.all([crc_passes(frames, crc_bits) for frames in decisions], axis=0))
+            return np.asarray(np.all([proven(posteriors[s], decisions[s], crc_bits) for s in range(sources)], axis=0))
         if previous is None:
             return np.zeros(decisions.shape[-1], bool)
         return np.asarray(~(decisions != previous).any(axis=(0, 1)))

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..arrays import RATIOS, Bits, Reals, Samples, Soft, SoftForm
+from ..arrays import Bits, Reals, Samples, Soft
 from ..channel.link import Link
 from ..channel.signals import Reception, Transmission
 from ..coding.codes import Code
@@ -20,12 +20,14 @@ from ..modem.constellation import CONSTELLATIONS
 from ..modem.demapper import LEAST_NOISE, demap
 from ..modem.estimation import estimate_gains, pilot_counts
 from ..modem.frame import Frame
-from .scenario import Scenario
+from ..validation import idle_if
+from .scenario import RELAY_LINK_KEYS, Scenario
 from .scheme import Phase, Scheme, Transmitter
 
 SOURCES = (0, 1)
 RELAY, DESTINATION = 2, 3
 NODE_NAMES = ("source1", "source2", "relay", "destination")
+_ENOUGH_PILOTS = 5
 _EXACT = 1e12  # the weight, in pilots, of a true gain
 
 
@@ -38,6 +40,16 @@ class TwoSourceScenario(Scenario):
     @property
     def blocks(self) -> int:
         return self.fading_blocks if self.fading == "block" else 1
+
+    def gains_are_trustworthy(self) -> bool:
+        """A poor estimate makes a block sure and wrong, and then only unclipped values let stronger blocks win."""
+        return not self.pilots or (self.pilots >= _ENOUGH_PILOTS and self.blocks == 1)
+
+    def idle_keys(self) -> dict[str, str]:
+        return super().idle_keys() | self.idle_without_a_relay(*RELAY_LINK_KEYS)
+
+    def idle_without_a_relay(self, *keys: str) -> dict[str, str]:
+        return idle_if(self.relay == "none", "relay: none keeps the relay silent", *keys)
 
     @model_validator(mode="after")
     def _pilots_can_follow_the_fading(self) -> Self:
@@ -65,12 +77,12 @@ class Observation(NamedTuple):
     refined_gains: Samples | None = None  # that those rest on, if not the estimate's
 
 
-def code_bit_beliefs(code: Code, relay: str, soft: Soft) -> Soft:
+def code_bit_beliefs(code: Code, settings: TwoSourceScenario, soft: Soft) -> Soft:
     """What a relay that mixes code bits decides on.
 
     Encoding its decisions on information bits again would turn one error of a recursive code into many.
     """
-    return combine(soft, code.decode(soft, code_bits=True).code) if relay == "df" else soft
+    return combine(soft, settings.clip.decode(code, soft, code_bits=True).code) if settings.relay == "df" else soft
 
 
 class TwoSourceScheme(Scheme):
@@ -124,17 +136,21 @@ class TwoSourceScheme(Scheme):
 
     def phases(self, link: Link) -> list[Phase]:
         node = link.transmitters[0]
+        frame = self.frames[node]
         rate = self.codes[node].rate if node in SOURCES else min(code.rate for code in self.codes)
-        phase = Phase(1 / (rate * self.frames[node].constellation.bits), link.transmitters)
-        return [phase] if self.transmitters[node].energy else []
+        uses, nominal_uses = len(frame.data_rows) / self.settings.info_bits, 1 / (rate * frame.constellation.bits)
+        return [Phase(uses, link.transmitters, nominal_uses)] if self.transmitters[node].energy else []
 
     def encode(self, index: int, payload: Bits) -> Bits:
+        payload = self.checked_payload(index, payload)
         return self.codes[index].encode(append_crc(payload, self.settings.crc_bits))
 
     def source(self, index: int, payload: Bits) -> Transmission:
-        return Transmission.of(self.frames[index].modulate(self.encode(index, payload)))
+        codewords = self.encode(index, payload)
+        return Transmission.of(self.frames[index].modulate(codewords))
 
     def relay(self, index: int, heard: Sequence[Reception]) -> Transmission:
+        heard = self.checked_receptions(heard, relay=index)
         if self.settings.relay != "none":
             return self.forward([self.observe(source, heard[source]) for source in SOURCES])
         symbols, side_rows, _ = self.transmitters[RELAY]
@@ -154,11 +170,13 @@ class TwoSourceScheme(Scheme):
             gains, weight = heard.gains, _EXACT
         return Estimate(heard.samples, heard.noise, gains, np.full(gains.shape, weight, np.float32), heard.side)
 
-    def demap(self, node: int, estimate: Estimate, form: SoftForm = RATIOS) -> Observation:
-        return Observation(estimate, demap(self.frames[node], estimate.samples, estimate.gains, estimate.noise, form))
+    def demap(self, node: int, estimate: Estimate) -> Observation:
+        clip = self.settings.clip
+        soft = demap(self.frames[node], estimate.samples, estimate.gains, estimate.noise, clip.form)
+        return Observation(estimate, clip.limit(soft))
 
-    def observe(self, node: int, heard: Reception, form: SoftForm = RATIOS) -> Observation:
-        return self.demap(node, self.estimate(node, heard), form)
+    def observe(self, node: int, heard: Reception) -> Observation:
+        return self.demap(node, self.estimate(node, heard))
 
     def decode_apart(self, heard: Sequence[Observation]) -> Bits:
         """Each source from its direct link alone."""

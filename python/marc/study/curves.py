@@ -1,28 +1,39 @@
 """Points gathered into curves, named by what tells them apart, and the figures read off them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError
-from ..schemes.loading import scenario_from
+from ..schemes.loading import scenario_class, scenario_from
 from ..schemes.scenario import Scenario
-from ..validation import suggest
+from ..validation import shown, suggest
 from .point import Measure, Point, Task
 from .tally import Rate
 
 SNR_AXES = ("ebn0_db", "snr_db", "ebn0_total_db")
 _SLOPE_DECADES = 2
+_WIDEST_INTERVAL = 4  # its upper end over its lower; about ten errors. A vaguer point gives no slope or crossing
 _ALWAYS_NAMED = 3
-_IDLE_WITHOUT_A_RELAY = ("algorithm", "iterations", "relay_error", "header_bits", "metric")
+
+
+class Reading(NamedTuple):
+    """A figure that is read off a curve, with the 95% interval that its points' intervals give it."""
+
+    value: float
+    low: float
+    high: float
 
 
 @dataclass(frozen=True)
 class Curve:
+    """Its points meet the same fades, and so tend to err to the same side. The intervals allow for that."""
+
     label: str
     scenario: Scenario
     source: int | None
@@ -30,25 +41,47 @@ class Curve:
     snr_db: list[float]
     rates: list[Rate]
 
-    def crossing(self, target: float) -> float | None:
-        """Where the rate falls through `target`, interpolated on a logarithmic scale."""
-        x, y = self._measured()
-        for i in reversed(range(len(x) - 1)):
-            if y[i] >= np.log10(target) > y[i + 1]:
-                return float(np.interp(np.log10(target), [y[i + 1], y[i]], [x[i + 1], x[i]]))
-        return None
+    def crossing(self, target: float) -> Reading | None:
+        """Where the rate falls through `target`, and where its lower and upper limits do, on a logarithmic scale."""
+        x, (value, low, high) = self._measured()
+        level = np.log10(target)
+        falls = np.flatnonzero((value[:-1] >= level) & (value[1:] < level))
+        if not len(falls):
+            return None
+        found = [_meeting(x, line, level, int(falls[-1])) for line in (value, low, high)]
+        return Reading(*found) if np.isfinite(found).all() else None
 
-    def diversity(self) -> float | None:
-        """Decades of error rate for each 10 dB, over the lowest two decades that were measured."""
-        x, y = self._measured()
+    def diversity(self) -> Reading | None:
+        """Decades of error rate for each 10 dB, over the lowest two decades that were measured well enough."""
+        x, (value, low, high) = self._measured()
         if len(x) < 2:
             return None
-        tail = max(2, int(np.sum(y <= y[-1] + _SLOPE_DECADES)))
-        return float(-10 * np.polyfit(x[-tail:], y[-tail:], 1)[0])
+        tail = slice(-max(2, int(np.sum(value <= value[-1] + _SLOPE_DECADES))), None)
+        margins = np.maximum((high - low)[tail] / 2, 1e-9)
+        centred = x[tail] - np.average(x[tail], weights=margins**-2)
+        if not centred.any():
+            return None
+        factors = -10 * centred / margins**2 / np.sum((centred / margins) ** 2)  # of weighted least squares
+        slope, errors = float(factors @ value[tail]), factors * margins
+        # At worst, the points at each end err together, and independently of those at the other end.
+        margin = float(np.hypot(errors[errors > 0].sum(), errors[errors < 0].sum()))
+        return Reading(slope, slope - margin, slope + margin)
 
     def _measured(self) -> tuple[Array, Array]:
-        values = np.array([rate.value for rate in self.rates])
-        return np.array(self.x)[values > 0], np.log10(values[values > 0])
+        """The positions of the points that have enough errors, and the logarithms of their values and limits."""
+        rates = np.array(self.rates).reshape(-1, 3).T
+        is_sharp = (rates[0] > 0) & (rates[2] <= _WIDEST_INTERVAL * rates[1])
+        return np.array(self.x)[is_sharp], np.log10(rates[:, is_sharp])
+
+
+def _meeting(x: Array, line: Array, level: float, near: int) -> float:
+    """Where a line falls through a level, looking outward from the segment `near`. Its ends are drawn on."""
+    while near > 0 and line[near] < level:
+        near -= 1
+    while near < len(x) - 2 and line[near + 1] >= level:
+        near += 1
+    fall = line[near] - line[near + 1]
+    return float(x[near] + (x[near + 1] - x[near]) * (line[near] - level) / fall) if fall > 0 else math.nan
 
 
 def check_axis(x: str, scenario: Scenario) -> None:
@@ -56,7 +89,7 @@ def check_axis(x: str, scenario: Scenario) -> None:
     if x not in (*SNR_AXES, *keys):
         raise InputError(f"x: {x} is not a key of scheme {scenario.scheme}; {suggest(x, [*SNR_AXES, *keys])}")
     if x in keys and type(keys[x]) not in (int, float):
-        raise InputError(f"x: {x} is {_show(keys[x])} in one of the scenarios; an axis needs finite numbers")
+        raise InputError(f"x: {x} is {shown(keys[x])} in one of the scenarios; an axis needs finite numbers")
 
 
 def describe(task: Task) -> dict[str, Any]:
@@ -64,6 +97,7 @@ def describe(task: Task) -> dict[str, Any]:
         "engine": task.engine,
         "importance": task.importance,
         "version": task.version,
+        "revision": task.revision,
     }
 
 
@@ -76,15 +110,17 @@ def labels(descriptions: Sequence[dict[str, Any]]) -> list[str]:
     def label(description: dict[str, Any]) -> str:
         paper = scenario_from({"scheme": description["scheme"]}).as_dict()
         usual = {key for key in differing[_ALWAYS_NAMED:] if key in paper and description.get(key) == paper[key]}
-        idle = _IDLE_WITHOUT_A_RELAY if description.get("relay") == "none" else ()
-        shown = (key for key in differing if key in description and key not in usual and key not in idle)
-        return ", ".join(f"{key} {_show(description[key])}" for key in shown)
+        named = [key for key in differing if key in description and key not in usual]
+        if description.get("relay") == "none":
+            named = [key for key in named if key not in _scenario_of(description).idle_keys()]
+        return ", ".join(f"{key} {shown(description[key])}" for key in named)
 
     return [label(description) for description in descriptions]
 
 
-def _show(value: Any) -> str:
-    return f"{value:g}" if isinstance(value, float) else "unset" if value is None else str(value).lower()
+def _scenario_of(description: dict[str, Any]) -> Scenario:
+    keys = scenario_class(description["scheme"]).model_fields
+    return scenario_from({key: value for key, value in description.items() if key in keys})
 
 
 def gather_curves(points: Iterable[Point], measure: Measure, x: str, by_source: bool = False) -> list[Curve]:

@@ -3,56 +3,28 @@
 from __future__ import annotations
 
 import itertools
+import logging
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, InstanceOf, model_validator
 
 from ..errors import InputError
 from ..resources import shipped_names
-from ..schemes.loading import load_scenario, read_named
+from ..schemes.loading import Choice, choose, read_named, warn_of_idle_choices
 from ..schemes.scenario import Scenario
-from ..typed_text import parse_number
-from ..validation import Settings
-from .curves import check_axis
+from ..theory.predictions import check_prediction
+from ..validation import Settings, idle_if
+from .curves import SNR_AXES, check_axis
+from .levels import LEVELS_ALLOWED, MAX_POINTS, parse_levels
 from .point import Measure
 
 STUDY_VERSION = 1
-MAX_POINTS = 10_000
-MAX_DB = 150
-_LIST = f"6, or 0,3,6, or start:step:stop, between -{MAX_DB} and {MAX_DB} dB"
 
-
-def parse_levels(given: str | float | Iterable[Any]) -> list[float]:
-    """Reads `6`, `0,3,6`, `0:2:10` (which includes 10), or a list of those."""
-    try:
-        if isinstance(given, str):
-            levels = [level for part in given.split(",") for level in _span(part)]
-        elif isinstance(given, Iterable):
-            levels = [level for item in given for level in _span(str(item))]
-        else:
-            levels = [float(given)]
-        if not 0 < len(levels) <= MAX_POINTS or not all(abs(level) <= MAX_DB for level in levels):
-            raise InputError("out of range")
-    except (InputError, TypeError) as error:
-        raise InputError(f"{error}; allowed: {_LIST}") from None
-    return list(dict.fromkeys(levels))
-
-
-def _span(text: str) -> list[float]:
-    numbers = [parse_number(part) for part in text.split(":")]
-    if len(numbers) == 1:
-        return numbers
-    if len(numbers) != 3 or not numbers[1]:
-        raise InputError("a range has a start, a step that is not zero, and a stop")
-    start, step, stop = numbers
-    steps = (stop - start) / step
-    if not 0 <= steps < MAX_POINTS:
-        raise InputError(f"a range must reach its stop, in at most {MAX_POINTS} points")
-    return [round(start + step * k, 9) for k in range(math.floor(steps + 1e-9) + 1)]
+log = logging.getLogger(__name__)
 
 
 def _levels_in_file(given: Any) -> list[float] | None:
@@ -62,23 +34,26 @@ def _levels_in_file(given: Any) -> list[float] | None:
 
 
 Levels = Annotated[list[float] | None, BeforeValidator(_levels_in_file)]
+Title = Annotated[str, BeforeValidator(lambda text: text or "")]
 Keys = dict[str, Any]
 
 
 class Study(Settings):
     """Every one of `curves`, with every combination in `grid`, at every SNR."""
 
-    title: str = Field("", description="Above the figure", examples=["text"])
-    scenario: str = Field("default", description="What the curves start from", examples=["a name or a file"])
+    title: Title = Field("", description="Above the figure", examples=["text"])
+    scenario: str | InstanceOf[Scenario] = Field(
+        "default", description="What the curves start from", examples=["a name or a file"]
+    )
     set: Keys = Field({}, description="Changes to it for all curves", examples=["scenario keys and values"])
     curves: list[Keys] = Field([{}], description="Changes for each curve", examples=["a list of such mappings"])
     grid: dict[str, list[Any]] = Field({}, description="Keys to vary", examples=["scenario keys, each with a list"])
-    ebn0: Levels = Field(None, description="Eb/N0 in dB", examples=[_LIST])
-    snr: Levels = Field(None, description="Or Es/N0 in dB", examples=[_LIST])
+    ebn0: Levels = Field(None, description="Eb/N0 in dB", examples=[LEVELS_ALLOWED])
+    snr: Levels = Field(None, description="Or Es/N0 in dB", examples=[LEVELS_ALLOWED])
     errors: int | None = Field(None, ge=1, le=10**12, description="Stop a point at this many frame errors")
     cycles: int | None = Field(None, ge=1, le=10**15, description="Or at this many cycles")
     seconds: float | None = Field(None, ge=0.001, le=10**9, description="Or after this long")
-    floor: float = Field(0, ge=0, le=1, description="End a curve once `measure` is below this")
+    floor: float = Field(0, ge=0, le=1, description="Run from the lowest SNR up, and end once `measure` is below this")
     importance: bool = Field(False, description="Importance sampling, for block fading")
     engine: Literal["batch", "flowgraph", "radio"] = Field("batch", description="What runs the cycles")
     seed: int = Field(0, ge=0, le=2**32 - 1, description="Of every random number")
@@ -88,20 +63,63 @@ class Study(Settings):
     theory: Literal["bound", "outage"] | None = Field(None, description="A prediction to draw beside the curves")
 
     def scenarios(self) -> list[Scenario]:
+        return list(dict.fromkeys(choice.scenario for choice in self._choices()))
+
+    def _choices(self) -> list[Choice]:
         combinations = [dict(zip(self.grid, values, strict=True)) for values in itertools.product(*self.grid.values())]
         changes = (self.set | curve | combination for curve in self.curves for combination in combinations)
-        return list(dict.fromkeys(load_scenario(self.scenario, **change) for change in changes))
+        return [choose(self.scenario, change) for change in changes]
+
+    def snrs_db(self, scenario: Scenario) -> list[float]:
+        """In the order in which they run. A floor cuts off the high end, so that has to come last."""
+        snrs = [round(snr_db, 6) + 0.0 for snr_db in self.snr or map(scenario.snr_db, self.ebn0 or [])]
+        return sorted(snrs) if self.floor else snrs
+
+    def with_keys(self, changes: Mapping[str, Any]) -> Study:
+        """With `--set`, which must not contradict what the study itself varies."""
+        for key in changes:
+            if overriding := self._overriding(key):
+                raise InputError(f"--set {key} contradicts the study's {overriding}; edit a copy of the study instead")
+            if any(key in curve for curve in self.curves):
+                log.warning("--set %s has no effect on the curves that set %s themselves.", key, key)
+        return self.derive(set=self.set | dict(changes))
+
+    def _overriding(self, key: str) -> str:
+        if key in self.grid:
+            return f"grid, which varies {key}"
+        return f"curves, which each set {key}" if all(key in curve for curve in self.curves) else ""
+
+    def idle_keys(self) -> dict[str, str]:
+        return {
+            **idle_if(self.x not in SNR_AXES, f"x: {self.x} is no SNR", "theory"),
+            **idle_if(len(self.ebn0 or self.snr or []) == 1, "each curve has one SNR", "floor"),
+        }
+
+    def warn_of_idle_keys(self) -> None:
+        self.warn_if_idle(key for key, field in type(self).model_fields.items() if getattr(self, key) != field.default)
+        for key in filter(self._overriding, self.set):
+            log.warning("%s under `set` has no effect, because of the %s.", key, self._overriding(key))
+        for key in (key for key in self.grid if any(key in curve for curve in self.curves)):
+            log.warning("%s under `curves` has no effect, because of the %s.", key, self._overriding(key))
+        warn_of_idle_choices(self._choices())
+
+    def check_figure(self) -> None:
+        """Fails now, not after the run, if its figure cannot be drawn."""
+        if self.by_source and self.measure == "per":
+            raise InputError("by_source: true contradicts measure: per, which counts whole cycles; allowed: ber, fer")
+        if self.theory and self.x in SNR_AXES:
+            check_prediction(self.theory, self.measure)
 
     def quicker(self, divisor: int) -> Study:
         """Every other SNR, and a share of the effort at each."""
         levels = {key: values[::2] for key in ("ebn0", "snr") if (values := getattr(self, key))}
         limits = {key: -(-limit // divisor) for key in ("errors", "cycles") if (limit := getattr(self, key))}
-        return self.replace(floor=min(10 * self.floor, 1), **levels, **limits)
+        return self.derive(floor=min(10 * self.floor, 1), **levels, **limits)
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
         if (self.ebn0 is None) == (self.snr is None):
-            raise InputError(f"give either ebn0 or snr; allowed: {_LIST}")
+            raise InputError(f"give either ebn0 or snr; allowed: {LEVELS_ALLOWED}")
         points = len(self.curves) * math.prod(map(len, self.grid.values())) * len(self.ebn0 or self.snr or [])
         if not 0 < points <= MAX_POINTS:
             raise InputError(f"curves, grid and SNRs make {points} points; allowed: 1 to {MAX_POINTS}")

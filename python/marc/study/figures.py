@@ -1,6 +1,7 @@
 """Figures that stay readable in grey: curves differ in marker and dashes as well as in colour."""
 
 import itertools
+import logging
 import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -91,6 +92,8 @@ def error_rate_figure(
     figure, axes = new_figure(title, x, measure, len(curves) + len(lines or {}) + 1)
     axes.set_yscale("log")
     notes: dict[str, dict[str, Any]] = {}
+    if theory and x not in SNR_AXES:
+        logging.getLogger(__name__).warning("theory: %s has no effect, since x: %s is no SNR.", theory, x)
     for curve, style in zip(curves, styles(), strict=False):
         positions, (value, low, high), colour = np.array(curve.x), np.array(curve.rates).T, style["color"]
         seen = value > 0

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 from .. import __version__
-from ..channel.importance import HEAVIEST_WEIGHT
 from ..errors import InputError
+from ..revision import MODEL_REVISION
 from ..schemes.outcome import built
 from ..schemes.scenario import Scenario
 from .tally import BITS, CYCLES, FRAMES, Rate, Tally
@@ -22,10 +22,11 @@ class Task:
 
     scenario: Scenario
     snr_db: float
-    engine: str = "batch"
+    engine: str = "batch"  # with a scheme of the user's own, also its name and fingerprint
     importance: bool = False
     seed: int = 0
     version: str = __version__
+    revision: int = MODEL_REVISION
 
     @property
     def ebn0_db(self) -> float:
@@ -54,7 +55,7 @@ class Point:
         sources = self.tally.sources if source is None else 1
         first = 0 if source is None else 1 + 2 * source
         rows = {"ber": (first + BITS, sources * bits), "fer": (first + FRAMES, sources), "per": (CYCLES, 1)}
-        return self.tally.rate(*rows[measure], HEAVIEST_WEIGHT if self.task.importance else 1.0)
+        return self.tally.rate(*rows[measure], self.task.importance)
 
     @property
     def errors(self) -> float:

@@ -9,9 +9,12 @@ import numpy as np
 from scipy.special import betaincinv, stdtrit
 
 from ..arrays import Reals
+from ..channel.importance import HEAVIEST_WEIGHT
 from ..schemes.outcome import Outcome
 
 BITS, FRAMES, CYCLES = range(3)  # the first rows of `moments`; then each source's bits and frames
+# Under importance sampling, a run that has missed the heaviest weights finds both the rate and its variance too low.
+_UNSEEN_VARIANCE = 2
 
 
 class Rate(NamedTuple):
@@ -52,7 +55,7 @@ class Tally:
         total, squares = self.moments[row]
         return float(total**2 / squares) if squares else 0.0
 
-    def rate(self, row: int, per_cycle: int, heaviest_weight: float = 1.0) -> Rate:
+    def rate(self, row: int, per_cycle: int, importance: bool = False) -> Rate:
         """The rate of one row's errors, of which a cycle can have `per_cycle`.
 
         Errors come in bursts, so the variance is measured between trials. It gives an effective number of
@@ -61,7 +64,7 @@ class Tally:
         trials, scale = self.trials, per_cycle * self.cycles / self.trials
         total, squares = self.moments[row] / (scale, scale**2)
         if not total:
-            return Rate(0.0, 0.0, min(1.0, heaviest_weight * (1 - 0.025 ** (1 / trials))))
+            return Rate(0.0, 0.0, min(1.0, (HEAVIEST_WEIGHT if importance else 1) * (1 - 0.025 ** (1 / trials))))
         rate = min(float(total / trials), 1.0)
         variance = (squares / trials - rate**2) / trials
         size = rate * (1 - rate) / variance if variance > 1e-12 * rate**2 and rate < 1 else trials
@@ -69,5 +72,7 @@ class Tally:
         if not np.isclose(total, squares, rtol=1e-9, atol=0):
             # A few bursts say little about how long the next may be.
             size *= (1.96 / stdtrit(min(self.effective_errors(row), self.failed_trials), 0.975)) ** 2
+        if importance:
+            size /= _UNSEEN_VARIANCE
         high = float(betaincinv(rate * size + 1, (1 - rate) * size, 0.975)) if rate < 1 else 1.0
         return Rate(rate, low, high)

@@ -1,6 +1,7 @@
 """Where batches run: in this process, in one process for each core, or on a Dask cluster."""
 
 import contextlib
+import logging
 import multiprocessing
 import os
 import pickle
@@ -47,6 +48,8 @@ class Workers:
 
 @contextlib.contextmanager
 def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+    if jobs and scheduler is not None:
+        logging.getLogger(__name__).warning("jobs has no effect, since the scheduler's workers run the batches.")
     jobs = jobs or available_cores()
     if scheduler is not None:
         with _dask_client(scheduler) as client:

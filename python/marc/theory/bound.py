@@ -14,8 +14,9 @@ from ..coding.spectrum import PathClass, extended_spectrum, free_distance
 from ..coding.trellis import compound_trellis
 from ..errors import InputError
 from ..schemes.outcome import built
-from ..schemes.scenario import Scenario
+from ..schemes.scenario import LINK_KEYS, Scenario
 
+BOUND_KEYS = {"scheme", "code", "modulation", "fading", "fading_blocks", "relay", *LINK_KEYS}
 TERMS = 4
 _SINES = np.sin((np.arange(256) + 0.5) * np.pi / 512) ** 2
 _HIGH_SNR_FACTORS = {2: 3 / 16, 3: 5 / 32}

@@ -22,9 +22,13 @@ from ..modem.demapper import demap
 from ..modem.frame import Frame
 from ..network.field_code import FieldCode
 from ..schemes.outcome import built
-from ..schemes.scenario import Scenario
+from ..schemes.scenario import GEOMETRY_KEYS, Scenario
 from ..schemes.two_source import DESTINATION, SOURCES, TwoSourceScheme
 
+EXIT_KEYS = {
+    *("scheme", "code", "source2_code", "info_bits", "modulation", "fading", "fading_blocks"),
+    *("field_bits", "coefficients", *GEOMETRY_KEYS, "relay_destination_gain_db", "source2_gain_db"),
+}
 PRIOR_INFORMATION = np.linspace(0, 1, 21)
 _BITS = 120  # of each transmitter, for each fade: whole symbols of any constellation, and whole groups of any field
 _ROUNDS = 5
@@ -79,9 +83,8 @@ class ExitAnalysis:
         links = [
             replace(link, block_of_symbol=one_block, reveals_gains=True) for link in scheme.links_into(DESTINATION)
         ]
-        proposal = Proposal.broad(links, snr_db)
-        drawn, powers = proposal.draw(links, self._rng, fades)
-        weights = proposal.weights(powers) if scenario.fading == "block" else np.ones(fades)
+        drawn, weights = Proposal.broad(links, snr_db).draw(links, self._rng, fades)
+        weights = weights if scenario.fading == "block" else np.ones(fades)
         self.weights = weights / weights.sum()
         self._channel = [self._heard(link, drawn[link], snr_db) for link in links]
         self._normals = self._rng.standard_normal((2, _BITS, fades), np.float32)

@@ -17,9 +17,13 @@ from ..channel.importance import Proposal
 from ..channel.link import Link
 from ..errors import InputError
 from ..schemes.outcome import built
-from ..schemes.scenario import Scenario
+from ..schemes.scenario import LINK_KEYS, Scenario
 from ..schemes.scheme import Scheme
 
+OUTAGE_KEYS = {
+    *("scheme", "code", "source2_code", "info_bits", "modulation", "fading", "fading_blocks", "relay", *LINK_KEYS),
+    *("field_bits", "sources", "relays", "antennas", "relay_antennas", "access"),
+}
 _DRAWS_AT_ONCE = 10_000
 
 
@@ -32,14 +36,15 @@ class Outage(NamedTuple):
         return float(np.mean(self.by_source))
 
 
-def outage(scenario: Scenario, snr_db: float, draws: int = 200_000, seed: int = 0) -> Outage:
+def outage(scenario: Scenario, snr_db: float, draws: int = 200_000, seed: int = 0, *, tail: bool = True) -> Outage:
+    """With the data symbols that the simulation sends; or, without their `tail`, at the code's nominal rate."""
     if scenario.fading == "fast":
         raise InputError("fading: fast has no outage; allowed: block, awgn")
     scheme, rng = built(scenario), np.random.Generator(np.random.SFC64(seed))
     proposal, sums = Proposal.broad(scheme.links, snr_db), np.zeros(scheme.sources + 1)
     rounds = -(-draws // _DRAWS_AT_ONCE) if scenario.fading == "block" else 1
     for _ in range(rounds):
-        fades, powers = proposal.draw(scheme.links, rng, _DRAWS_AT_ONCE)
+        fades, weights = proposal.draw(scheme.links, rng, _DRAWS_AT_ONCE)
         gains = {
             link: np.sqrt(link.mean_snrs(snr_db))[:, None, None, None]
             * (fades[link] if link.fades else 0 * fades[link] + 1)
@@ -48,20 +53,20 @@ def outage(scenario: Scenario, snr_db: float, draws: int = 200_000, seed: int = 
         nobody = np.zeros((scheme.relays, scheme.sources, _DRAWS_AT_ONCE), bool)
         carried = nobody.copy()
         for relay in range(scheme.relays):
-            carried[relay] = _decodable(scheme, scheme.sources + relay, gains, nobody)
-        lost = ~_decodable(scheme, scheme.destination_node, gains, carried)
-        weights = proposal.weights(powers) if scenario.fading == "block" else np.ones(_DRAWS_AT_ONCE)
-        sums += np.vstack([lost.any(axis=0), lost]) @ weights
+            carried[relay] = _decodable(scheme, scheme.sources + relay, gains, nobody, tail)
+        lost = ~_decodable(scheme, scheme.destination_node, gains, carried, tail)
+        sums += np.vstack([lost.any(axis=0), lost]) @ (weights if scenario.fading == "block" else np.ones(len(weights)))
     any_source, *by_source = np.minimum(sums / (rounds * _DRAWS_AT_ONCE), 1).tolist()
     return Outage(any_source, by_source)
 
 
-def _decodable(scheme: Scheme, node: int, gains: dict[Link, Array], carried: Flags) -> Flags:
+def _decodable(scheme: Scheme, node: int, gains: dict[Link, Array], carried: Flags, tail: bool) -> Flags:
     """By source and draw. `carried` is by relay, source and draw."""
     sources, draws = range(scheme.sources), carried.shape[-1]
     phases = []
     for link in scheme.links_into(node):
-        for phase in scheme.phases(link):
+        for sent in scheme.phases(link):
+            phase = sent if tail else sent._replace(uses=sent.nominal_uses or sent.uses)
             h = gains[link][[link.transmitters.index(t) for t in phase.transmitters]]
             phases.append((phase, h.real**2 + h.imag**2 if link.antennas == 1 else h[:, :, None] * h[:, None].conj()))
 

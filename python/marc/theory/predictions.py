@@ -15,16 +15,20 @@ from .outage import outage
 Prediction = Literal["bound", "outage"]
 
 
-def predicted_rate(
-    kind: Prediction, scenario: Scenario, snrs_db: Iterable[float], measure: str, source: int | None
-) -> Reals:
-    """NaN where the theory says nothing about this scenario. Sources count from 1."""
+def check_prediction(kind: Prediction, measure: str) -> None:
     if kind not in get_args(Prediction):
         raise InputError(f"theory: {kind} is not allowed; allowed: {', '.join(get_args(Prediction))}")
     if (kind == "bound") != (measure == "ber"):
         raise InputError(
             f"{kind} does not predict {measure}; allowed: --measure {'ber' if kind == 'bound' else 'fer or per'}"
         )
+
+
+def predicted_rate(
+    kind: Prediction, scenario: Scenario, snrs_db: Iterable[float], measure: str, source: int | None
+) -> Reals:
+    """NaN where the theory says nothing about this scenario. Sources count from 1."""
+    check_prediction(kind, measure)
 
     def at(snr_db: float) -> float:
         if kind == "bound":

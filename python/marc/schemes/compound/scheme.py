@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import LLRS, RATIOS, Bits, Reals, Soft
+from ...arrays import LLRS, Bits, Reals, Soft
 from ...channel.signals import Reception, Transmission
 from ...coding.bcjr import bcjr
 from ...coding.codes import parse_convolutional
 from ...coding.soft import convert, decide, error_probability
 from ...coding.trellis import compound_trellis
+from ...modem.demapper import demap
 from ...network.error_probability import code_bit_error
 from ...network.xor import flip
 from ..two_source import RELAY, SOURCES, Observation, TwoSourceScheme, code_bit_beliefs
@@ -28,7 +29,7 @@ class Compound(TwoSourceScheme):
         self.transmitters[RELAY] = self.transmitters[RELAY]._replace(side_rows=2 * self.frames[0].gains)
 
     def forward(self, heard: Sequence[Observation]) -> Transmission:
-        beliefs = [code_bit_beliefs(self._code, self.settings.relay, h.soft) for h in heard]
+        beliefs = [code_bit_beliefs(self._code, self.settings, h.soft) for h in heard]
         symbols = self.frames[RELAY].modulate(decide(beliefs[0]) ^ decide(beliefs[1]))
         return Transmission.of(symbols, *map(self._link_quality, heard, beliefs))
 
@@ -41,6 +42,7 @@ class Compound(TwoSourceScheme):
         return code_bit_error(self.frames[RELAY].constellation, snrs[None])
 
     def destination(self, heard: Sequence[Reception]) -> Bits:
+        heard = self.checked_receptions(heard)
         direct = [self.observe(source, heard[source]) for source in SOURCES]
         if self.settings.relay == "none":
             return self.decode_apart(direct)
@@ -58,7 +60,8 @@ class Compound(TwoSourceScheme):
             for errors, frame in qualities:
                 soft = flip(soft, errors, frame.gain_of_bit)
             return soft
-        estimate, llrs, _ = self.observe(RELAY, heard, LLRS)
+        estimate, clip = self.estimate(RELAY, heard), self.settings.clip
+        llrs = demap(self.frames[RELAY], estimate.samples, estimate.gains, estimate.noise, LLRS)
         own = estimate.snrs()[self.frames[RELAY].gain_of_bit]
         weakest = np.minimum(*(snrs[frame.gain_of_bit] for snrs, frame in qualities))
-        return convert(llrs * np.minimum(weakest / (own + 1e-30), 1), RATIOS)
+        return clip.limit(convert(llrs * np.minimum(weakest / (own + 1e-30), 1), clip.form))

@@ -38,6 +38,13 @@ class CompoundScenario(TwoSourceScenario):
 
         return Compound(self)
 
+    def clip_is_harmless(self) -> bool:
+        return self.gains_are_trustworthy()
+
+    def idle_keys(self) -> dict[str, str]:
+        one_pass = {"iterations": "scheme: compound decodes in one pass"}
+        return super().idle_keys() | one_pass | self.idle_without_a_relay("metric")
+
     def decoder_states(self) -> int:
         return super().decoder_states() ** 2
 

@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from ...coding.codes import parse_code
 from ...coding.galois import MAX_FIELD_BITS
 from ...errors import InputError
+from ...validation import idle_if
 from ..scenario import CodeText
 from ..two_source import TwoSourceScenario
 
@@ -38,6 +39,22 @@ class GaloisScenario(TwoSourceScenario):
         from .scheme import Galois
 
         return Galois(self)
+
+    @property
+    def drops(self) -> bool:
+        return self.drop_failed and self.crc_bits > 0 and self.relay == "df"
+
+    def clip_is_harmless(self) -> bool:
+        """The destination trusts the relay, so the relay has to be right."""
+        return not self.pilots and (self.relay == "none" or self.drops or self.source_relay_gain_db == math.inf)
+
+    def idle_keys(self) -> dict[str, str]:
+        return {
+            **super().idle_keys(),
+            **idle_if(not self.crc_bits, "crc_bits: 0 cannot tell what failed", "drop_failed"),
+            **idle_if(self.relay == "dmf", "relay: dmf checks no CRC", "drop_failed"),
+            **self.idle_without_a_relay("iterations", "field_bits", "coefficients", "drop_failed"),
+        }
 
     def decoder_states(self) -> int:
         return max(super().decoder_states(), parse_code(self.source2_code or self.code).trellis.states)

@@ -1,6 +1,7 @@
 """The joint network and channel decoder: the paper's Algorithms 1 and 2."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -8,10 +9,10 @@ import numpy as np
 
 from ...arrays import Bits, Flags, Reals, Soft
 from ...coding.codes import parse_code
-from ...coding.soft import combine, decide
+from ...coding.soft import combine
 from ...network.learning import prior_weights
 from ...network.selection import about_source, as_mixed
-from ..stopping import checked_or_settled, iterate
+from ..stopping import iterate, proven_or_settled
 from ..two_source import RELAY, SOURCES, Observation
 from .mixing import Mixer
 from .refinement import Refiner
@@ -35,7 +36,7 @@ class Beliefs(NamedTuple):
 class JointDecoder:
     def __init__(self, settings: JncdScenario, mixer: Mixer, refiner: Refiner) -> None:
         self._settings = settings
-        self._code = parse_code(settings.code)
+        self._decode = partial(settings.clip.decode, parse_code(settings.code))
         self._mixer = mixer
         self._refiner = refiner
 
@@ -47,7 +48,7 @@ class JointDecoder:
             step, iterations = self._direct_links_alone, iterations if self._refiner.active else 1
         elif settings.learn_relay_error:
             prior = prior_weights(report if settings.reports else None, len(report))
-        finished = checked_or_settled(settings.crc_bits) if settings.stops_early else None
+        finished = proven_or_settled(settings.crc_bits, len(SOURCES)) if settings.stops_early else None
         return iterate(Beliefs(heard, report[None], prior, carried), step, iterations, finished)
 
     def learned_error(self, heard: list[Observation], carried: Flags | None = None) -> Reals:
@@ -57,19 +58,19 @@ class JointDecoder:
         beliefs = Beliefs(heard, np.zeros((1, frames), np.float32), prior_weights(None, frames), carried)
         return np.asarray(step(step(beliefs, 0)[0], 1)[0].error.mean(axis=0))
 
-    def _algorithm_1(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, Bits]:
+    def _algorithm_1(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
         """Three channel decoders, then the network decoder on information bits."""
         if iteration and self._refiner.active:
             beliefs = self._refine(beliefs, beliefs.from_decoder)
         decoded = [
-            self._code.decode(heard.soft, prior, code_bits=self._refiner.active)
+            self._decode(heard.soft, prior, code_bits=self._refiner.active)
             for heard, prior in zip_longest(beliefs.heard, beliefs.from_network)
         ]
         messages, error = self._network(beliefs, iteration, [decoded[s].info for s in SOURCES], decoded[RELAY].info)
-        decisions = np.stack([decide(combine(decoded[s].info, messages[s])) for s in SOURCES])
-        return beliefs._replace(error=error, from_network=messages, from_decoder=[d.code for d in decoded]), decisions
+        beliefs = beliefs._replace(error=error, from_network=messages, from_decoder=[d.code for d in decoded])
+        return beliefs, [combine(decoded[s].info, messages[s]) for s in SOURCES]
 
-    def _algorithm_2(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, Bits]:
+    def _algorithm_2(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
         """The network decoder on code bits, then two channel decoders."""
         if iteration and self._refiner.active:
             about_sources = [combine(beliefs.from_network[s], beliefs.from_decoder[s]) for s in SOURCES]
@@ -77,15 +78,15 @@ class JointDecoder:
         soft = [heard.soft for heard in beliefs.heard]
         sources = [combine(soft[s], beliefs.from_decoder[s]) if iteration else soft[s] for s in SOURCES]
         messages, error = self._network(beliefs, iteration, sources, soft[RELAY])
-        decoded = [self._code.decode(combine(soft[s], messages[s]), code_bits=True) for s in SOURCES]
-        decisions = np.stack([decide(d.info) for d in decoded])
-        return beliefs._replace(error=error, from_network=messages, from_decoder=[d.code for d in decoded]), decisions
+        decoded = [self._decode(combine(soft[s], messages[s]), code_bits=True) for s in SOURCES]
+        beliefs = beliefs._replace(error=error, from_network=messages, from_decoder=[d.code for d in decoded])
+        return beliefs, [d.info for d in decoded]
 
-    def _direct_links_alone(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, Bits]:
+    def _direct_links_alone(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
         if iteration:
             beliefs = self._refine(beliefs, beliefs.from_decoder)
-        decoded = [self._code.decode(beliefs.heard[s].soft, code_bits=self._refiner.active) for s in SOURCES]
-        return beliefs._replace(from_decoder=[d.code for d in decoded]), np.stack([decide(d.info) for d in decoded])
+        decoded = [self._decode(beliefs.heard[s].soft, code_bits=self._refiner.active) for s in SOURCES]
+        return beliefs._replace(from_decoder=[d.code for d in decoded]), [d.info for d in decoded]
 
     def _refine(self, beliefs: Beliefs, extrinsics: Sequence[Soft]) -> Beliefs:
         heard = [self._refiner.refine(node, beliefs.heard[node], e) for node, e in enumerate(extrinsics)]

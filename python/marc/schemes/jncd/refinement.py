@@ -12,8 +12,8 @@ from .settings import JncdScenario
 
 class Refiner:
     def __init__(self, settings: JncdScenario, frames: Sequence[Frame]) -> None:
-        self._refines_gains = settings.refine_channel and settings.pilots > 0
-        self._feeds_back = settings.demapper_feedback and frames[0].constellation.rail_bits > 1
+        self._refines_gains, self._feeds_back = settings.refines_gains, settings.feeds_back
+        self._clip = settings.clip
         self.active = self._refines_gains or self._feeds_back
         self._frames = frames
 
@@ -24,4 +24,5 @@ class Refiner:
             latest = gains if heard.refined_gains is None else heard.refined_gains
             gains = refine_gains(frame, samples, noise, latest, extrinsic, gains, weight)
         prior = extrinsic if self._feeds_back else None
-        return Observation(heard.estimate, demap(frame, samples, gains, noise, heard.soft.dtype.type, prior), gains)
+        soft = demap(frame, samples, gains, noise, self._clip.form, prior)
+        return Observation(heard.estimate, self._clip.limit(soft), gains)

@@ -39,13 +39,13 @@ class Relay:
 
     def _believe(self, source: int, heard: Observation) -> Soft:
         """Posteriors of the bits that get mixed."""
-        decodes = self._settings.relay == "df"
+        decodes, clip = self._settings.relay == "df", self._settings.clip
         if self._refiner.active:
-            extrinsic = self._code.decode(heard.soft, code_bits=True).code if decodes else None
+            extrinsic = clip.decode(self._code, heard.soft, code_bits=True).code if decodes else None
             heard = self._refiner.refine(source, heard, extrinsic)
         if self._settings.algorithm == 1:
-            return self._code.decode(heard.soft).info
-        return code_bit_beliefs(self._code, self._settings.relay, heard.soft)
+            return clip.decode(self._code, heard.soft).info
+        return code_bit_beliefs(self._code, self._settings, heard.soft)
 
     def _true_error(self, heard: Sequence[Observation], mixed: Bits) -> Reals:
         truth = self._mixer.mix(*(heard[s].estimate.side.astype(np.uint8) for s in SOURCES))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import LLRS, RATIOS, Bits, Flags, Reals
+from ...arrays import Bits, Flags, Reals
 from ...channel.signals import Reception, Transmission
 from ...coding.codes import parse_code
 from ...coding.crc import append_crc
@@ -39,14 +39,10 @@ class Jncd(TwoSourceScheme):
         mixer, refiner = Mixer(settings, self.frames, mixed_bits), Refiner(settings, self.frames)
         self.relay_node = Relay(settings, self.frames, mixer, refiner)
         self.joint_decoder = JointDecoder(settings, mixer, refiner)
-        # A clip on soft bits acts as an error probability, which would hide what trusting the relay costs.
-        trusts_relay = not settings.learn_relay_error and (settings.relay_error == "blind" or not settings.reports)
-        # With a lone pilot a link is often sure and wrong, and only unclipped values let the stronger link win.
-        unclipped = settings.relay != "none" and (trusts_relay or settings.pilots == 1)
-        self.destination_form = LLRS if unclipped else RATIOS
 
     def map(self, index: int, payload: Bits) -> Transmission:
         """A source's data symbols. For a genie, the bits that the relay should have heard go with them."""
+        payload = self.checked_payload(index, payload)
         codewords = self.encode(index, payload)
         symbols = self.frames[index].map(codewords)
         if self.settings.relay_error != "genie":
@@ -82,9 +78,10 @@ class Jncd(TwoSourceScheme):
         return self.insert_header(self.insert_pilots(RELAY, self.relay_node.forward(heard, carried)))
 
     def destination(self, heard: Sequence[Reception]) -> Bits:
+        heard = self.checked_receptions(heard)
         return self.decode([self.estimate(node, reception) for node, reception in enumerate(heard)])
 
     def decode(self, estimates: Sequence[Estimate], carried: Flags | None = None) -> Bits:
         """`carried` says, for each source and frame, whether the relay's frame includes it."""
-        heard = [self.demap(node, estimate, self.destination_form) for node, estimate in enumerate(estimates)]
+        heard = [self.demap(node, estimate) for node, estimate in enumerate(estimates)]
         return self.joint_decoder.decode(heard, self.extract_header(estimates[RELAY]), carried)

@@ -9,7 +9,9 @@ from pydantic import Field, model_validator
 from ...coding.codes import parse_code
 from ...coding.turbo import TurboCode
 from ...errors import InputError
+from ...modem.constellation import CONSTELLATIONS
 from ...network.header import HeaderScale
+from ...validation import idle_if
 from ..two_source import TwoSourceScenario
 
 if TYPE_CHECKING:
@@ -46,13 +48,58 @@ class JncdScenario(TwoSourceScenario):
         return 0 if self.header_bits == "exact" else self.header_bits
 
     @property
+    def refines_gains(self) -> bool:
+        return self.refine_channel and self.pilots > 0
+
+    @property
+    def feeds_back(self) -> bool:
+        """Only bits that share a rail can help one another."""
+        return self.demapper_feedback and CONSTELLATIONS[self.modulation].rail_bits > 1
+
+    @property
     def stops_early(self) -> bool:
-        return (self.refine_channel or self.learn_relay_error) if self.stop_early is None else self.stop_early
+        learns = self.learn_relay_error and self.relay != "none"
+        return (self.refines_gains or learns) if self.stop_early is None else self.stop_early
 
     @property
     def reports(self) -> bool:
         """Whether a Pe reaches the destination."""
         return self.header_bits != 0
+
+    def clip_is_harmless(self) -> bool:
+        """Not if the destination may take a relay that errs to be right: the clip would stand in for its Pe."""
+        if self.relay == "none":
+            return self.gains_are_trustworthy()
+        reports_no_false_zero = self.header_bits == "exact" or (self.reports and self.header_scale == "log")
+        knows_pe = self.learn_relay_error or (reports_no_false_zero and self.relay_error != "blind")
+        # Algorithm 1 weighs whole decoders against each other, and those reach the clip even in a poor block.
+        return knows_pe and self.gains_are_trustworthy() and (self.algorithm == 2 or not self.pilots)
+
+    def idle_keys(self) -> dict[str, str]:
+        once, header = self.iterations == 1, f"header_bits: {self.header_bits}"
+        refining = ("refine_channel", "demapper_feedback")
+        relaying = ("algorithm", "relay_error", "header_bits", "header_scale", "learn_relay_error")
+        iterating = () if self.refines_gains or self.feeds_back else ("iterations", "stop_early")
+        return {
+            **super().idle_keys(),
+            **idle_if(not self.reports, f"{header} sends no Pe", "relay_error"),
+            **idle_if(not self.header_symbols, f"{header} has no levels", "header_scale"),
+            **idle_if(once, "iterations: 1 leaves nothing to stop", "stop_early"),
+            **idle_if(
+                self.iterations == 2 and not self.crc_bits,
+                "with crc_bits: 0 it takes both of iterations: 2 to see that decisions have settled",
+                "stop_early",
+            ),
+            **idle_if(once and self.relay == "dmf", "iterations: 1 and relay: dmf feed nothing back", refining[1]),
+            **idle_if(once and self.relay == "none", "iterations: 1 and relay: none feed nothing back", *refining),
+            **idle_if(not self.pilots, "pilots: 0 gives no estimate to refine", "refine_channel"),
+            **idle_if(
+                CONSTELLATIONS[self.modulation].rail_bits == 1,
+                f"modulation: {self.modulation} has one bit on each rail",
+                "demapper_feedback",
+            ),
+            **self.idle_without_a_relay(*relaying, *iterating),
+        }
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import RATIOS, Bits, Flags, Reals, Samples, Soft
+from ...arrays import Bits, Flags, Reals, Samples, Soft
 from ...channel.link import Link
 from ...channel.signals import Reception
-from ...coding.crc import crc_passes
 from ...coding.interleaver import gather
 from ...coding.soft import certain, combine, decide, neutral
 from ...modem.multiuser import demap_jointly, superpositions
-from ..stopping import checked_or_settled, iterate
+from ..stopping import iterate, proven, proven_or_settled
 from .network_code import NetworkCode
 from .settings import MultirelayScenario
 from .slots import Slot
@@ -27,12 +26,14 @@ class Beliefs(NamedTuple):
     from_decoders: Soft  # on every node's code bits, one node after another
     from_relays: list[list[Soft]]  # by relay and source, on information bits
     within_turbo: list[Soft | None]  # by source
-    packets: Bits  # decisions, by node
+    packets: Bits  # decisions, by source
+    known: Flags  # by source: its packet is proven, so that from now on it cancels exactly
 
 
 class Receiver:
     def __init__(self, settings: MultirelayScenario, link: Link, slots: Sequence[Slot], network: NetworkCode) -> None:
         self._settings, self._link, self._network = settings, link, network
+        self._clip = settings.clip
         self._slots = [slot for slot in slots if slot.bits_of]
         self._turbo, self._parity, self._sources = settings.turbo_code, settings.parity_code, settings.sources
         self._relays = len(link.transmitters) - settings.sources
@@ -57,62 +58,54 @@ class Receiver:
             [superpositions(slot.constellation, gains[list(slot.bits_of)]) for slot in self._slots],
             heard.noise,
             carried,
-            neutral((self._starts[-1], frames), RATIOS),
-            [[neutral((k, frames), RATIOS)] * self._sources] * self._relays,
+            neutral((self._starts[-1], frames), self._clip.form),
+            [[neutral((k, frames), self._clip.form)] * self._sources] * self._relays,
             [None] * self._sources,
-            np.zeros((self._sources + self._relays, k, frames), np.uint8),
+            np.zeros((self._sources, k, frames), np.uint8),
+            np.zeros((self._sources, frames), bool),
         )
-        checked = checked_or_settled(settings.crc_bits)
-        packets = iterate(
-            beliefs,
-            self._iteration,
-            settings.iterations,
-            lambda b, now, before: checked(b, now[: self._sources], None),
-        )
+        finished = proven_or_settled(settings.crc_bits, self._sources)
+        packets = iterate(beliefs, self._iteration, settings.iterations, finished)
         return self._network.recover(packets[: self._sources], packets[self._sources :], carried)
 
-    def _iteration(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, Bits]:
+    def _iteration(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
         """The demapper; the sources' decoders; then, relay by relay, network node, decoder and network node."""
-        channel, from_relays = self._demap(beliefs), list(beliefs.from_relays)
+        channel, from_relays, clip = self._demap(beliefs), list(beliefs.from_relays), self._clip
         own, on_code_bits, within = [], [], list(beliefs.within_turbo)
-        for source in range(self._sources):
-            prior = _combine_all([messages[source] for messages in from_relays]) if from_relays else None
+        for source, (packet, known) in enumerate(zip(beliefs.packets, beliefs.known, strict=True)):
+            prior = clip.limit(_combine_all([messages[source] for messages in from_relays])) if from_relays else None
             (info, code), within[source] = self._turbo.resume(channel[source], prior, within[source], code_bits=True)
-            passed = crc_passes(beliefs.packets[source], self._settings.crc_bits)
-            if passed.any():  # from now on this source is known, and cancels exactly
-                info = np.where(passed, certain(beliefs.packets[source], RATIOS), info)
-                code = np.where(passed, certain(self._turbo.encode(beliefs.packets[source]), RATIOS), code)
-            own.append(info)
-            on_code_bits.append(code)
+            if known.any():
+                info = np.where(known, certain(packet, clip.form), info)
+                code = np.where(known, certain(self._turbo.encode(packet), clip.form), code)
+            own.append(clip.limit(info))
+            on_code_bits.append(clip.limit(code))
 
         relayed = []
         for relay, carried in enumerate(beliefs.carried):
             others = from_relays[:relay] + from_relays[relay + 1 :]
             sources = [_combine_all([info, *(messages[s] for messages in others)]) for s, info in enumerate(own)]
-            prior = self._network.check(relay, sources, neutral(own[0].shape, RATIOS), carried)[-1]
-            info, code = self._parity.decode(channel[self._sources + relay], prior, code_bits=True)
+            prior = self._network.check(relay, sources, neutral(own[0].shape, clip.form), carried)[-1]
+            info, code = clip.decode(self._parity, channel[self._sources + relay], prior, code_bits=True)
             from_relays[relay] = self._network.check(relay, sources, info, carried)[:-1]
-            relayed.append(decide(combine(info, prior)))
+            relayed.append(combine(info, prior))
             on_code_bits.append(code)
 
-        decided = [
-            decide(_combine_all([info, *(messages[s] for messages in from_relays)])) for s, info in enumerate(own)
+        posteriors = [
+            np.where(beliefs.known[s], info, _combine_all([info, *(messages[s] for messages in from_relays)]))
+            for s, info in enumerate(own)
         ]
-        kept = [
-            np.where(crc_passes(old, self._settings.crc_bits), old, new)
-            for old, new in zip(beliefs.packets, decided, strict=False)
-        ]
-        packets = np.stack(kept + relayed)
-        return beliefs._replace(
-            from_decoders=np.concatenate(on_code_bits), from_relays=from_relays, within_turbo=within, packets=packets
-        ), packets
+        packets = np.stack([decide(posterior) for posterior in posteriors])
+        known = np.array([proven(*pair, self._settings.crc_bits) for pair in zip(posteriors, packets, strict=True)])
+        beliefs = beliefs._replace(from_decoders=np.concatenate(on_code_bits), from_relays=from_relays)
+        return beliefs._replace(within_turbo=within, packets=packets, known=known | beliefs.known), posteriors + relayed
 
     def _demap(self, beliefs: Beliefs) -> list[Soft]:
         """Each node's soft code bits; those that it did not send stay neutral."""
-        channel = neutral(beliefs.from_decoders.shape, RATIOS)
+        channel = neutral(beliefs.from_decoders.shape, self._clip.form)
         for rows, samples, expected in zip(self._rows, beliefs.samples, beliefs.expected, strict=True):
             channel[rows] = demap_jointly(samples, expected, beliefs.noise, gather(beliefs.from_decoders, rows))
-        return np.split(channel, self._starts[1:-1])
+        return np.split(self._clip.limit(channel), self._starts[1:-1])
 
 
 def _combine_all(opinions: Sequence[Soft]) -> Soft:

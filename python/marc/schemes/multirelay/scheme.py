@@ -56,17 +56,19 @@ class Multirelay(Scheme):
         return [Phase((s.uses.stop - s.uses.start) / self.settings.info_bits, tuple(s.bits_of)) for s in heard]
 
     def source(self, index: int, payload: Bits) -> Transmission:
-        return Transmission.of(self._modulate(index, self._turbo.encode(append_crc(payload, self.settings.crc_bits))))
+        packets = append_crc(self.checked_payload(index, payload), self.settings.crc_bits)
+        return Transmission.of(self._modulate(index, self._turbo.encode(packets)))
 
     def relay(self, index: int, heard: Sequence[Reception]) -> Transmission:
         """Forwards the sources that passed their CRCs, and says which with a flag for each."""
-        packets = self._receivers[index].decode(heard[0])
+        (reception,) = self.checked_receptions(heard, relay=index)
+        packets = self._receivers[index].decode(reception)
         carried = np.array([crc_passes(packet, self.settings.crc_bits) for packet in packets])
         symbols = self._modulate(self.sources + index, self._parity.encode(self._network.mix(index, packets, carried)))
         return Transmission.of(symbols * carried.any(axis=0), carried.astype(np.float32))
 
     def destination(self, heard: Sequence[Reception]) -> Bits:
-        return self._receivers[-1].decode(heard[0])
+        return self._receivers[-1].decode(self.checked_receptions(heard)[0])
 
     def _modulate(self, node: int, codewords: Bits) -> Samples:
         symbols = np.zeros((self.channel_uses, codewords.shape[1]), np.complex64)

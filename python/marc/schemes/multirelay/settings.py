@@ -12,7 +12,8 @@ from ...coding.turbo import TurboCode
 from ...errors import InputError
 from ...modem.constellation import CONSTELLATIONS
 from ...modem.multiuser import MAX_JOINT_BITS
-from ..scenario import CodeText, Scenario
+from ...validation import idle_if
+from ..scenario import RELAY_LINK_KEYS, CodeText, Scenario
 
 if TYPE_CHECKING:
     from .scheme import Multirelay
@@ -72,6 +73,18 @@ class MultirelayScenario(Scenario):
         """The most bits that one channel use carries."""
         second = self.relays + self.sources * (self.access in ("noma", "soma2"))
         return CONSTELLATIONS[self.modulation].bits * max(self.sources, second)
+
+    def clip_is_harmless(self) -> bool:
+        """Receivers know their gains, and relays forward only what is right."""
+        return True
+
+    def idle_keys(self) -> dict[str, str]:
+        relaying = (*RELAY_LINK_KEYS, "relay_antennas", "network_code", "relay_code")
+        return {
+            **super().idle_keys(),
+            **idle_if(self.sources == 1, "sources: 1 has no second source", "source2_gain_db"),
+            **idle_if(not self.relays, "relays: 0 has no relay", *relaying),
+        }
 
     def decoder_states(self) -> int:
         return max(self.turbo_code.trellis.states, self.parity_code.trellis.states)

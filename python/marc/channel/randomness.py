@@ -1,0 +1,117 @@
+"""Random numbers that depend on a seed, the name of a stream and the number of a cycle, and on nothing else.
+
+A link therefore meets the same fades whatever else a scenario has, and however cycles are cut into batches. NumPy's
+generators run along one sequence; here each frame of a batch needs its own, so a kernel computes them by counter,
+with Threefry-2x32 (Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3", SC 2011).
+"""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Bits, Reals, Samples
+from ..kernels import BitRows, Cell, ComplexRows, Word, WordRows, empty, kernel, loop
+from .noise import box_muller
+
+_ROTATIONS = (13, 15, 26, 6), (17, 29, 16, 24)
+_KEY_PARITY = 0x1BD11BDA
+_BITS_PER_DRAW = 64
+
+
+@dataclass(frozen=True)
+class Draws:
+    """The random numbers of some cycles. Each array has a column for each cycle."""
+
+    seed: int | str
+    cycles: range
+
+    def __len__(self) -> int:
+        return len(self.cycles)
+
+    def __getitem__(self, part: slice) -> "Draws":
+        return Draws(self.seed, self.cycles[part])
+
+    def fill_gaussian(self, stream: str, out: Samples) -> None:
+        """Complex Gaussian numbers of unit power. A row does not depend on how many follow it."""
+        _gaussian(self._keys_and_counters(stream), out)
+
+    def uniform(self, stream: str, rows: int) -> Reals:
+        words = empty((rows, len(self)), np.uint32)
+        _words(self._keys_and_counters(stream), words)
+        return np.asarray((words + 0.5) * 2.0**-32)
+
+    def bits(self, stream: str, rows: int) -> Bits:
+        bits = empty((rows + -rows % _BITS_PER_DRAW, len(self)), np.uint8)
+        _bits(self._keys_and_counters(stream), bits)
+        return bits[:rows]
+
+    def generator(self, stream: str) -> np.random.Generator:
+        """For what is not drawn cycle by cycle. It differs with the first cycle."""
+        return np.random.Generator(np.random.SFC64([*self._key(stream), self.cycles.start]))
+
+    def _key(self, stream: str) -> Array:
+        return np.frombuffer(hashlib.blake2b(f"{self.seed} {stream}".encode(), digest_size=8).digest(), "<u4")
+
+    def _keys_and_counters(self, stream: str) -> Array:
+        """A counter word holds the low half of a cycle's number, so the high half goes into the key."""
+        key, cycles = self._key(stream), np.arange(self.cycles.start, self.cycles.stop, dtype=np.uint64)
+        words = empty((3, len(cycles)), np.uint32)
+        words[0], words[1], words[2] = key[0], key[1] ^ (cycles >> np.uint64(32)), cycles
+        return words
+
+
+def generators(seed: int) -> Callable[[str], np.random.Generator]:
+    """A NumPy generator for each name of a stream."""
+    return Draws(seed, range(0)).generator
+
+
+def threefry(key: tuple[Word, Word], counter: tuple[Word, Word]) -> tuple[Word, Word]:
+    """Inside a kernel: 64 random bits, after twenty rounds."""
+    schedule = *key, key[0] ^ key[1] ^ _KEY_PARITY
+    first, second = counter[0] + schedule[0], counter[1] + schedule[1]
+    for injection in range(1, 6):
+        for places in _ROTATIONS[(injection - 1) % 2]:
+            first = first + second
+            second = second.rotated_left(places) ^ first
+        first, second = first + schedule[injection % 3], second + schedule[(injection + 1) % 3] + injection
+    return first, second
+
+
+class _Stream:
+    """Inside a kernel: one cycle's draws, one after another."""
+
+    def __init__(self, keys_and_counters: WordRows) -> None:
+        self._key, self._cycle = (keys_and_counters[0], keys_and_counters[1]), keys_and_counters[2]
+        self._row = Cell(Word.of(0))
+
+    def draw(self) -> tuple[Word, Word]:
+        words = threefry(self._key, (self._cycle, self._row.value))
+        self._row.value += 1
+        return words
+
+
+@kernel
+def _gaussian(keys_and_counters: WordRows, out: ComplexRows) -> None:
+    stream = _Stream(keys_and_counters)
+    for row in loop(out.length):
+        out[row] = box_muller(*stream.draw())
+
+
+@kernel
+def _words(keys_and_counters: WordRows, out: WordRows) -> None:
+    stream = _Stream(keys_and_counters)
+    for row in loop(out.length):
+        out[row] = stream.draw()[0]
+
+
+@kernel
+def _bits(keys_and_counters: WordRows, out: BitRows) -> None:
+    stream = _Stream(keys_and_counters)
+    for draw in loop(out.length // _BITS_PER_DRAW):
+        for half, word in enumerate(stream.draw()):
+            rest = Cell(word)
+            for place in loop(32):
+                out[draw * _BITS_PER_DRAW + 32 * half + place] = rest.value & 1
+                rest.value >>= 1

@@ -1,0 +1,1 @@
+"""What runs a scenario's cycles: arrays, a GNU Radio flowgraph, or radio nodes on the simulated air."""

@@ -1,0 +1,76 @@
+"""The `radio` engine: the four radio nodes on the simulated air, with every default flaw."""
+
+import logging
+from functools import partial
+
+import numpy as np
+
+from ..arrays import Bits
+from ..channel.randomness import Draws
+from ..radio.air import Air, run_in_step, with_gains_of_the_air
+from ..radio.air_settings import AirSettings
+from ..radio.burst_header import cycles_between
+from ..radio.joining import Cycle
+from ..radio.nodes import DEFAULT_DELAY, DestinationNode, transmitters
+from ..radio.profiles import air_format
+from ..schemes.drawing import random_payloads
+from ..schemes.outcome import Outcome
+from ..schemes.scenario import Scenario
+from ..schemes.two_source import DESTINATION, SOURCES
+from .engine import Engine
+
+_SETTLING_CYCLES = 16  # not counted: source 2 and the relay find source 1, and the destination all three
+
+log = logging.getLogger(__name__)
+
+
+class RadioEngine(Engine):
+    name = "radio"
+
+    def run(self, scenario: Scenario, snr_db: float, draws: Draws) -> Outcome:
+        return _simulate(scenario, snr_db, draws)
+
+    def as_run(self, scenario: Scenario) -> Scenario:
+        settings = air_format(scenario, packets=False).scheme.settings
+        if not settings.pilots:
+            log.warning("pilots: 0 gives no true gains on the air; receivers estimate them from each burst's pilots.")
+        return with_gains_of_the_air(settings)
+
+    def batch_sizes(self, scenario: Scenario) -> tuple[int, int]:
+        """None is small, since the nodes take some cycles to find each other in every batch."""
+        size = max(super().batch_sizes(scenario)[1] // 96, 1) * 32
+        return size, size
+
+
+def _simulate(scenario: Scenario, snr_db: float, draws: Draws) -> Outcome:
+    """A frame of which nothing arrives counts as if it had been decoded to zeros."""
+    link = air_format(scenario, packets=False)
+    per_burst, first = link.layout.frames, draws.cycles.start
+    bursts = -(-len(draws) // per_burst)
+    payloads = random_payloads(link.scheme, Draws(draws.seed, range(first, first + bursts * per_burst)))
+    decided = np.zeros_like(payloads)
+    first_counted: list[int] = []
+
+    def columns(cycle: int) -> slice | None:
+        index = cycles_between(first_counted[0], cycle)
+        return slice(index * per_burst, (index + 1) * per_burst) if 0 <= index < bursts else None
+
+    def payload(source: int, cycle: int) -> Bits:
+        if not first_counted:
+            first_counted.append(cycle + _SETTLING_CYCLES)
+        return payloads[source, :, columns(cycle) or slice(per_burst)]
+
+    def deliver(joined: list[Cycle], decisions: Bits) -> None:
+        for cycle, frames in zip(joined, np.split(decisions, len(joined), axis=2), strict=True):
+            for source in SOURCES:
+                if cycle.has(source) and (where := columns(cycle.number)):
+                    decided[source][:, where] = frames[source, : scenario.payload_bits]
+
+    destination = DestinationNode(link, deliver)
+    nodes = transmitters(link, [partial(payload, source) for source in SOURCES], "follow", draws.generator("run ids"))
+    air = Air(scenario, AirSettings.read({}), snr_db, draws.generator, link.layout.period)
+    running = run_in_step(air, nodes | {DESTINATION: destination}, 2 * link.layout.period)
+    for _ in range((_SETTLING_CYCLES + bursts + 2 * DEFAULT_DELAY) // 2 + 3):
+        next(running)
+    destination.flush()
+    return Outcome(Outcome.compare(payloads, decided).wrong_bits, per_burst)

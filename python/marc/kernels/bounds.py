@@ -1,0 +1,28 @@
+"""Keeps a kernel inside its arrays. No branch is taken, so the check runs beside the vector arithmetic."""
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils
+
+from .control import Index
+from .values import DOUBLES, builder
+
+Guard = Callable[[Any, Index | int, Index], Any]  # an address, its row and the array's length give a safe address
+
+
+class Bounds:
+    def __init__(self) -> None:
+        self._culprit = cgutils.alloca_once_value(builder.get(), Index.of(0).value)
+        self._spare = cgutils.alloca_once_value(builder.get(), ir.Constant(DOUBLES, None))  # holds a row of any type
+
+    def guard(self, array_number: int, address: Any, row: Index | int, length: Index) -> Any:
+        """The address if its row exists. Otherwise spare memory, and the array is noted as the culprit."""
+        emit = builder.get()
+        exists = emit.icmp_unsigned("<", Index.of(row).value, length.value)
+        emit.store(emit.select(exists, self.culprit(), Index.of(array_number).value), self._culprit)
+        return emit.select(exists, address, emit.bitcast(self._spare, address.type))
+
+    def culprit(self) -> Any:
+        return builder.get().load(self._culprit)

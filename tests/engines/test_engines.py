@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+from gnuradio import marc
+from support import marc_json, warnings_in
+
+from gnuradio.marc.channel.randomness import Draws
+from gnuradio.marc.engines.batch import BatchEngine
+from gnuradio.marc.engines.flowgraph import FlowgraphEngine
+from gnuradio.marc.engines.radio import RadioEngine
+from gnuradio.marc.resources import shipped_names
+
+
+@pytest.mark.parametrize("name", shipped_names("scenarios"))
+def test_the_flowgraph_engine_makes_the_batch_engines_errors(name):
+    arguments = marc.load_scenario(name, info_bits=128), 4, Draws(5, range(1000, 1100))
+    expected = BatchEngine().run(*arguments).wrong_bits
+    assert expected.any()
+    assert (FlowgraphEngine().run(*arguments).wrong_bits == expected).all()
+
+
+def test_the_radio_engine_stores_the_scenario_that_it_ran(tmp_path, caplog):
+    asked, path = marc.load_scenario("paper", relay_position=0.1), tmp_path / "r.csv"
+    (point,) = marc.sweep(asked, ebn0=10, cycles=1, engine="radio", jobs=1, results=path)
+    changes = {"header_bits": 0, "learn_relay_error": True, "source_relay_gain_db": 30}
+    assert point.task.scenario == marc.read_results(path)[0].task.scenario == asked.derive(**changes)
+    assert all(key in " ".join(warnings_in(caplog)) for key in changes)
+
+
+def test_the_command_line_labels_a_radio_curve_by_what_ran(tmp_path):
+    (tmp_path / "s.yaml").write_text(
+        "scenario: paper\ngrid: {header_bits: [exact, 2]}\nebn0: 20\ncycles: 1\nengine: radio"
+    )
+    assert [row["header_bits"] for row in marc_json("sweep", tmp_path / "s.yaml", "--jobs", 1)] == [0, 2]
+
+
+def test_radio_curves_meet_the_same_fades():
+    """With a relay that cannot be heard, the same bursts fail as with none. By chance a third of them would."""
+    failed = [
+        RadioEngine().run(marc.load_scenario(**keys), 13, Draws(0, range(240))).wrong_bits[0] > 0
+        for keys in ({"relay": "none"}, {"relay_destination_gain_db": "-.inf"})
+    ]
+    assert 0.15 < np.mean(failed) < 0.5
+    assert (failed[0] & failed[1]).sum() > 0.8 * (failed[0] | failed[1]).sum()
