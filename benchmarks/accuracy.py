@@ -1,8 +1,11 @@
 """The error-rate figures of docs/results.md that `marc reproduce` does not give precisely enough."""
 
+from typing import NamedTuple
+
 import numpy as np
 from gnuradio import marc
 
+from gnuradio.marc.study.curves import gather_curves
 from gnuradio.marc.theory.outage import outage
 
 RELAYS = {
@@ -13,17 +16,26 @@ RELAYS = {
 FAST, FOUR, ONE = {"fading": "fast"}, {"fading_blocks": 4}, {}
 
 
-def needed(name: str, target: float, guess: float, errors: int = 2000, **keys) -> str:
+class Reading(NamedTuple):
+    db: float
+    margin: float  # of its 95% interval
+
+    def __str__(self) -> str:
+        return f"{self.db:.1f}+-{self.margin:.2f}"
+
+
+def needed(name: str, target: float, guess: float, errors: int = 2000, **keys) -> Reading:
     """The Eb/N0 that reaches a BER, from two points 1 dB apart that are moved until they lie around it."""
-    scenario = marc.load_scenario(name, **keys)
+    scenario = marc.load_scenario(name).derive(**keys)
     options = {"errors": errors, "cycles": 300_000, "importance": scenario.fading == "block"}
     for _ in range(5):
-        low, high = np.log10([p.rate().value for p in marc.sweep(scenario, ebn0=[guess - 0.5, guess + 0.5], **options)])
+        points = marc.sweep(scenario, ebn0=[guess - 0.5, guess + 0.5], **options)
+        low, high = np.log10([point.rate().value for point in points])
         step = ((low + high) / 2 - np.log10(target)) / (low - high)
         guess = round(guess + step, 2)
         if abs(step) < 0.6:
             break
-    return f"{guess:.1f}"
+    return Reading(guess, max(np.log10(point.rate().high / point.rate().value) for point in points) / (low - high))
 
 
 def paper() -> None:
@@ -36,7 +48,7 @@ def paper() -> None:
         (ONE, 1e-4, [18.9, 18.2, 17.9, 16.4, 17.8, 16.3, 36.3]),
     ]:
         columns = [relay | {"iterations": n} for relay in RELAYS.values() for n in (1, 4)] + [{"relay": "none"}]
-        errors = 12_000 if fading is ONE else 2000
+        errors = 8000 if fading is ONE else 1500
         print(
             fading,
             target,
@@ -71,26 +83,36 @@ def receiver() -> None:
         cases = [
             (RELAYS[r] | fading, target) for fading, target in ((ONE, 1e-4), (FOUR, 1e-3)) for r in ("DF 2", "DMF")
         ]
-        guesses = [
-            float(needed("paper", t, g, 4000 if t < 1e-3 else 1500, **keys, **case))
+        found = [
+            needed("paper", t, g, 4000 if t < 1e-3 else 1000, **keys, **case)
             for (case, t), g in zip(cases, guesses, strict=True)
         ]
-        print(change, *guesses, flush=True)
+        guesses = [reading.db for reading in found]
+        print(change, *found, flush=True)
+    same = {"iterations": 8, "interleaver": "dealt"}
+    found = [
+        needed("paper", t, g, 4000 if t < 1e-3 else 1000, **same, **case)
+        for (case, t), g in zip(cases, guesses, strict=True)
+    ]
+    print("the paper's receiver with true gains, the exact Pe, and", same, *found, flush=True)
     for position in 0.1, 0.3, 0.5, 0.7, 0.9:
         scenario = marc.load_scenario(info_bits=197, crc_bits=0, relay_position=position)
-        rates = [
-            p.rate().value for p in marc.sweep(scenario, ebn0=[25, 35], grid={"relay": ["df", "dmf"]}, importance=True)
-        ]
-        df, dmf = np.log10(rates[::2]) - np.log10(rates[1::2])
-        print(f"relay at {position}: diversity {df:.2f} (DF) {dmf:.2f} (DMF), down to {max(rates[1::2]):.0e}")
+        points = marc.sweep(scenario, ebn0=[25, 35], grid={"relay": ["df", "dmf"]}, importance=True)
+        slopes = (curve.diversity() for curve in gather_curves(points, "ber", "ebn0_db"))
+        lowest = max(point.rate().value for point in points[1::2])
+        print(
+            f"relay at {position}, DF and DMF: diversity",
+            *(f"{s.value:.2f}+-{s.high - s.value:.2f}" for s in slopes),
+            f"down to {lowest:.0e}",
+        )
     for fading, ebn0 in (ONE, 12), (FOUR, 4):
         codes = {"code": ["1,15/13", "turbo-half:1,15/13"]}
         points = marc.sweep(
-            marc.load_scenario(**fading), ebn0=ebn0, grid=codes, importance=True, errors=600, cycles=30_000
+            marc.load_scenario(**fading), ebn0=ebn0, grid=codes, importance=True, errors=600, cycles=8000
         )
         print(
             f"default {fading} at {ebn0} dB, convolutional and turbo: FER",
-            *(f"{p.rate('fer').value:.1e}" for p in points),
+            *("{:.1e} ({:.1e} to {:.1e})".format(*p.rate("fer")) for p in points),
         )
 
 
@@ -112,14 +134,18 @@ def radio_loss() -> None:
 def _gap(name: str, snr: float, cycles: int, **keys) -> str:
     """How much less SNR outage needs for the error rate measured at `snr`, which is near 1e-2."""
     scenario, measure = marc.load_scenario(name, **keys), "per" if name == "galois" else "fer"
-    rate = marc.sweep(scenario, snr=snr, cycles=cycles, importance=True)[0].rate(measure).value
-    snrs = snr - np.array([4.0, 2.5, 1.0])
-    outages = [o.any_source if measure == "per" else o.individual for o in (outage(scenario, s, 100_000) for s in snrs)]
-    return f"{snr - np.polyval(np.polyfit(np.log(outages), snrs, 2), np.log(rate)):.1f} ({rate:.0e})"
+    rate = marc.sweep(scenario, snr=snr, cycles=cycles, importance=True)[0].rate(measure)
+    snrs, gaps = snr - np.array([4.0, 2.5, 1.0]), []
+    for tail in (True, False) if name == "galois" else (True,):
+        found = (outage(scenario, s, 100_000, tail=tail) for s in snrs)
+        outages = [o.any_source if measure == "per" else o.individual for o in found]
+        gap, _, most = snr - np.polyval(np.polyfit(np.log(outages), snrs, 2), np.log(rate))
+        gaps.append(str(Reading(gap, most - gap)))
+    return f"{' / '.join(gaps)} ({rate.value:.0e})"
 
 
 def outage_gaps() -> None:
-    """dB from outage, with the error rate at which it was measured"""
+    """dB from outage (for `galois`, with its tail / at the nominal rate), and the error rate there"""
     for keys in {}, {"code": "133,145,175", "field_bits": 1, "coefficients": (1, 1)}:
         print(
             "galois",
@@ -138,7 +164,7 @@ def outage_gaps() -> None:
             {"relay_code": "1,2/3"},
             {"relay_code": "1,2/3", "network_code": "bixor"},
         )
-        print(keys, *(_gap("multirelay", snr, 12_000, **keys, **variant) for variant in variants), flush=True)
+        print(keys, *(_gap("multirelay", snr, 8000, **keys, **variant) for variant in variants), flush=True)
     print("no relays", _gap("multirelay", 18, 8000, relays=0))
     for access, snrs in ("soma1", [8.1, 6.6, 5.5, 4.7]), ("noma", [5.3, 4.4, 3.9]):
         keys = {"access": access, "antennas": 2, "network_code": "bixor"}

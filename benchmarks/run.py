@@ -14,6 +14,7 @@ from gnuradio import gr
 
 USUAL = {
     "decoders": speed.decoders,
+    "decode": speed.decode,
     "cycles": speed.cycles,
     "radio": radio.throughput,
     "startup": commands.startup,

@@ -1,6 +1,7 @@
 """Decoders and whole cycles."""
 
 import time
+from collections.abc import Callable
 from functools import partial
 from unittest import mock
 
@@ -19,12 +20,21 @@ from gnuradio.marc.kernels import empty
 K, FRAMES = 1021, 48
 
 
-def _our_decoder(code: Trellis) -> float:
+def _bare_kernel(code: Trellis, code_bits: bool = False) -> Callable[[], object]:
+    """On soft bits in its own form, and few enough frames that they stay in the cache."""
     steps = K + code.tail
     channel, prior = (empty((rows, FRAMES), np.float32) for rows in (steps * code.outputs, K * code.inputs))
     for soft in channel, prior:
         soft[:] = np.exp(2 * np.random.default_rng(0).normal(size=soft.shape))
-    return len(prior) * FRAMES * calls_per_second(lambda: bcjr.bcjr(code, channel, prior), 30) / 1e6
+    return lambda: bcjr.bcjr(code, channel, prior, code_bits=code_bits)
+
+
+def _our_decoder(code: Trellis) -> float:
+    return K * code.inputs * FRAMES * calls_per_second(_bare_kernel(code), 30) / 1e6
+
+
+def _itpp_decoder(feedback: str, forward: str) -> float:
+    return max(itpp("bcjr", K, feedback, forward, method)[0] for method in ("map", "logmap", "table", "siso")) / 1e6
 
 
 def _gr_trellis(feedback: str, forward: str) -> float:
@@ -45,13 +55,34 @@ def _gr_trellis(feedback: str, forward: str) -> float:
 
 @one_core()
 def decoders() -> None:
-    """one exact pass with priors, K = 1021, information Mbit/s on one core, best of several windows"""
+    """the bare kernel: one pass with priors, K = 1021, information Mbit/s on one core, best of several windows"""
     for feedback, forward in ("7", "5"), ("13", "15"), ("23", "35"), ("133", "171"):
         code = parse_code(f"1,{forward}/{feedback}").trellis
-        peer = max(itpp("bcjr", K, feedback, forward, method)[0] for method in ("map", "logmap", "table", "siso")) / 1e6
+        peer = _itpp_decoder(feedback, forward)
         ours, stock = _our_decoder(code), _gr_trellis(feedback, forward)
         print(f"{code.states:4} states {ours:5.0f}   IT++ {peer:.2f} ({ours / peer:.0f}x)   gr-trellis {stock:.2f}")
     print(f" 256 states {_our_decoder(compound_trellis(parse_code('23,35').trellis)):5.1f}   the compound code")
+
+
+@one_core()
+def decode() -> None:
+    """`marc.decode`, float64 LLRs in and out for information and code bits; 8 states, information Mbit/s"""
+    code, rng = "1,15/13", np.random.default_rng(0)
+
+    def call(frames: int, **options) -> tuple[int, Callable[[], object]]:
+        llrs, prior = (2 * rng.normal(size=(rows, frames)) for rows in (2 * K + 6, K))
+        return frames, lambda: marc.decode(code, llrs, prior, **options)
+
+    cases = {
+        "bare kernel, same outputs": (FRAMES, _bare_kernel(parse_code(code).trellis, code_bits=True)),
+        "1,024 frames": call(1024),
+        "1,024 frames, unclipped": call(1024, clip=False),
+        "one frame": call(1),
+    }
+    frames, works = zip(*cases.values(), strict=True)
+    rates, peer = K * np.array(frames) * side_by_side(*works) / 1e6, _itpp_decoder("13", "15")
+    for name, rate in zip(cases, rates, strict=True):
+        print(f"{name:26} {rate:6.1f}   {rate / rates[0]:.2f} of the kernel   IT++ {peer:.2f} ({rate / peer:.0f}x)")
 
 
 def _work(name: str, ebn0: float, count: int, engine=None, **keys):
@@ -93,5 +124,7 @@ def cycles() -> None:
         print(
             f"refined F={blocks_} {relay:3}   {new:7.0f}   the paper's receiver {old:.0f} ({old / new:.2f}x its time)"
         )
+    unclipped = 8192 * calls_per_second(_work("paper", 12.9, 8192, llr_clip="none"), 3)
+    print(f"paper, unclipped  {unclipped:7.0f}   {unclipped / peer:.0f}x IT++")
     print(f"default, 12 dB    {_rate('default', 12, 2048):7.0f}")
     print(f"multirelay, 13 dB {_rate('multirelay', 13, 1024):7.0f}   near FER 1e-2")

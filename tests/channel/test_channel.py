@@ -30,11 +30,11 @@ def test_links_have_the_stated_snr_and_path_loss(rng):
 
 def test_importance_weights_restore_the_true_law(rng):
     links = marc.load_scenario("paper").build().links
-    fades, weights = Proposal.broad(links, 40).draw(links, rng, 100_000)
+    fades, weights = Proposal.broad(links, 40).draw(links, rng, 200_000)
     first, second = (abs(fades[link].ravel()) ** 2 for link in links[2:4])
     weighted = weights * (first < 1e-4) * (second < 1e-4)
-    assert abs(weighted.mean() - 1e-8) < 4 * weighted.std() / 100_000**0.5 < 2e-9
-    assert abs(weights.mean() - 1) < 4 * weights.std() / 100_000**0.5
+    assert abs(weighted.mean() - 1e-8) < 4 * weighted.std() / 200_000**0.5 < 2e-9
+    assert abs(weights.mean() - 1) < 4 * weights.std() / 200_000**0.5
 
 
 def test_a_fitted_proposal_finds_two_kinds_of_fade_and_stays_unbiased(rng):

@@ -126,7 +126,7 @@ def test_forged_headers_neither_stop_a_node_nor_stay_in_it(headers):
     assert 77 in network.good[1]
     assert network.destination.receiver.tracks
     for gap in 1, 2:  # neither is so long that the receiver starts afresh
-        network.destination.feed(gap * 7_000_000, np.zeros(3 * link.layout.period, np.complex64))
+        network.destination.feed(gap * 7_000_000, complex_noise(np.random.default_rng(0), (3 * link.layout.period,)))
     assert not network.destination.receiver.tracks
     delivered = len(network.cycles)
     network.destination.flush()

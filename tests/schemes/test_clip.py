@@ -40,8 +40,6 @@ FAST_MODES = [
     ("default", 6, SHORT | FOUR | {"pilots": 0}),
     *(("compound", 25, SMALL | keys) for keys in ({}, {"pilots": 5}, {"relay": "df"}, {"metric": "optimal"})),
     ("compound", 25, SMALL | {"metric": "optimal", "relay": "df"}),
-    ("compound", 10, SMALL | FOUR),
-    ("compound", 10, SMALL | FOUR | {"metric": "optimal", "relay": "df"}),
     ("galois", 22, {}),
     ("galois", 9, FOUR),
     ("galois", 22, {"source_relay_gain_db": 10, "crc_bits": 16, "info_bits": 48}),

@@ -63,7 +63,8 @@ BASES = [
 ]
 VARIANTS = [
     ("paper", {"relay": "none"}),
-    ("paper", {"fading": "fast", "iterations": 2, "path_loss_exponent": 0}),
+    ("paper", {"fading": "fast", "iterations": 2}),
+    ("paper", {"path_loss_exponent": 0}),
     ("paper", {"pilots": 5, "header_bits": 3, "iterations": 1, "modulation": "qpsk"}),
     ("paper", {"relay": "dmf", "algorithm": 2, "iterations": 1, "pilots": 5}),
     ("default", SHORT | {"relay": "none", "crc_bits": 0}),
@@ -98,7 +99,9 @@ def test_a_key_changes_the_errors_or_gets_a_warning(engine, name, keys, caplog):
     base = marc.load_scenario(name, **keys)
     before, silent, wrongly_warned = errors_of(engine, base), [], []
     for key in sorted(type(base).model_fields.keys() - {"scheme"}):
-        for value in (value for value in values_of(key, base) if value != getattr(base, key)):
+        for value in (
+            value for value in values_of(key, ENGINES[engine][0].as_run(base)) if value != getattr(base, key)
+        ):
             caplog.clear()
             try:
                 changed = marc.load_scenario(base, **{key: value})
@@ -107,7 +110,8 @@ def test_a_key_changes_the_errors_or_gets_a_warning(engine, name, keys, caplog):
             except marc.InputError:
                 continue
             silent += [key] * (not differs and key not in " ".join(warnings_in(caplog)))
-            wrongly_warned += [key] * (differs and is_idle)
+            # On the air an idle key may change the digest in a burst's header, and so which weak headers are read.
+            wrongly_warned += [key] * (differs and is_idle and engine != "radio")
             break
     assert (silent, wrongly_warned) == ([], [])
 

@@ -11,7 +11,10 @@ TRUTH = 0.1 * 10 ** (-0.2 * np.array(LEVELS))
 
 
 def curve_of(errors, trials):
-    rates = [Rate(k / n, *stats.binomtest(int(k), int(n)).proportion_ci()) for k, n in zip(errors, trials, strict=True)]
+    rates = [
+        Rate(k / n, stats.gamma.ppf(0.025, k) / n if k else 0, stats.gamma.ppf(0.975, k + 1) / n)
+        for k, n in zip(errors, trials, strict=True)
+    ]
     return Curve("", None, None, LEVELS, LEVELS, rates)
 
 

@@ -188,5 +188,5 @@ def test_a_number_that_a_spreadsheet_changed_gives_the_clean_rates_or_names_the_
             continue
         assert [point.task for point in found] == [point.task for point in points]
         for point, clean, measure in itertools.product(found[1:], points[1:], ("ber", "fer", "per")):
-            assert point.rate(measure) == pytest.approx(clean.rate(measure), rel=0.006)
+            assert list(point.rate(measure)) == pytest.approx(list(clean.rate(measure)), rel=0.006)
     assert refused

@@ -97,8 +97,10 @@ def _tally(row: Mapping[str, str], by_source: Reals) -> Tally:
     most[:CYCLES, 0], most[:CYCLES, 1] = sums.sum(axis=0), np.sqrt(squares).sum(axis=0) ** 2
     least[CYCLES], most[CYCLES] = by_source[:, FRAMES].max(axis=0), most[FRAMES]
     moments = np.reshape([_number(row, key) for key in _MOMENTS], (3, 2))
+    is_weighted = bool((by_source % 1).any())
     for key, moment, low, high in zip(_MOMENTS, moments.flat, least.flat, most.flat, strict=True):
-        if not low * (1 - _ROUNDING) <= moment <= high * (1 + _ROUNDING):
+        has_lost_digits = is_weighted and moment == float(f"{moment:.1e}") and not math.isclose(moment, low)
+        if has_lost_digits or not low * (1 - _ROUNDING) <= moment <= high * (1 + _ROUNDING):
             raise InputError(f"{key}: {row[key]} does not fit the counts in by_source; {_CAUSE}")
     moments[[BITS, FRAMES], 0] = sums.sum(axis=0)  # with all their digits
     return Tally(cycles, trials, failed, _number(row, "seconds"), np.concatenate([moments, by_source.reshape(-1, 2)]))

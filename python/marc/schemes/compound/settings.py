@@ -39,7 +39,8 @@ class CompoundScenario(TwoSourceScenario):
         return Compound(self)
 
     def clip_is_harmless(self) -> bool:
-        return self.gains_are_trustworthy()
+        """With several fades in a frame, the clip changes which frames fail."""
+        return self.gains_are_trustworthy() and self.blocks == 1 and self.fading != "fast"
 
     def idle_keys(self) -> dict[str, str]:
         one_pass = {"iterations": "scheme: compound decodes in one pass"}
