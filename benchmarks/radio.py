@@ -13,13 +13,14 @@ from timing import calls_per_second, one_core
 
 from gnuradio.marc.channel.noise import complex_noise
 from gnuradio.marc.channel.randomness import generators
-from gnuradio.marc.radio.air import Air, run_in_step
-from gnuradio.marc.radio.air_settings import AirSettings
-from gnuradio.marc.radio.delivery import Inbox
-from gnuradio.marc.radio.nodes import DestinationNode, Node, RelayNode, frames_heard, transmitters
-from gnuradio.marc.radio.outbox import burst_payloads
-from gnuradio.marc.radio.packets import Kind, Packet
-from gnuradio.marc.radio.profiles import air_format
+from gnuradio.marc.radio.emulator.air import Air, run_in_step
+from gnuradio.marc.radio.emulator.settings import AirSettings
+from gnuradio.marc.radio.mac.air_format import air_format
+from gnuradio.marc.radio.mac.cycles import frames_received
+from gnuradio.marc.radio.mac.nodes import DestinationNode, Node, RelayNode, transmitters
+from gnuradio.marc.radio.transport.packets import Kind, Packet
+from gnuradio.marc.radio.transport.receive_queue import ReceiveQueue
+from gnuradio.marc.radio.transport.transmit_queue import burst_payloads
 
 SCENARIO = marc.load_scenario()
 LINK = air_format(SCENARIO)
@@ -29,14 +30,14 @@ CHUNK = 1 << 19
 def _network(nodes: dict[int, Node], **air):
     rng = np.random.default_rng(0)
     queues = [(Packet(Kind.FILE, 1, number % 2**16) for number in itertools.count()) for _ in range(2)]
-    nodes |= transmitters(LINK, [burst_payloads(LINK, queue) for queue in queues], "follow", rng)
-    return run_in_step(
-        Air(SCENARIO, AirSettings.read(air), SCENARIO.snr_db(12), generators(0)), nodes, LINK.layout.period
+    nodes |= transmitters(
+        LINK, [burst_payloads(LINK.scheme.settings, LINK.waveform.frames, queue) for queue in queues], "follow", rng
     )
+    return run_in_step(Air(SCENARIO, AirSettings.read(air), SCENARIO.snr_db(12), generators(0)), nodes, LINK.period)
 
 
-def _destination(inbox: Inbox) -> DestinationNode:
-    return DestinationNode(LINK, lambda cycles, decisions: inbox.accept(frames_heard(cycles, decisions)))
+def _destination(inbox: ReceiveQueue) -> DestinationNode:
+    return DestinationNode(LINK, lambda cycles, decisions: inbox.accept(frames_received(cycles, decisions)))
 
 
 def _memory() -> str:
@@ -54,8 +55,8 @@ def throughput() -> None:
 
     with tempfile.TemporaryDirectory() as folder:
         for name, make, chunk in [
-            ("destination, samples to files", lambda: _destination(Inbox(SCENARIO, Path(folder))), CHUNK),
-            ("destination, in pieces of 8192", lambda: _destination(Inbox(SCENARIO, Path(folder))), 8192),
+            ("destination, samples to files", lambda: _destination(ReceiveQueue(SCENARIO, Path(folder))), CHUNK),
+            ("destination, in pieces of 8192", lambda: _destination(ReceiveQueue(SCENARIO, Path(folder))), 8192),
             ("relay, in pieces of 8192", lambda: RelayNode(LINK), 8192),
         ]:
             rate = calls_per_second(lambda make=make, chunk=chunk: feed(make(), chunk), 5)
@@ -64,7 +65,7 @@ def throughput() -> None:
     delays = []
 
     def note_delay(cycles, decisions) -> None:
-        ends = [cycle.bursts[2].time + LINK.layout.length for cycle in cycles if 2 in cycle.bursts]
+        ends = [cycle.bursts[2].time + LINK.waveform.length for cycle in cycles if 2 in cycle.bursts]
         delays.extend((node.receiver.now - end) / 1e3 + (time.perf_counter() - fed) * 1e3 for end in ends)
 
     node = DestinationNode(LINK, note_delay)
@@ -76,7 +77,7 @@ def throughput() -> None:
 
 def noise() -> None:
     """ten minutes of noise alone into the destination"""
-    inbox, rng = Inbox(SCENARIO, None), np.random.default_rng(0)
+    inbox, rng = ReceiveQueue(SCENARIO, None), np.random.default_rng(0)
     node, chunks = _destination(inbox), 600_000_000 // CHUNK + 1
     for chunk in range(chunks):
         node.feed(chunk * CHUNK, complex_noise(rng, (CHUNK,)))
@@ -87,26 +88,26 @@ def noise() -> None:
 def soak() -> None:
     """an hour of the default air at 12 dB, with overflows and late bursts; every frame is accounted for"""
     fates, sent = [Counter(), Counter()], [set(), set()]
-    inbox = Inbox(SCENARIO, None)
+    inbox = ReceiveQueue(SCENARIO, None)
 
     def deliver(cycles, decisions) -> None:
-        inbox.accept(frames_heard(cycles, decisions))
+        inbox.accept(frames_received(cycles, decisions))
         for cycle, source in itertools.product(cycles, (0, 1)):
             if cycle.has(source):
-                fates[source]["heard" if cycle.number in sent[source] else "unaccounted"] += LINK.layout.frames
+                fates[source]["received" if cycle.number in sent[source] else "unaccounted"] += LINK.waveform.frames
                 sent[source].discard(cycle.number)
 
     def logging(source: int, payloads):
         def payload(cycle: int):
             stale = {number for number in sent[source] if number < cycle - 200}
-            fates[source]["never heard"] += len(stale) * LINK.layout.frames
+            fates[source]["never received"] += len(stale) * LINK.waveform.frames
             sent[source] = sent[source] - stale | {cycle}
             return payloads(cycle)
 
         return payload
 
     nodes: dict[int, Node] = {3: DestinationNode(LINK, deliver)}
-    steps, cycles = _network(nodes, overflows_per_second=0.01, late_share=0.001), 3_600_000_000 // LINK.layout.period
+    steps, cycles = _network(nodes, overflows_per_second=0.01, late_share=0.001), 3_600_000_000 // LINK.period
     for source in 0, 1:
         nodes[source]._payloads = logging(source, nodes[source]._payloads)
     for minutes in range(6, 61, 6):
@@ -114,10 +115,15 @@ def soak() -> None:
             pass
         print(f"{minutes} min: {_memory()}", end="; ", flush=True)
     for source in 0, 1:
-        total, fate = nodes[source].counts["sent"] * LINK.layout.frames, fates[source]
-        parts = inbox.decoded[source], inbox.failed[source], fate["never heard"], len(sent[source]) * LINK.layout.frames
+        total, fate = nodes[source].counts["sent"] * LINK.waveform.frames, fates[source]
+        parts = (
+            inbox.decoded[source],
+            inbox.failed[source],
+            fate["never received"],
+            len(sent[source]) * LINK.waveform.frames,
+        )
         print(
             f"\nsource {source + 1}: {total} sent = "
-            + "{} decoded + {} failed + {} never heard + {} in flight".format(*parts)
+            + "{} decoded + {} failed + {} never received + {} in flight".format(*parts)
         )
         print(f"  {fate['unaccounted']} heard but not sent; balance {total - sum(parts) + fate['unaccounted']}")

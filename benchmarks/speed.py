@@ -12,7 +12,7 @@ from timing import calls_per_second, itpp, one_core, side_by_side
 from gnuradio.marc.channel.randomness import Draws
 from gnuradio.marc.coding import bcjr
 from gnuradio.marc.coding.codes import parse_code
-from gnuradio.marc.coding.trellis import Trellis, compound_trellis
+from gnuradio.marc.coding.trellises.trellis import Trellis, compound_trellis
 from gnuradio.marc.engines.batch import BatchEngine
 from gnuradio.marc.engines.flowgraph import FlowgraphEngine
 from gnuradio.marc.kernels import empty

@@ -12,12 +12,12 @@ from gnuradio import marc
 from gnuradio.marc.channel.fitting import milder
 from gnuradio.marc.channel.importance import Proposal
 from gnuradio.marc.channel.randomness import Draws
+from gnuradio.marc.config.resources import shipped_names
 from gnuradio.marc.engines.batch import BatchEngine
-from gnuradio.marc.resources import shipped_names
 from gnuradio.marc.schemes.outcome import Outcome
 from gnuradio.marc.study.adaptation import adapt
+from gnuradio.marc.study.counts import ErrorCounts
 from gnuradio.marc.study.point import Point, Task
-from gnuradio.marc.study.tally import Tally
 from gnuradio.marc.study.workers import Workers
 
 DMF = {"relay": "dmf", "algorithm": 2}
@@ -29,9 +29,9 @@ def _ordinary_run(scenario: marc.Scenario, ebn0: float, seed: int) -> Point:
     return marc.sweep(scenario, ebn0=ebn0, errors=100, cycles=10**8, importance=True, seed=seed, jobs=1)[0]
 
 
-def _piece_of_truth(task: Task, proposal: Proposal, cycles: range) -> Tally:
+def _piece_of_truth(task: Task, proposal: Proposal, cycles: range) -> ErrorCounts:
     wrong_bits, census = BatchEngine().sample(task.scenario, task.snr_db, Draws("truth", cycles), proposal)
-    return Tally.of(Outcome(wrong_bits, weights=proposal.weights(census)))
+    return ErrorCounts.of(Outcome(wrong_bits, weights=proposal.weights(census)))
 
 
 def _truth(pool: ProcessPoolExecutor, task: Task, cycles: int) -> Point:

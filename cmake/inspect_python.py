@@ -20,7 +20,7 @@ def is_met(requirement: str) -> bool:
 
 
 def main(prefix: str) -> None:
-    if sys.version_info[:2] < (3, 11):  # noqa: UP036
+    if sys.version_info[:2] < (3, 11):
         sys.exit(f"gr-marc needs Python 3.11 or later, and {sys.executable} is older.")
     import tomllib
 

@@ -2,11 +2,11 @@
 
 import json
 
-from gnuradio.marc.radio.air_settings import AirSettings
+from gnuradio.marc.config.settings import Settings
+from gnuradio.marc.radio.emulator.settings import AirSettings
 from gnuradio.marc.schemes.loading import load_scenario, scenario_from, scheme_names
 from gnuradio.marc.schemes.scenario import Scenario
 from gnuradio.marc.study.definition import Study
-from gnuradio.marc.validation import Settings
 
 
 def table(title: str, model: type[Settings], keys: list[str], columns: dict[str, Settings]) -> None:

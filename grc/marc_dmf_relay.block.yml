@@ -20,8 +20,8 @@ outputs:
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'mapped')[2] }
 asserts:
-- ${ scenario.scheme == 'jncd' }
-- ${ scenario.relay == 'dmf' }
+- ${ isinstance(scenario.build(), marc.Jncd) }
+- ${ scenario.relay not in ('df', 'none') }
 templates:
   imports: from gnuradio import marc
   make: marc.DmfRelay(${scenario})

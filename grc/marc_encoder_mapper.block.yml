@@ -25,7 +25,7 @@ outputs:
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'mapped')[int(transmitter.node)] }
 asserts:
-- ${ scenario.scheme == 'jncd' }
+- ${ isinstance(scenario.build(), marc.Jncd) }
 templates:
   imports: from gnuradio import marc
   make: marc.EncoderMapper(${scenario}, transmitter=${transmitter})

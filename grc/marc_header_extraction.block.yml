@@ -16,7 +16,7 @@ outputs:
 - label: pe
   dtype: float
 asserts:
-- ${ scenario.scheme == 'jncd' }
+- ${ isinstance(scenario.build(), marc.Jncd) }
 templates:
   imports: from gnuradio import marc
   make: marc.HeaderExtraction(${scenario})

@@ -17,7 +17,7 @@ outputs:
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'sent')[2] }
 asserts:
-- ${ scenario.scheme == 'jncd' }
+- ${ isinstance(scenario.build(), marc.Jncd) }
 templates:
   imports: from gnuradio import marc
   make: marc.HeaderInsertion(${scenario})

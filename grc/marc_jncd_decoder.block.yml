@@ -26,7 +26,7 @@ outputs:
   vlen: ${ marc.item_lengths(scenario, 'decisions')[0] }
   multiplicity: 2
 asserts:
-- ${ scenario.scheme == 'jncd' }
+- ${ isinstance(scenario.build(), marc.Jncd) }
 templates:
   imports: from gnuradio import marc
   make: marc.JncdDecoder(${scenario})

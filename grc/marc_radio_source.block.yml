@@ -57,7 +57,7 @@ outputs:
   id: bursts
   optional: true
 asserts:
-- ${ scenario.scheme == 'jncd' }
+- ${ isinstance(scenario.build(), marc.Jncd) }
 - ${ scenario.info_bits >= 88 }
 - ${ scenario.fading != 'fast' }
 - ${ sample_rate > 0 }

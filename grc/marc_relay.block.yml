@@ -32,7 +32,7 @@ templates:
   make: marc.Relay(${scenario}, relay=${relay})
   callbacks: ['set_scenario(${scenario})']
 documentation: |
-  A whole relay: it hears the sources and sends their network-coded mix.
+  A whole relay: it receives the sources' frames and network-encodes them.
 
   Inputs: source 1's link and source 2's, or one input where the sources share the air.
 file_format: 1

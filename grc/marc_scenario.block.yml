@@ -70,11 +70,16 @@ parameters:
   dtype: raw
   default: '{}'
   hide: ${ 'none' if changes else 'part' }
-value: '${ marc.load_scenario(base, **{key: value for key, value in dict(info_bits=info_bits, modulation=modulation, fading=fading, fading_blocks=fading_blocks, pilots=pilots, relay=relay, algorithm=algorithm,
+- id: plugin
+  label: Plug-in file
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if plugin else 'part' }
+value: '${ (plugin and marc.load_plugin(plugin)) or marc.load_scenario(base, **{key: value for key, value in dict(info_bits=info_bits, modulation=modulation, fading=fading, fading_blocks=fading_blocks, pilots=pilots, relay=relay, algorithm=algorithm,
   relay_position=relay_position).items() if value is not None}, **changes) }'
 templates:
   imports: from gnuradio import marc
-  var_make: self.${id} = ${id} = marc.load_scenario(${base}${'' if str(info_bits) == 'None' else ', info_bits=' + str(info_bits)}${'' if str(modulation) == 'None' else ', modulation=' + str(modulation)}${''
+  var_make: self.${id} = ${id} = ${'' if len(str(plugin)) <= 2 else 'marc.load_plugin(' + str(plugin) + ') or '}marc.load_scenario(${base}${'' if str(info_bits) == 'None' else ', info_bits=' + str(info_bits)}${'' if str(modulation) == 'None' else ', modulation=' + str(modulation)}${''
     if str(fading) == 'None' else ', fading=' + str(fading)}${'' if str(fading_blocks) == 'None' else ', fading_blocks=' + str(fading_blocks)}${'' if str(pilots) == 'None' else ', pilots=' + str(pilots)}${''
     if str(relay) == 'None' else ', relay=' + str(relay)}${'' if str(algorithm) == 'None' else ', algorithm=' + str(algorithm)}${'' if str(relay_position) == 'None' else ', relay_position=' + str(relay_position)}${''
     if str(changes) == '{}' else ', **' + str(changes)})
@@ -89,6 +94,9 @@ documentation: |
   Base is a shipped scenario or the path of a YAML file. Each other field changes one key, and takes
   any value or variable. Other keys is a dictionary, such as {'iterations': 8}; `marc scenarios NAME`
   lists the keys.
+
+  Plug-in file is a Python file that registers a scheme, relay or code of your own. Its name then
+  serves in Relay, in quotes, or in Other keys, as in {'scheme': 'cautious'}.
 
   Changes that keep the size of frames take effect while the flowgraph runs.
 file_format: 1

@@ -54,6 +54,6 @@ templates:
 documentation: |
   The fading network of the multirelay scheme, in which signals add up at each receiver.
 
-  Inputs: each source, then each relay. Outputs: what each relay hears, then what the destination
-  hears.
+  Inputs: each source, then each relay. Outputs: what each relay receives, then what the
+  destination receives.
 file_format: 1

@@ -25,7 +25,7 @@ outputs:
   dtype: float
   vlen: ${ marc.item_lengths(scenario, 'demapped')[int(transmitter.node)] }
 asserts:
-- ${ scenario.scheme == 'jncd' }
+- ${ isinstance(scenario.build(), marc.Jncd) }
 templates:
   imports: from gnuradio import marc
   make: marc.SoftDemapper(${scenario}, transmitter=${transmitter})

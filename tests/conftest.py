@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
+from gnuradio.marc.config import plug_in_files, registry
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=30, database=None, suppress_health_check=list(HealthCheck)
 )
@@ -23,3 +25,12 @@ def two_files(tmp_path, rng):
     for path, size in zip(paths, (6000, 700), strict=True):
         path.write_bytes(rng.bytes(size))
     return paths
+
+
+@pytest.fixture(autouse=True)
+def no_plug_in_outlives_its_test():
+    yield
+    plug_in_files._loaded.clear()
+    for name, implementation in list(registry._registered.items()):
+        if not registry.is_shipped(implementation):
+            del registry._registered[name]

@@ -4,13 +4,17 @@ import itertools
 
 import numpy as np
 from gnuradio import marc
+from hypothesis import strategies as st
 
 from gnuradio.marc.channel.randomness import generators
 from gnuradio.marc.coding.crc import crc_passes
-from gnuradio.marc.radio.air import Air, run_in_step
-from gnuradio.marc.radio.air_settings import AirSettings
-from gnuradio.marc.radio.nodes import DestinationNode, RelayNode, SourceNode
-from gnuradio.marc.radio.profiles import air_format
+from gnuradio.marc.radio.emulator.air import Air, run_in_step
+from gnuradio.marc.radio.emulator.settings import AirSettings
+from gnuradio.marc.radio.mac.air_format import air_format
+from gnuradio.marc.radio.mac.nodes import DestinationNode, RelayNode, SourceNode
+from gnuradio.marc.radio.waveforms.header import BurstHeader
+
+HEADERS = st.builds(BurstHeader, *(st.integers(0, top) for top in (255, 65535, 2, 63, 2**24 - 1, 2**24 - 1, 2**24 - 1)))
 
 
 class Network:
@@ -23,18 +27,18 @@ class Network:
         self.good, self.cycles = (set(), set()), []
         self.destination = DestinationNode(self.link, self.deliver)
         self.nodes = {0: self.source(0), 1: self.source(1), 2: RelayNode(self.link, timing), 3: self.destination}
-        self.steps = run_in_step(self.air, self.nodes, self.link.layout.period)
+        self.steps = run_in_step(self.air, self.nodes, self.link.period)
 
     def source(self, index, run=None):
         return SourceNode(self.link, index, lambda cycle: self.payload(index, cycle), self.timing, run=run or 7 + index)
 
     def payload(self, source, cycle):
-        shape = self.link.scheme.settings.payload_bits, self.link.layout.frames
+        shape = self.link.scheme.settings.payload_bits, self.link.waveform.frames
         return np.random.default_rng([source, cycle]).integers(0, 2, shape, np.uint8)
 
     def burst(self, source=0, cycle=5):
         header = self.link.header(source, (0, 8) if source else (7, 0), cycle)
-        return self.link.layout.modulate(header, self.link.scheme.source(source, self.payload(source, cycle)).symbols)
+        return self.link.waveform.modulate(header, self.link.scheme.source(source, self.payload(source, cycle)).symbols)
 
     def deliver(self, cycles, decisions):
         self.cycles += cycles
@@ -56,6 +60,6 @@ class Network:
         bursts = []
         for first in range(0, len(samples), piece):
             self.destination.feed(first, samples[first : first + piece].astype(np.complex64))
-            bursts += self.destination.heard
+            bursts += self.destination.received
         self.destination.flush()
-        return bursts + self.destination.heard
+        return bursts + self.destination.received

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gnuradio import marc
 
-from gnuradio.marc.resources import shipped_names
+from gnuradio.marc.config.resources import shipped_names
 from gnuradio.marc.revision import MODEL_REVISION
 
 PINNED = Path(__file__).parent / f"data/counts-revision{MODEL_REVISION}.json"

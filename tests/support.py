@@ -12,9 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
+from gnuradio.marc import load_plugin
 from gnuradio.marc.channel.noise import complex_noise
 
 ROOT = Path(__file__).resolve().parents[1]
+EXAMPLES = ROOT / "examples"
 MARC = [sys.executable, "-m", "gnuradio.marc"]
 
 
@@ -82,3 +84,8 @@ def assert_within_0_4_db(point, expected, decades_per_db, measure="ber"):
 
 def warnings_in(caplog):
     return [record.getMessage() for record in caplog.records if record.levelname == "WARNING"]
+
+
+def load_examples():
+    for path in EXAMPLES.glob("*.py"):
+        load_plugin(path)

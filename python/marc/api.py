@@ -2,23 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .engines.batch import BatchEngine
-from .engines.engine import Engine
-from .errors import InputError
+from .engines.names import DEFAULT_ENGINE
 from .schemes.loading import load_scenario
 from .schemes.scenario import Scenario
 from .schemes.scheme import Scheme
 from .study.curves import gather_curves
 from .study.definition import Study
 from .study.levels import parse_levels
-from .study.point import Measure, Point, Task
-from .study.results import ResultFile
-from .study.sweep import Stop, check_task, measure
-from .study.workers import open_workers
+from .study.point import Measure, Point
+from .study.running import run_study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +32,7 @@ def sweep(
     cycles: int | None = None,
     seconds: float | None = None,
     importance: bool = False,
-    engine: str = "batch",
+    engine: str = DEFAULT_ENGINE,
     scheme: Callable[[Any], Scheme] | None = None,
     seed: int = 0,
     jobs: int | None = None,
@@ -46,7 +42,28 @@ def sweep(
     """Measures error rates at each SNR, for each combination of the keys in `grid`.
 
     A point stops at whichever of `errors`, `cycles` and `seconds` comes first; given none, at 400 frame errors
-    or a million cycles. `scheme` is a class of your own that takes the place of the scenario's.
+    or a million cycles.
+
+    Args:
+        scenario: A shipped name, a YAML file or a `Scenario`.
+        ebn0: Eb/N0 in dB: a number, a list, or text such as "0:2:10", which is start:step:stop.
+        snr: In place of `ebn0`, Es/N0 of source 1's direct link, in dB.
+        grid: Scenario keys, each with a list of values.
+        errors: Frame errors, over all sources.
+        cycles: Each is a frame from every source.
+        seconds: Of the clock on the wall, for each point.
+        importance: Draw deep fades more often, and weight them back. It needs block fading and the batch engine.
+        engine: "batch", "flowgraph" or "radio".
+        scheme: A class of your own that takes the place of the scenario's, in the batch engine. A class that you
+            `register` runs in all three.
+        seed: Of every random number.
+        jobs: Processes; one for each core by default.
+        scheduler: The address of a Dask scheduler, whose workers then run the batches.
+        results: A CSV file that counts are appended to, and resumed from.
+
+    >>> points = marc.sweep("paper", ebn0="5:5:10", grid={"relay": ["df", "none"]}, errors=50, jobs=1)
+    >>> [(point.task.scenario.relay, point.task.ebn0_db) for point in points]
+    [('df', 5.0), ('df', 10.0), ('none', 5.0), ('none', 10.0)]
     """
     levels = {name: parse_levels(given) for name, given in (("ebn0", ebn0), ("snr", snr)) if given is not None}
     options = {"errors": errors, "cycles": cycles, "seconds": seconds, "importance": importance, "seed": seed}
@@ -65,8 +82,22 @@ def plot(
     by_source: bool = False,
     theory: Prediction | None = None,
 ) -> Figure:
-    """A Matplotlib figure of the points, also saved if `path` names a PNG, SVG or PDF file."""
-    from .study.figures import error_rate_figure, save
+    """A Matplotlib figure with a curve for each scenario, and 95% intervals.
+
+    Args:
+        points: From `sweep` or `read_results`.
+        path: A PNG, SVG or PDF file to save it in.
+        measure: "ber", "fer" or "per".
+        x: "ebn0_db", "snr_db", "ebn0_total_db", or a scenario key with numbers.
+        title: Above the figure.
+        by_source: A curve for each source.
+        theory: "outage" or "bound", to draw beside each curve.
+
+    >>> figure = marc.plot(marc.sweep("paper", ebn0=[0, 5], errors=50, jobs=1), "curve.png", measure="fer")
+    >>> figure.axes[0].get_ylabel()
+    'Frame error rate'
+    """
+    from .plots.figures import error_rate_figure, save
 
     figure = error_rate_figure(
         gather_curves([points] if isinstance(points, Point) else points, measure, x, by_source),
@@ -86,56 +117,3 @@ def plot_study(study: Study, points: Iterable[Point], path: Path) -> None:
 
 def study_of(scenario: Scenario, **keys: Any) -> Study:
     return Study.read({"scenario": scenario, **keys})
-
-
-def run_study(
-    study: Study,
-    *,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    results: str | Path | None = None,
-    scheme: Callable[[Any], Scheme] | None = None,
-) -> Iterator[Point]:
-    """Each point after each of its batches; its last appearance has `stopped_by` set."""
-    if scheme is not None and study.engine != "batch":
-        raise InputError(f"a scheme of your own is not allowed with engine {study.engine}; allowed: batch")
-    if scheme is not None and not callable(scheme):
-        raise InputError(f"scheme={scheme!r} is not a class; choose a shipped scheme by its scenario")
-    engine = BatchEngine(scheme) if scheme else _engine(study.engine)
-    study.warn_of_idle_keys()
-    curves = [
-        [Task(scenario, snr_db, engine.name, study.importance, study.seed) for snr_db in study.snrs_db(scenario)]
-        for scenario in scenarios_as_run(study)
-    ]
-    for tasks in curves:
-        check_task(tasks[0], engine)
-    stored = None if results is None else ResultFile(Path(results))
-    if stored:
-        stored.check_writable()
-        stored.tell_of_stale_rows(task for tasks in curves for task in tasks)
-    for tasks in curves:
-        engine.warm_up(tasks[0].scenario, tasks[0].snr_db)
-    stop = Stop(study.errors, study.cycles, study.seconds).or_default()
-    with open_workers(jobs, scheduler) as workers:
-        for tasks in curves:
-            for task in tasks:
-                for point in measure(task, engine, stop, workers, stored):
-                    yield point
-                if point.rate(study.measure).value < study.floor:
-                    break
-
-
-def scenarios_as_run(study: Study) -> list[Scenario]:
-    return list(dict.fromkeys(map(_engine(study.engine).as_run, study.scenarios())))
-
-
-def _engine(name: str) -> Engine:
-    if name == "flowgraph":
-        from .engines.flowgraph import FlowgraphEngine
-
-        return FlowgraphEngine()
-    if name == "radio":
-        from .engines.radio import RadioEngine
-
-        return RadioEngine()
-    return BatchEngine()

@@ -15,13 +15,16 @@ def random_bits(label: str, count: int) -> Bits:
     return np.unpackbits(np.frombuffer(_stream(label, -(-count // 8)), np.uint8), count=count)
 
 
-def dealt_permutation(label: str, hands: Indices) -> Indices:
-    """A random permutation that deals successive inputs to the hands in turn; position i is in `hands[i]`."""
-    shuffled = random_permutation(label, len(hands))
-    by_hand = shuffled[np.argsort(hands[shuffled], kind="stable")]
-    hand = hands[by_hand]
-    round_number = np.arange(len(hands)) - np.searchsorted(hand, hand)
-    return np.argsort(by_hand[np.lexsort((hand, round_number))]).astype(np.int32)
+def stratified_permutation(label: str, classes: Indices) -> Indices:
+    """A random permutation that sends successive inputs to each class in turn; position i is in `classes[i]`.
+
+    It is the `dealt` of docs/air-format.md, which calls a class a hand.
+    """
+    shuffled = random_permutation(label, len(classes))
+    by_class = shuffled[np.argsort(classes[shuffled], kind="stable")]
+    sorted_classes = classes[by_class]
+    place_in_class = np.arange(len(classes)) - np.searchsorted(sorted_classes, sorted_classes)
+    return np.argsort(by_class[np.lexsort((sorted_classes, place_in_class))]).astype(np.int32)
 
 
 def random_permutation(label: str, length: int) -> Indices:

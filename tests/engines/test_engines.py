@@ -4,10 +4,10 @@ from gnuradio import marc
 from support import marc_json, warnings_in
 
 from gnuradio.marc.channel.randomness import Draws
+from gnuradio.marc.config.resources import shipped_names
 from gnuradio.marc.engines.batch import BatchEngine
 from gnuradio.marc.engines.flowgraph import FlowgraphEngine
 from gnuradio.marc.engines.radio import RadioEngine
-from gnuradio.marc.resources import shipped_names
 
 
 @pytest.mark.parametrize("name", shipped_names("scenarios"))
@@ -26,6 +26,7 @@ def test_the_radio_engine_stores_the_scenario_that_it_ran(tmp_path, caplog):
     assert all(key in " ".join(warnings_in(caplog)) for key in changes)
 
 
+@pytest.mark.slow
 def test_the_command_line_labels_a_radio_curve_by_what_ran(tmp_path):
     (tmp_path / "s.yaml").write_text(
         "scenario: paper\ngrid: {header_bits: [exact, 2]}\nebn0: 20\ncycles: 1\nengine: radio"
@@ -33,6 +34,7 @@ def test_the_command_line_labels_a_radio_curve_by_what_ran(tmp_path):
     assert [row["header_bits"] for row in marc_json("sweep", tmp_path / "s.yaml", "--jobs", 1)] == [0, 2]
 
 
+@pytest.mark.slow
 def test_radio_curves_meet_the_same_fades():
     """With a relay that cannot be heard, the same bursts fail as with none. By chance a third of them would."""
     failed = [

@@ -10,9 +10,11 @@ from pathlib import Path
 
 import pytest
 import yaml
-from support import MARC, ROOT, running, wait_until
+from support import EXAMPLES, MARC, ROOT, running, wait_until
 
 from gnuradio.marc.kernels import cache_folder
+
+pytestmark = pytest.mark.slow
 
 FLOWGRAPHS = sorted((ROOT / "gr-marc/flowgraphs").glob("*.grc"))
 ENV = os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "QT_QPA_PLATFORM": "offscreen"}
@@ -70,6 +72,27 @@ def test_every_block_is_in_an_example_or_builds_as_a_variant_of_one(tmp_path):
     (tmp_path / "dmf.grc").write_text(yaml.safe_dump(graph))
     compile_flowgraphs(tmp_path, tmp_path / "dmf.grc")
     assert "20000 frames" in run(tmp_path, "marc_parts.py")
+
+
+@pytest.mark.parametrize(
+    ("name", "plug_in", "parameters"),
+    [
+        ("parts", "threshold_relay", {"relay": "'threshold'"}),
+        ("nodes", "cautious_scheme", {"changes": "{'scheme': 'cautious'}"}),
+    ],
+)
+def test_the_scenario_block_loads_a_plug_in(name, plug_in, parameters, tmp_path):
+    graph = yaml.safe_load((ROOT / f"gr-marc/flowgraphs/{name}.grc").read_text())
+    graph["blocks"][0]["parameters"] |= parameters | {"plugin": str(EXAMPLES / f"{plug_in}.py")}
+    next(block for block in graph["blocks"] if block["name"] == "frames")["parameters"]["cycles"] = "500"
+    (tmp_path / "mine.grc").write_text(yaml.safe_dump(graph))
+    compile_flowgraphs(tmp_path, tmp_path / "mine.grc")
+    assert "500 frames" in run(tmp_path, f"marc_{name}.py")
+
+
+def test_a_flowgraph_of_release_1_0_compiles_and_runs(tmp_path):
+    compile_flowgraphs(tmp_path, ROOT / "tests/data/release-1.0/parts.grc")
+    assert 0 < float(re.search(r"FER (\S+)", run(tmp_path, "marc_parts.py"))[1]) < 0.05
 
 
 def test_the_real_grc_opens_a_copy_and_runs_it(tmp_path):

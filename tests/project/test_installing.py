@@ -9,6 +9,8 @@ import sysconfig
 import pytest
 from support import ROOT, assert_delivered
 
+pytestmark = pytest.mark.slow
+
 
 def run(*command, code=0, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)

@@ -8,7 +8,7 @@ import pytest
 from gnuradio import marc
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *(ROOT / "docs").glob("*.md")]
 
 
 def listings(page, language):
@@ -22,16 +22,19 @@ def run(*command, cwd):
     return done.stdout
 
 
+@pytest.mark.slow
 def test_the_readmes_commands_run():
     commands = re.sub(r"scripts/test.*", "", listings("README.md", "sh"))  # that one is running this
     assert "byte for byte" in run("bash", "-ec", commands, cwd=ROOT)
 
 
+@pytest.mark.slow
 def test_the_tutorials_commands_run(tmp_path):
     run("bash", "-ec", listings("docs/tutorial.md", "sh"), cwd=tmp_path)
     assert len(list(tmp_path.glob("*.png"))) == 3
 
 
+@pytest.mark.slow
 def test_the_python_examples_run(tmp_path):
     rates = dict(
         re.findall(

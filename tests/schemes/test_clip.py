@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from gnuradio import marc
 from scipy.special import logsumexp
-from support import all_words, run_cycles
+from support import all_words, load_examples, run_cycles
 
 from gnuradio.marc.channel.randomness import Draws
-from gnuradio.marc.coding.clipping import FAST, UNCLIPPED
+from gnuradio.marc.coding.clip import FAST, UNCLIPPED
 from gnuradio.marc.coding.codes import parse_code
-from gnuradio.marc.coding.plain import plain_bcjr
+from gnuradio.marc.coding.trellises.plain import plain_bcjr
 from gnuradio.marc.engines.batch import BatchEngine
 from gnuradio.marc.sequences import random_permutation
 from gnuradio.marc.study import adaptation
@@ -36,6 +36,7 @@ FAST_MODES = [
     ("paper", -1, DMF | {"fading": "awgn"}),
     ("paper", 25, DF2 | {"code": "turbo-half:1,15/13", "modulation": "qpsk", "iterations": 2}),
     ("default", 25, {}),
+    ("default", 25, SHORT | {"relay": "threshold"}),
     ("default", 30, SHORT | {"relay": "dmf", "modulation": "64qam"}),
     ("default", 6, SHORT | FOUR | {"pilots": 0}),
     *(("compound", 25, SMALL | keys) for keys in ({}, {"pilots": 5}, {"relay": "df"}, {"metric": "optimal"})),
@@ -63,15 +64,18 @@ def change_by_the_clip(scenario, ebn0, monkeypatch, cycles=2500):
         yield after.sum() / before.sum() - 1, np.linalg.norm(after - before) / before.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "ebn0", "keys"), FAST_MODES, ids=str)
 def test_where_auto_takes_the_fast_form_the_clip_changes_no_error_rate(name, ebn0, keys, monkeypatch):
     """By more than 1%, which is 0.02 dB, and the few frames on the edge of failing that go either way."""
+    load_examples()
     scenario = marc.load_scenario(name, **keys)
     assert scenario.clip == FAST
     for change, deviation in change_by_the_clip(scenario, ebn0, monkeypatch):
         assert abs(change) < 0.01 + 2.5 * deviation < 0.15
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "ebn0", "keys"),
     [
@@ -125,6 +129,7 @@ def test_with_no_key_set_a_short_header_is_decoded_as_plain_unclipped_code_decod
     assert counts["auto"] == 0 < (plain != payloads[0]).sum() / 2 < counts[14]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("header_bits", "ber", "margin"), [(3, 4.68e-4, 0.47e-4), (6, 5.55e-5, 0.89e-5)])
 def test_the_header_cases_match_a_separate_unclipped_simulation(header_bits, ber, margin):
     """That one had its own codes, channel and interleavers, in NumPy. `margin` is its 95% interval."""
@@ -146,6 +151,7 @@ def test_a_clip_in_nats_means_the_same_in_both_forms(name, keys):
     assert errors[0.3].sum() > 1.3 * errors[14].sum() > 0
 
 
+@pytest.mark.slow
 def test_a_tighter_clip_flatters_a_blind_destination_more():
     scenario = marc.load_scenario("paper", relay_error="blind", iterations=1, **DMF)
     points = marc.sweep(scenario, ebn0=20, grid={"llr_clip": [14, 55, "none"]}, cycles=6000, jobs=1)

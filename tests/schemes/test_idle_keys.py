@@ -8,10 +8,10 @@ from support import marc as command
 from support import warnings_in
 
 from gnuradio.marc.channel.randomness import Draws
+from gnuradio.marc.config.resources import shipped_names
 from gnuradio.marc.engines.batch import BatchEngine
 from gnuradio.marc.engines.flowgraph import FlowgraphEngine
 from gnuradio.marc.engines.radio import RadioEngine
-from gnuradio.marc.resources import shipped_names
 from gnuradio.marc.study.definition import load_study
 
 # A key takes the first of its values that differs from the one that it has, and is allowed.
@@ -94,6 +94,7 @@ def values_of(key, scenario):
     return [not scenario.stops_early] if key == "stop_early" else VALUES[key]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("engine", "name", "keys"), WALKS, ids=str)
 def test_a_key_changes_the_errors_or_gets_a_warning(engine, name, keys, caplog):
     base = marc.load_scenario(name, **keys)

@@ -13,6 +13,7 @@ def measure(name, ebn0, scheme=None, errors=1000, **keys):
     return marc.sweep(scenario, ebn0=ebn0, **options)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "ebn0", "ber", "decades_per_db"),
     [
@@ -37,12 +38,14 @@ def test_the_papers_system_is_within_0_4_db_of_an_independent_simulation(keys, e
     assert_within_0_4_db(measure("paper", ebn0, errors=errors, **keys), ber, decades_per_db)
 
 
+@pytest.mark.slow
 def test_a_blind_destination_loses_diversity_and_a_genie_keeps_it():
     for relay_error, diversity in ("blind", 1), ("genie", 2):
         low, high = (measure("paper", db, errors=400, iterations=1, relay_error=relay_error, **DMF) for db in (20, 30))
         assert np.log10(low.rate().value / high.rate().value) == pytest.approx(diversity, abs=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("relay", "blocks", "ebn0", "ber"),
     [("df", 1, 17.0, 1e-4), ("dmf", 1, 17.0, 1e-4), ("df", 4, 4.3, 1e-3), ("dmf", 4, 6.4, 1e-3)],
@@ -51,6 +54,7 @@ def test_the_refined_receiver_meets_its_targets(relay, blocks, ebn0, ber):
     assert measure("default", ebn0, errors=400, relay=relay, fading_blocks=blocks, **SHORT_FRAMES).rate().high < ber
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("position", [0.1, 0.9])
 def test_the_refined_receiver_keeps_diversity_two(position):
     low, high = (
@@ -84,6 +88,7 @@ def test_a_relay_that_sends_random_bits_costs_at_most_0_3_db(rng):
     assert errors[0] < 10**0.03 * errors[1]
 
 
+@pytest.mark.slow
 def test_a_ruined_header_leaves_most_of_the_relays_gain():
     ruined = measure("default", 16, RuinedHeader, errors=200, header_bits=2, **SHORT_FRAMES)
     assert ruined.rate().high < measure("default", 16, errors=200, relay="none", **SHORT_FRAMES).rate().low / 10

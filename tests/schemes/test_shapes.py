@@ -3,7 +3,7 @@ import pytest
 from gnuradio import marc
 from support import run_cycles
 
-from gnuradio.marc.resources import shipped_names
+from gnuradio.marc.config.resources import shipped_names
 
 EVERY_SCHEME = pytest.mark.parametrize("name", shipped_names("scenarios"))
 

@@ -4,7 +4,7 @@ from gnuradio import marc
 from support import run_cycles
 
 from gnuradio.marc.coding.crc import append_crc
-from gnuradio.marc.resources import shipped_names
+from gnuradio.marc.config.resources import shipped_names
 from gnuradio.marc.schemes import stopping
 
 

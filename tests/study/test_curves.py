@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 from support import ROOT, marc, marc_json
 
+from gnuradio.marc.study.counts import Rate
 from gnuradio.marc.study.curves import Curve
-from gnuradio.marc.study.tally import Rate
 
 LEVELS = [0, 5, 10, 15, 20]
 TRUTH = 0.1 * 10 ** (-0.2 * np.array(LEVELS))

@@ -7,8 +7,8 @@ from gnuradio.marc.channel.link import Link
 from gnuradio.marc.modem.constellation import CONSTELLATIONS
 from gnuradio.marc.schemes.outcome import Outcome
 from gnuradio.marc.schemes.scheme import Transmitter
+from gnuradio.marc.study.counts import BITS, CYCLES, ErrorCounts
 from gnuradio.marc.study.point import Point, Task
-from gnuradio.marc.study.tally import BITS, CYCLES, Tally
 
 
 class Uncoded(marc.Scheme):
@@ -29,6 +29,7 @@ class Uncoded(marc.Scheme):
     relay = phases = None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("importance", "snr_db", "cycles"), [(False, 15, 2000), (False, 25, 2000), (True, 55, 1000)])
 def test_intervals_cover_a_closed_form_about_95_percent_of_the_time(importance, snr_db, cycles):
     """Over 300 seeds, a true 95% gives 91% to 99%. With few errors an exact interval is wider than that."""
@@ -43,16 +44,17 @@ def test_intervals_cover_a_closed_form_about_95_percent_of_the_time(importance, 
 
 @pytest.mark.parametrize("errors", [0, 1, 7, 1000])
 def test_a_count_of_failed_cycles_gets_the_clopper_pearson_interval(errors):
-    rate = Tally.of(Outcome((np.arange(1000) < errors)[None].astype(int))).rate(CYCLES, 1)
+    rate = ErrorCounts.of(Outcome((np.arange(1000) < errors)[None].astype(int))).rate(CYCLES, 1)
     assert rate[1:] == pytest.approx(stats.binomtest(errors, 1000).proportion_ci())
 
 
 def test_frames_that_share_a_burst_count_as_one_observation():
     wrong = np.repeat(np.arange(500) < 50, 4)[None] * 9
-    alone, shared = (Tally.of(Outcome(wrong, size)).rate(BITS, 100) for size in (1, 4))
+    alone, shared = (ErrorCounts.of(Outcome(wrong, size)).rate(BITS, 100) for size in (1, 4))
     assert (shared.high - shared.low) / (alone.high - alone.low) == pytest.approx(2, rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("blocks", "ebn0"), [(1, 12), (4, 6)])
 def test_importance_and_plain_sampling_agree(blocks, ebn0):
     scenario = marc.load_scenario("paper", relay="dmf", algorithm=2, fading_blocks=blocks)
@@ -67,7 +69,7 @@ def test_an_estimate_that_rests_on_a_few_weights_says_so():
 
 def test_with_no_errors_the_upper_limit_allows_for_the_heaviest_weight():
     """Errors could hide where the proposal draws a twentieth as often as the truth."""
-    tally = Tally.of(Outcome(np.zeros((2, 10_000), int)))
+    tally = ErrorCounts.of(Outcome(np.zeros((2, 10_000), int)))
     plain, weighted = (
         Point(Task(marc.load_scenario(), 5, importance=flag), tally).rate("per") for flag in (False, True)
     )
@@ -98,6 +100,7 @@ class SelectionOfFour(Uncoded):
         return np.take_along_axis(matched, abs(heard[0].gains).argmax(axis=0)[None, None], axis=0)
 
 
+@pytest.mark.slow
 def test_intervals_cover_a_closed_form_with_four_blocks_at_ber_1e_7():
     """Over 100 seeds, a true 95% gives at least 90%."""
     snr, scenario = 10**1.9, marc.load_scenario("paper", info_bits=16)
@@ -106,3 +109,11 @@ def test_intervals_cover_a_closed_form_with_four_blocks_at_ber_1e_7():
     rates = [marc.sweep(scenario, seed=seed, **options)[0].rate() for seed in range(100)]
     assert truth < 1e-7
     assert np.mean([low <= truth <= high < 2 * low for _, low, high in rates]) >= 0.9
+
+
+def test_no_rate_has_a_higher_limit_than_the_share_of_failed_cycles():
+    wrong_bits = np.zeros((2, 1000), int)
+    wrong_bits[0, 0] = 3
+    counts = ErrorCounts.of(Outcome(wrong_bits))
+    ber, fer, per = counts.rate(0, 400), counts.rate(1, 2), counts.rate(2, 1)
+    assert ber.high <= fer.high <= per.high == pytest.approx(5.56e-3, rel=0.01)

@@ -1,76 +1,15 @@
 import csv
 import io
 import itertools
-import json
-import os
 import re
-import signal
-import sys
 
 import pytest
 from gnuradio import marc
-from support import MARC, ROOT, marc_json, running, wait_until
-
-from gnuradio.marc.study.curves import gather_curves
-
-LONG_RUN = "ber", "paper", "--ebn0", 9, "--cycles", 200_000
+from support import ROOT
 
 
 def counts(points):
     return [(point.tally.cycles, point.tally.moments.tolist()) for point in points]
-
-
-def without_time(rows):
-    return [row | {"seconds": 0} for row in rows]
-
-
-def rows_in(path):
-    return path.read_text().count("\n") if path.exists() else 0
-
-
-@pytest.fixture(scope="module")
-def uninterrupted():
-    return without_time(marc_json(*LONG_RUN, "--jobs", 1))
-
-
-@pytest.mark.parametrize("options", [[], ["--importance"], ["--engine", "flowgraph"]])
-def test_a_seed_gives_the_same_counts_for_any_number_of_jobs(options):
-    runs = [
-        marc_json("ber", "paper", "--ebn0", "8,11", "--errors", 200, *options, *more)
-        for more in (("--jobs", 1), ("--jobs", 3), ("--seed", 5))
-    ]
-    assert without_time(runs[0]) == without_time(runs[1]) != without_time(runs[2])
-
-
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
-def test_an_interrupted_run_resumes_to_the_same_counts(how, tmp_path, uninterrupted):
-    path = tmp_path / "results.csv"
-    with running(*MARC, *LONG_RUN, "--results", path) as process:
-        wait_until(lambda: rows_in(path) > 10)
-        os.killpg(process.pid, how)
-        assert "Traceback" not in process.communicate()[0]
-    path.write_bytes(path.read_bytes()[:-40])
-    assert without_time(marc_json(*LONG_RUN, "--results", path)) == uninterrupted
-    finished = path.read_bytes()
-    assert without_time(marc_json(*LONG_RUN, "--results", path)) == uninterrupted
-    assert path.read_bytes() == finished
-    assert marc.read_results(path, path)[0].tally.cycles == uninterrupted[0]["cycles"]
-
-
-def test_a_dask_cluster_gives_the_same_counts_though_a_worker_is_killed(tmp_path, uninterrupted):
-    path, contact = tmp_path / "results.csv", tmp_path / "scheduler.json"
-    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", contact
-    worker = sys.executable, "-m", "distributed.cli.dask_worker", *local, "--no-nanny", "--nthreads", 1
-    with running(sys.executable, "-m", "distributed.cli.dask_scheduler", *local, "--port", 0):
-        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
-        with running(*worker) as doomed, running(*worker) as survivor:
-            for process in doomed, survivor:
-                assert any("Registered to" in line for line in process.stdout)
-            options = "--scheduler", json.loads(contact.read_text())["address"], "--results", path, "--json"
-            with running(*MARC, *LONG_RUN, *options, stderr=None) as sweep:
-                wait_until(lambda: rows_in(path) > 10)
-                doomed.kill()
-                assert without_time([json.loads(sweep.communicate(timeout=200)[0])]) == uninterrupted
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -106,16 +45,6 @@ def test_another_file_is_never_appended_to(tmp_path):
 def test_a_result_file_of_format_1_opens():
     (point,) = marc.read_results(ROOT / "tests/data/results-v1.csv")
     assert (point.task.scenario, point.task.ebn0_db, point.tally.cycles) == (marc.load_scenario("paper"), 6, 512)
-
-
-@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
-def test_plots_name_curves_by_the_keys_that_differ_and_show_limits(suffix, start, tmp_path):
-    points = marc.sweep("paper", ebn0=[5, 80], grid={"iterations": [1, 4]}, cycles=256, jobs=1)
-    assert points[1].rate().value == 0 < points[1].rate().high
-    legend = [text.get_text() for text in marc.plot(points, tmp_path / f"f.{suffix}").legends[0].texts]
-    assert legend == ["iterations 1", "iterations 4", "no errors seen: 95% upper limit"]
-    assert (tmp_path / f"f.{suffix}").read_bytes().startswith(start)
-    assert [curve.x for curve in gather_curves(points, "ber", "iterations")] == [[1, 4], [1, 4]]
 
 
 @pytest.mark.parametrize("arguments", [("ber", 0), ("fer", 3), ("per", 1), ("BER",)])

@@ -1,4 +1,4 @@
-"""A link: what one receiver hears of one transmitter, or of several that share the air."""
+"""A link: what one node receives of one transmitter, or of several that share the air."""
 
 import math
 import numbers
@@ -71,8 +71,8 @@ class Link:
         gains, samples = draws[: -self.antennas * self.length], draws[-self.antennas * self.length :]
         scale = np.full(frames, math.sqrt(noise), np.float32)
         for index, (symbols, _) in enumerate(sent):
-            for path, heard in zip(fades[index], samples.reshape(self.antennas, -1, frames), strict=True):
-                _add_faded(symbols, path, self.block_of_symbol, None if index else scale, heard)
+            for path, received in zip(fades[index], samples.reshape(self.antennas, -1, frames), strict=True):
+                _add_faded(symbols, path, self.block_of_symbol, None if index else scale, received)
         side = np.concatenate([transmission.side for transmission in sent])
         return Reception(samples, np.full(frames, noise, np.float32), gains if self.reveals_gains else gains[:0], side)
 

@@ -67,7 +67,7 @@ def main() -> NoReturn:
 
 
 def _fail(message: str, code: int) -> NoReturn:
-    from ..typed_text import printable
+    from ..config.typed_text import printable
 
     print(f"marc: {printable(message)}", file=sys.stderr)
     sys.exit(code)

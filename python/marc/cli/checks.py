@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from ..resources import shipped
+from ..config.resources import shipped
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _SYSTEM_BLOCKS = ("/usr/local/share/gnuradio/grc/blocks", "/usr/share/gnuradio/grc/blocks")

@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from ..config.resources import shipped, shipped_names
 from ..errors import InputError
-from ..resources import shipped, shipped_names
 from . import options as o
 from .output import note, print_json
 

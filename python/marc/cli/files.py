@@ -12,7 +12,7 @@ from . import options as o
 from .output import note, print_json, print_table, status_line
 
 if TYPE_CHECKING:
-    from ..radio.file_receiver import Delivery
+    from ..radio.transport.file_receiver import Delivery
 
 File1 = Annotated[Path, Argument(metavar="FILE1", help="What source 1 sends.")]
 File2 = Annotated[Path, Argument(metavar="FILE2", help="What source 2 sends.")]
@@ -29,14 +29,15 @@ def send(
     compare: Annotated[bool, Option("--compare", help="Also measure the same transfer with no relay.")] = False,
     scenario: o.ScenarioOption = "default",
     overrides: o.Overrides = None,
+    plugins: o.Plugins = None,
     seed: o.Seed = 0,
     as_json: o.Json = False,
 ) -> None:
     """Send two files through a GNU Radio flowgraph of the fading network."""
     import tempfile
 
-    from ..blocks.transfer import Transfer, send_files
-    from ..radio.burst import SYMBOL_RATE
+    from ..blocks.link.transfer import Transfer, send_files
+    from ..radio.waveforms.single_carrier.waveform import SYMBOL_RATE
 
     settings, level = o.scenario_of(scenario, overrides), o.one_level("--ebn0", ebn0)
     runs = {"as set": settings}
@@ -82,13 +83,14 @@ def record(
     air_overrides: AirOverrides = None,
     scenario: o.ScenarioOption = "default",
     overrides: o.Overrides = None,
+    plugins: o.Plugins = None,
     seed: o.Seed = 0,
     as_json: o.Json = False,
 ) -> None:
-    """Record what the destination's antenna hears of two files on the simulated air."""
-    from ..radio.air_settings import IDEAL_RADIOS, air_settings
-    from ..radio.profiles import air_format
-    from ..radio.recorder import record_files
+    """Record what the destination's antenna receives of two files on the simulated air."""
+    from ..radio.emulator.settings import IDEAL_RADIOS, air_settings
+    from ..radio.mac.air_format import air_format
+    from ..radio.recordings.recorder import record_files
 
     link, level = air_format(o.scenario_of(scenario, overrides)), o.one_level("--ebn0", ebn0)
     air = air_settings(
@@ -113,12 +115,13 @@ def decode(
     bursts: Annotated[bool, Option("--bursts", help="Print each burst's timing, offset, gain and noise.")] = False,
     scenario: Annotated[str | None, Option(metavar="NAME", help="Needed unless an air profile was sent.")] = None,
     overrides: o.Overrides = None,
+    plugins: o.Plugins = None,
     as_json: o.Json = False,
 ) -> None:
     """Decode a recording into files."""
-    from ..radio.file_receiver import prepare_folder
-    from ..radio.playback import RecordingDecoder
-    from ..radio.recording import open_recording
+    from ..radio.recordings.playback import RecordingDecoder
+    from ..radio.recordings.reading import open_recording
+    from ..radio.transport.folders import prepare_folder
 
     source = open_recording(recording, sample_format, rate)
     settings = o.scenario_of(scenario or "default", overrides) if scenario or overrides else None
@@ -149,7 +152,7 @@ def warn_of_link_keys(overrides: list[str] | None) -> None:
 
 def report_deliveries(by_source: list[list[Delivery]], as_json: bool) -> bool:
     """Whether every source delivered, and nothing is left partial."""
-    from ..typed_text import printable
+    from ..config.typed_text import printable
 
     for source, deliveries in enumerate(by_source, 1):
         if not deliveries and not as_json:

@@ -40,17 +40,18 @@ def node(
     seconds: Seconds = None,
     scenario: o.ScenarioOption = "default",
     overrides: o.Overrides = None,
+    plugins: o.Plugins = None,
     as_json: o.Json = False,
 ) -> None:
     """Run one node (source1, source2, relay or destination) on a radio or on the simulated air, until Ctrl-C."""
     _check_node_options(role, usrp, soapy, air, frequency, file, udp, out, files)
     o.warn_of_ignored(context, _idle_options(role, air, timing))
     warn_of_link_keys(overrides)
-    from ..blocks import devices
-    from ..blocks.air import AirSink, AirSource
     from ..blocks.base import Graph
-    from ..blocks.node_graph import add_node
-    from ..blocks.radio_nodes import RadioDestination, RadioRelay, RadioSource
+    from ..blocks.radio import devices
+    from ..blocks.radio.air import AirSink, AirSource
+    from ..blocks.radio.node_graph import add_node
+    from ..blocks.radio.nodes import RadioDestination, RadioRelay, RadioSource
 
     settings, transmits = o.scenario_of(scenario, overrides), role != "destination"
     block: Any
@@ -134,12 +135,13 @@ def air(
     air_overrides: AirOverrides = None,
     scenario: o.ScenarioOption = "default",
     overrides: o.Overrides = None,
+    plugins: o.Plugins = None,
     seed: o.Seed = 0,
     as_json: o.Json = False,
 ) -> None:
     """Serve the simulated air to `marc node --air` processes, until Ctrl-C."""
-    from ..radio.air_service import AirServer, simulated_air
-    from ..radio.air_settings import AirSettings
+    from ..radio.emulator.service import AirServer, simulated_air
+    from ..radio.emulator.settings import AirSettings
     from ..schemes.scenario import LINK_KEYS
 
     changes = dict(AirSettings.read(o.assignments(air_overrides, "--air-set")))

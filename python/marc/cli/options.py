@@ -17,10 +17,24 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
+
+def _load_plugins(paths: list[Path] | None) -> list[Path] | None:
+    """Runs while the arguments are read, so a command has only to list the option."""
+    for path in paths or []:
+        from ..schemes.shipped import load_plugin
+
+        load_plugin(path)
+    return paths
+
+
 _LIST = "6, or 0,3,6, or start:step:stop."
 ScenarioArgument = Annotated[str, Argument(metavar="[SCENARIO]", help="A shipped name or a YAML file.")]
 ScenarioOption = Annotated[str, Option("--scenario", metavar="NAME", help="A shipped name or a YAML file.")]
 Overrides = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a scenario key.")]
+Plugins = Annotated[
+    list[Path] | None,
+    Option("--plugin", metavar="FILE.py", help="Load your own scheme, relay or code.", callback=_load_plugins),
+]
 Seed = Annotated[int, Option(min=0, max=2**32 - 1, metavar="N", help="Of every random number.")]
 Json = Annotated[bool, Option("--json", help="One JSON object a line, and nothing else.")]
 Ebn0List = Annotated[str | None, Option("--ebn0", metavar="LIST", help=f"Eb/N0 in dB: {_LIST}")]
@@ -34,8 +48,8 @@ Figure = Annotated[Path | None, Option("--output", "-o", metavar="FIGURE", help=
 
 
 def assignments(texts: list[str] | None, option: str = "--set") -> dict[str, Any]:
-    from ..typed_text import plain_key
-    from ..typed_yaml import parse_yaml
+    from ..config.typed_text import plain_key
+    from ..config.typed_yaml import parse_yaml
 
     values: dict[str, Any] = {}
     for text in texts or []:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..api import scenarios_as_run
+from ..study.counts import Rate
 from ..study.curves import Curve, Reading, labels
 from ..study.definition import Study
 from ..study.point import Point
-from ..study.tally import Rate
+from ..study.running import scenarios_as_run
 from .output import note, print_json, print_table, status_line
 
 _ROW = "{:>6} {:>6} {:>10} {:>7} {:>9} {:>20} {:>9} {:>9} {:>7}  {}"
@@ -19,7 +19,7 @@ def follow(study: Study, running: Iterable[Point], as_json: bool, quiet: bool = 
     """Prints each point as it ends, with the running one below."""
     scenarios = scenarios_as_run(study)
     descriptions = [scenario.as_dict() for scenario in scenarios]
-    label_of = dict(zip(scenarios, labels(descriptions), strict=True))
+    label_of = dict(zip(scenarios, labels(descriptions, scenarios), strict=True))
     varied = {key for d in descriptions for key in d if d[key] != descriptions[0].get(key)}
     idle = set.intersection(*(set(scenario.idle_keys()) for scenario in scenarios))
     points: list[Point] = []
@@ -60,9 +60,9 @@ def _print_settings(study: Study, shared: dict[str, Any]) -> None:
 def _row(point: Point) -> str:
     ber, task = point.rate("ber"), point.task
     rates = _rate(ber), f"{ber.low:.2e} - {ber.high:.2e}", _rate(point.rate("fer")), _rate(point.rate("per"))
-    counts = point.tally.cycles, round(point.errors)
+    counts = point.counts.cycles, round(point.errors)
     levels = f"{task.ebn0_db:.2f}", f"{task.snr_db:.2f}"
-    return _ROW.format(*levels, *counts, *rates, f"{point.tally.seconds:.1f}", point.stopped_by)
+    return _ROW.format(*levels, *counts, *rates, f"{point.counts.seconds:.1f}", point.stopped_by)
 
 
 def _rate(rate: Rate) -> str:

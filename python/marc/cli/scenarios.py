@@ -5,17 +5,18 @@ from typing import Annotated
 
 from typer import Argument
 
-from .options import Json, Overrides, scenario_of
+from .options import Json, Overrides, Plugins, scenario_of
 from .output import print_json
 
 
 def scenarios(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="A shipped name or a YAML file.")] = None,
     overrides: Overrides = None,
+    plugins: Plugins = None,
     as_json: Json = False,
 ) -> None:
     """List the shipped scenarios, or print every key of one as a file to edit."""
-    from ..resources import shipped, shipped_names
+    from ..config.resources import shipped, shipped_names
     from ..schemes.loading import SCENARIO_VERSION
 
     if name is None and not overrides:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
+from ..engines.names import DEFAULT_ENGINE, EngineName
 from ..errors import InputError
 from . import options as o
 from .output import note
@@ -20,17 +21,19 @@ def ber(
     cycles: Annotated[str | None, Option(metavar="N", help="Stop a point after this many cycles.")] = None,
     errors: Annotated[str | None, Option(metavar="N", help="Or after this many frame errors.")] = None,
     seconds: Annotated[str | None, Option(metavar="S", help="Or after this long.")] = None,
-    engine: Annotated[Literal["batch", "flowgraph", "radio"], Option(help="What runs the cycles.")] = "batch",
+    engine: Annotated[EngineName, Option(help="What runs the cycles.")] = DEFAULT_ENGINE,
     importance: Annotated[bool, Option("--importance", help="Favour deep fades, to reach rare errors.")] = False,
     results: o.Results = None,
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     overrides: o.Overrides = None,
+    plugins: o.Plugins = None,
     seed: o.Seed = 0,
     as_json: o.Json = False,
 ) -> None:
     """Measure error rates. With no limit given, a point stops at 400 frame errors or a million cycles."""
-    from ..api import run_study, study_of
+    from ..api import study_of
+    from ..study.running import run_study
     from .report import follow
 
     settings = o.scenario_of(scenario, overrides)
@@ -47,13 +50,15 @@ def sweep(
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     overrides: o.Overrides = None,
+    plugins: o.Plugins = None,
     seed: Annotated[int | None, Option(metavar="N", help="In place of the file's.")] = None,
     as_json: o.Json = False,
 ) -> None:
     """Run a study file: curves over a grid of scenario keys."""
-    from ..api import plot_study, run_study
+    from ..api import plot_study
+    from ..plots.figures import check_figure_path
     from ..study.definition import load_study
-    from ..study.figures import check_figure_path
+    from ..study.running import run_study
     from .report import follow
 
     study = load_study(name).with_keys(o.assignments(overrides))
@@ -79,6 +84,7 @@ def plot(
     title: Annotated[str, Option(metavar="TEXT", help="Above the figure.", show_default=False)] = "",
     by_source: Annotated[bool, Option("--by-source", help="A curve for each source.")] = False,
     theory: Annotated[Literal["bound", "outage"] | None, Option(help="Also draw this prediction.")] = None,
+    plugins: o.Plugins = None,
     as_json: o.Json = False,
 ) -> None:
     """Draw result files, and tabulate each curve's SNR at a target rate and its diversity."""
@@ -114,12 +120,13 @@ def reproduce(
     as_json: o.Json = False,
 ) -> None:
     """Redraw the papers' figures from the shipped studies. Run it again to resume."""
-    from ..api import plot_study, run_study
-    from ..radio.file_receiver import prepare_folder
+    from ..api import plot_study
+    from ..plots.exit_figures import EXIT_FIGURES
+    from ..plots.figures import save
+    from ..radio.transport.folders import prepare_folder
     from ..study.curves import SNR_AXES, gather_curves
     from ..study.definition import load_study
-    from ..study.exit_figures import EXIT_FIGURES
-    from ..study.figures import save
+    from ..study.running import run_study
     from .report import follow, print_summary
 
     chosen = _chosen(names or [], list(EXIT_FIGURES))
@@ -140,7 +147,7 @@ def reproduce(
 
 
 def _chosen(names: list[str], others: list[str]) -> list[str]:
-    from ..resources import shipped_names
+    from ..config.resources import shipped_names
 
     known = sorted(shipped_names("studies") + others)
 

@@ -26,13 +26,14 @@ def spectrum(
     terms: Annotated[int, Option(min=1, max=20, metavar="N", help="How many distances.")] = 5,
     compound: Annotated[bool, Option("--compound", help="The extended spectrum of the compound code.")] = False,
     figure: o.Figure = None,
+    plugins: o.Plugins = None,
     as_json: o.Json = False,
 ) -> None:
     """A convolutional code's paths and their information weights, from the free distance up."""
     from dataclasses import asdict
 
-    from ..coding import spectrum as spectra
     from ..coding.codes import parse_convolutional
+    from ..coding.trellises import spectrum as spectra
     from ..theory.bound import compound_spectrum
 
     try:
@@ -50,7 +51,7 @@ def spectrum(
     else:
         print_table(list(columns), list(zip(*columns.values(), strict=True)))
     if figure:
-        from ..study.figures import save, spectrum_figure
+        from ..plots.figures import save, spectrum_figure
 
         save(spectrum_figure(code, columns["distance"], columns["paths"]), figure)
 
@@ -63,6 +64,7 @@ def bound(
     figure: o.Figure = None,
     results: Overlay = None,
     overrides: o.Overrides = None,
+    plugins: o.Plugins = None,
     as_json: o.Json = False,
 ) -> None:
     """The compound code's BER from its first four distances: an estimate, in exact and high-SNR forms."""
@@ -91,6 +93,7 @@ def outage(
     figure: o.Figure = None,
     results: Overlay = None,
     overrides: o.Overrides = None,
+    plugins: o.Plugins = None,
     seed: o.Seed = 0,
     as_json: o.Json = False,
 ) -> None:
@@ -99,8 +102,8 @@ def outage(
 
     settings, rows = o.scenario_of(scenario, overrides), []
     o.warn_of_unused(overrides, "outage does not depend on it", theory.OUTAGE_KEYS.__contains__)
-    if o.assignments(overrides).get("relay") and getattr(settings, "relay", None) == "dmf":
-        note("marc: relay: dmf has no effect, since outage is that of a relay that decodes.")
+    if o.assignments(overrides).get("relay") and (relay := getattr(settings, "relay", "df")) not in ("df", "none"):
+        note(f"marc: relay: {relay} has no effect, since outage is that of a relay that decodes.")
     for snr_db in o.snrs_of(settings, ebn0, snr):
         found = theory.outage(settings, snr_db, draws, seed, tail=not nominal_rate)
         rows.append(_levels(settings, snr_db) | {"outage": found.any_source, "individual_outage": found.individual})
@@ -116,6 +119,7 @@ def exit_chart(
     fades: Annotated[int, Option(min=16, max=100_000, metavar="N", help="Fades to draw at each SNR.")] = 2048,
     figure: o.Figure = None,
     overrides: o.Overrides = None,
+    plugins: o.Plugins = None,
     seed: o.Seed = 0,
     as_json: o.Json = False,
 ) -> None:
@@ -147,8 +151,8 @@ def exit_chart(
             rows = [[c.coefficients, f"{c.start:.3f}", f"{c.end:.3f}", f"{c.failure:.2e}"] for c in ranking]
             print_table(["coefficients", "T(0)", "T(1)", "predicted PER"], rows)
         if figure:
-            from ..study.exit_figures import exit_figure
-            from ..study.figures import save
+            from ..plots.exit_figures import exit_figure
+            from ..plots.figures import save
 
             save(exit_figure(analysis, settings.code, f"Es/N0 {snr_db:g} dB", seed), figure)
 
@@ -179,8 +183,8 @@ def _draw(
         if results:
             raise InputError("--results needs a figure to draw them in; give -o FIGURE")
         return
+    from ..plots.figures import error_rate_figure, save
     from ..study.curves import gather_curves
-    from ..study.figures import error_rate_figure, save
     from ..study.results import read_results
 
     lines = {f"theory: {name}": [(r["ebn0_db"], r[name]) for r in rows] for name in columns}

@@ -6,30 +6,47 @@ import re
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import xor
+from typing import ClassVar
 
 import numpy as np
 
 from ..arrays import Bits, Soft
+from ..config.registry import register
 from ..errors import InputError
 from ..kernels import BitRows, Cell, Word, empty, kernel, loop
-from .bcjr import Extrinsic, bcjr
-from .trellis import Branch, Trellis
+from .code import Code, Extrinsic
+from .trellises.bcjr import bcjr
+from .trellises.spectrum import is_catastrophic
+from .trellises.trellis import Branch, Trellis
 
 MAX_MEMORY = 8
 MAX_OUTPUTS = 8
 _FORMS = 'octal polynomials, such as "1,15/13" (recursive) or "23,35" (feed-forward)'
 
 
+@register("convolutional")
 @dataclass(frozen=True)
-class ConvolutionalCode:
+class ConvolutionalCode(Code):
     """A shift register of `memory` cells. Each polynomial has the input tap in bit number `memory`."""
+
+    takes_ratios: ClassVar[bool] = True
 
     memory: int
     feedback: int
     taps: tuple[int, ...]
 
+    @classmethod
+    def parse(cls, argument: str) -> ConvolutionalCode:
+        code = cls._of_polynomials(argument)
+        if is_catastrophic(code.trellis):
+            raise InputError(
+                f'"{argument}" is catastrophic: its polynomials share a factor, so a few channel errors can '
+                'cause endless decoding errors; choose a code such as "23,35"'
+            )
+        return code
+
     @staticmethod
-    def parse(text: str) -> ConvolutionalCode:
+    def _of_polynomials(text: str) -> ConvolutionalCode:
         terms = [term.strip() for term in text.split(",")]
         if not all(re.fullmatch(r"0*[1-7][0-7]{0,9}(/0*[1-7][0-7]{0,9})?", term) for term in terms):
             raise InputError(f"a code is a list of {_FORMS}")
@@ -63,6 +80,10 @@ class ConvolutionalCode:
     def rate(self) -> float:
         """The nominal rate, which leaves out the tail."""
         return 1 / len(self.taps)
+
+    @property
+    def states(self) -> int:
+        return 1 << self.memory
 
     @property
     def is_turbo_constituent(self) -> bool:

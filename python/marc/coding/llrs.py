@@ -5,26 +5,35 @@ import numbers
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import LLRS, Array, Bits, Reals, Soft
+from ..arrays import LLRS, Array, Bits, Reals
 from ..checking import checked
 from ..errors import InputError
 from ..kernels import LANES
-from .clipping import FAST, UNCLIPPED, Clip
-from .codes import Code, parse_code
+from .clip import FAST, UNCLIPPED, Clip
+from .codec import Codec
+from .codes import parse_code
 from .convolutional import ConvolutionalCode
-from .fused import bcjr_of_llrs
-from .soft import convert
+from .soft import convert, from_llrs
+from .trellises.fused import bcjr_of_llrs
 
 _LLRS_AT_ONCE = 100_000  # so that they stay in the cache from one pass of a decoder to the next
 
 
 def encode(code: str, bits: ArrayLike) -> Bits:
-    """Terminated codewords of one frame (bits,) or of many (bits, frames).
+    """Codewords, with the tail that ends each.
 
-    >>> encode("5,7", [1, 0]).tolist()
+    Args:
+        code: As the scenario key: "1,15/13", "23,35", "turbo:1,15/13", or a registered name.
+        bits: Zeros and ones, of shape (bits,) for one frame or (bits, frames).
+
+    Returns:
+        (code bits,) or (code bits, frames), as uint8.
+
+    >>> marc.encode("5,7", [1, 0]).tolist()
     [1, 1, 0, 1, 1, 1, 0, 0]
     """
-    codewords = parse_code(code).encode(checked("bits", _as_batch("bits", bits), np.uint8, (None, None)))
+    batch = checked("bits", _as_batch("bits", bits), np.uint8, (None, None))
+    codewords = Codec(parse_code(code), UNCLIPPED).encode(batch)
     return codewords.reshape(-1, *np.shape(bits)[1:])
 
 
@@ -33,9 +42,17 @@ def decode(
 ) -> tuple[Reals, Reals]:
     """Extrinsic LLRs of the information bits and of the code bits; add the inputs to get posteriors.
 
-    The fast decoder clips every LLR at 14. `clip=False` runs it in the log domain instead, and a number clips there.
+    Args:
+        code: As for `encode`.
+        llrs: The channel's, log P(1)/P(0) in nats, of shape (code bits,) or (code bits, frames).
+        prior: LLRs of the information bits, (bits,) or (bits, frames); None if nothing is known of them.
+        clip: True limits every LLR at 14 nats, which is fastest; False sets no limit; a number limits there.
 
-    >>> (decode("5,7", 4.0 * encode("5,7", [1, 0]) - 2)[0] > 0).tolist()
+    Returns:
+        Two float64 arrays, shaped like `prior` and like `llrs`.
+
+    >>> info, _ = marc.decode("5,7", 4.0 * marc.encode("5,7", [1, 0]) - 2)
+    >>> (info > 0).tolist()
     [True, False]
     """
     decoder, limit = parse_code(code), _clip_of(clip)
@@ -45,23 +62,17 @@ def decode(
     if isinstance(decoder, ConvolutionalCode) and limit == FAST:
         info, coded = bcjr_of_llrs(decoder.trellis, channel, before)
     else:
-        info, coded = _decode_in_pieces(decoder, limit, channel, before)
+        info, coded = _decode_in_pieces(Codec(decoder, limit), channel, before)
     return info.reshape(-1, *np.shape(llrs)[1:]), coded.reshape(-1, *np.shape(llrs)[1:])
 
 
-def _decode_in_pieces(code: Code, clip: Clip, channel: Array, prior: Array | None) -> list[Reals]:
-    def soft(llrs: Array) -> Soft:
-        if np.isnan(llrs).any():
-            raise InputError("LLRs must be numbers, and these hold NaN")
-        return convert(llrs.astype(LLRS).clip(-1e12, 1e12), clip.form)
-
+def _decode_in_pieces(codec: Codec, channel: Array, prior: Array | None) -> list[Reals]:
     pieces, width = [], LANES * (_LLRS_AT_ONCE // len(channel) // LANES | 1)
     for first in range(0, channel.shape[1], width):
-        part = slice(first, first + width)
-        extrinsic = clip.decode(
-            code, soft(channel[:, part]), None if prior is None else soft(prior[:, part]), code_bits=True
-        )
-        pieces.append([convert(values, LLRS) for values in extrinsic])
+        part, form = slice(first, first + width), codec.clip.form
+        soft_prior = None if prior is None else from_llrs("prior", prior[:, part], form)
+        extrinsic = codec.decode(from_llrs("llrs", channel[:, part], form), soft_prior, code_bits=True)
+        pieces.append([convert(soft, LLRS) for soft in extrinsic])
     return [np.hstack(columns) for columns in zip(*pieces, strict=True)]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import LLRS, Array, Bits, Reals, Soft, SoftForm
+from ..errors import InputError
 from ..kernels import BitRows, Cell, Real, RealRows, SoftRows, empty, empty_like, kernel, loop
 
 
@@ -24,6 +25,13 @@ def convert(soft: Soft, form: SoftForm) -> Soft:
     converted = empty(soft.shape, form)
     _convert(*_flat(soft, converted))
     return converted
+
+
+def from_llrs(name: str, llrs: Reals, form: SoftForm) -> Soft:
+    """A user's LLRs, which may be infinite."""
+    if np.isnan(llrs).any():
+        raise InputError(f"{name} must be numbers, and holds NaN")
+    return convert(llrs.astype(LLRS).clip(-1e12, 1e12), form)
 
 
 def combine(first: Soft, second: Soft) -> Soft:

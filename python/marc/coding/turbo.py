@@ -5,33 +5,44 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import ClassVar
 
 import numpy as np
 
 from ..arrays import Bits, Indices, Soft
+from ..config.registry import register
 from ..errors import InputError
-from .bcjr import Extrinsic
+from .code import Code, Extrinsic
 from .convolutional import ConvolutionalCode
 from .interleaver import Interleaver, gather
 from .soft import combine, neutral
-from .trellis import Trellis
 
 
+@register("turbo")
 @dataclass(frozen=True)
-class TurboCode:
+class TurboCode(Code):
     """A codeword is, for each information bit, that bit and the two parities; then each encoder's tail.
 
     `halved` sends the two parities in turn, which makes the rate 1/2.
     """
 
+    takes_ratios: ClassVar[bool] = True
+    passes: ClassVar[int] = 8
+
     constituent: ConvolutionalCode
     halved: bool = False
     iterations: int = 6
 
+    @classmethod
+    def parse(cls, argument: str) -> TurboCode:
+        constituent = ConvolutionalCode.parse(argument)
+        if not constituent.is_turbo_constituent:
+            raise InputError('a turbo code is "turbo:" or "turbo-half:" and a rate-1/2 recursive code such as 1,15/13')
+        return cls(constituent)
+
     @property
-    def trellis(self) -> Trellis:
-        """The constituent's."""
-        return self.constituent.trellis
+    def states(self) -> int:
+        return self.constituent.states
 
     @property
     def rate(self) -> float:
@@ -52,9 +63,9 @@ class TurboCode:
         return self.resume(channel, prior, None, code_bits=code_bits)[0]
 
     def resume(
-        self, channel: Soft, prior: Soft | None, from_second: Soft | None, *, code_bits: bool = False
+        self, channel: Soft, prior: Soft | None, state: Soft | None, *, code_bits: bool = False
     ) -> tuple[Extrinsic, Soft]:
-        """Also takes and gives the second decoder's message, so that an outer loop need not start afresh."""
+        """Its state is the second decoder's message to the first."""
         info_bits = round((len(channel) - 4 * self.constituent.memory) * self.rate)
         if info_bits < 1 or self.length(info_bits) != len(channel) or (prior is not None and len(prior) != info_bits):
             raise InputError(f"{len(channel)} code bits and their priors do not make a frame of this turbo code")
@@ -66,8 +77,7 @@ class TurboCode:
             return message if prior is None else combine(message, prior)
 
         # Only the first decoder sees the systematic bits; they reach the second inside its message.
-        if from_second is None:
-            from_second = neutral((info_bits, channel.shape[1]), channel.dtype.type)
+        from_second = neutral((info_bits, channel.shape[1]), channel.dtype.type) if state is None else state
         for iteration in range(1, self.iterations + 1):
             last = code_bits and iteration == self.iterations
             first = self.constituent.decode(first_channel, with_prior(from_second))
@@ -78,6 +88,12 @@ class TurboCode:
             return Extrinsic(info, channel[:0]), from_second
         first = self.constituent.decode(first_channel, with_prior(from_second), code_bits=True)
         return Extrinsic(info, gather(np.concatenate([first.code, second.code]), sent)), from_second
+
+
+@register("turbo-half")
+@dataclass(frozen=True)
+class HalfRateTurboCode(TurboCode):
+    halved: bool = True
 
 
 @cache

@@ -1,39 +1,30 @@
 """The batch engine: a scheme's nodes and links, run directly on arrays."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 import numpy as np
 
 from ..arrays import Array
 from ..channel.importance import Proposal
 from ..channel.randomness import Draws
-from ..fingerprint import fingerprint
+from ..errors import InputError
 from ..kernels import LANES
 from ..schemes.drawing import random_channel, random_payloads
-from ..schemes.outcome import Outcome, built
+from ..schemes.outcome import Outcome
 from ..schemes.scenario import Scenario
 from ..schemes.scheme import Scheme
-from .engine import Engine
+from .engine import Engine, Sample, SchemeMaker
 
 _BITS_AT_ONCE = 64_000
-_PACKAGE = str(__package__).rpartition(".")[0]
-
-
-class Sample(NamedTuple):
-    """Cycles whose fades a proposal drew."""
-
-    wrong_bits: Array  # by source and cycle
-    census: Array  # of each cycle's fades
 
 
 class BatchEngine(Engine):
-    """`scheme` is a class of the user's own, which takes the place of the scenario's."""
+    name = "batch"
 
-    def __init__(self, scheme: Callable[[Scenario], Scheme] | None = None) -> None:
-        self.build, self.name = scheme or built, "batch"
-        if scheme is not None:
-            self.name = f"batch:{getattr(scheme, '__name__', 'custom')}@{fingerprint(scheme, by_name=_PACKAGE)}"
+    def with_scheme(self, scheme: SchemeMaker) -> Engine:
+        if not callable(scheme):
+            raise InputError(f"scheme={scheme!r} is not a class; choose a registered scheme by its scenario")
+        engine = BatchEngine()
+        engine.own_scheme, engine.name = scheme, f"{self.name}:{getattr(scheme, '__name__', 'custom')}"
+        return engine
 
     def run(self, scenario: Scenario, snr_db: float, draws: Draws) -> Outcome:
         return Outcome(self.sample(scenario, snr_db, draws, None).wrong_bits)
@@ -59,3 +50,6 @@ def _run(scheme: Scheme, snr_db: float, draws: Draws, proposal: Proposal | None)
         census = proposal.deepen(fades, draws.uniform("importance", len(proposal.path_of_fade) + 1))
     decisions = scheme.run_cycles(payloads, lambda link, sent: link.carry(sent, channels[link], snr_db))
     return Sample(Outcome.compare(payloads, decisions).wrong_bits, census)
+
+
+ENGINE = BatchEngine()

@@ -1,14 +1,32 @@
 """What a study needs of an engine."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
 
+from ..arrays import Array
+from ..channel.importance import Proposal
 from ..channel.randomness import Draws
+from ..config.registry import PACKAGE
+from ..errors import InputError
+from ..fingerprint import fingerprint
 from ..schemes.outcome import Outcome
 from ..schemes.scenario import Scenario
+from ..schemes.scheme import Scheme, built
+
+SchemeMaker = Callable[[Scenario], Scheme]
+
+
+class Sample(NamedTuple):
+    """Cycles whose fades an importance proposal drew."""
+
+    wrong_bits: Array  # by source and cycle
+    census: Array  # of each cycle's fades
 
 
 class Engine(ABC):
     name: str  # in result files
+    own_scheme: SchemeMaker | None = None  # a class of the user's that takes the place of the scenario's
 
     @abstractmethod
     def run(self, scenario: Scenario, snr_db: float, draws: Draws) -> Outcome:
@@ -26,3 +44,23 @@ class Engine(ABC):
     def warm_up(self, scenario: Scenario, snr_db: float) -> None:
         """Loads or compiles the kernels, here and once, so that no worker does and no point is charged for it."""
         self.run(scenario, snr_db, Draws("warm-up", range(1)))
+
+    def sample(self, scenario: Scenario, snr_db: float, draws: Draws, proposal: Proposal | None) -> Sample:
+        """`run` with importance sampling."""
+        raise InputError(f"--importance is not allowed with engine {self.name}; allowed: batch")
+
+    def with_scheme(self, scheme: SchemeMaker) -> "Engine":
+        """An engine like this one, with its `own_scheme`."""
+        raise InputError(
+            f"scheme= is not allowed with engine {self.name}; give the class a name with marc.register, "
+            "and set the scenario's key `scheme` to it"
+        )
+
+    def build(self, scenario: Scenario) -> Scheme:
+        return (self.own_scheme or built)(scenario)
+
+    def users_code(self, scenario: Scenario) -> str:
+        """The fingerprint of whatever a user wrote of what runs; empty if it is all shipped."""
+        written: list[object] = [self.own_scheme] if self.own_scheme else []
+        written += (plug_in.implementation for plug_in in scenario.plug_ins())
+        return fingerprint(*written, by_name=PACKAGE) if written else ""

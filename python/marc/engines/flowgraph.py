@@ -5,11 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array, Bits
-from ..blocks.network_graph import run_network
+from ..blocks.link.network_graph import run_network
 from ..channel.randomness import Draws
 from ..schemes.drawing import random_payloads
-from ..schemes.outcome import Outcome, built
+from ..schemes.outcome import Outcome
 from ..schemes.scenario import Scenario
+from ..schemes.scheme import built
 from .engine import Engine
 
 
@@ -31,3 +32,6 @@ class FlowgraphEngine(Engine):
         if done != len(draws):
             raise RuntimeError(f"the flowgraph delivered {done} of {len(draws)} cycles")
         return Outcome(wrong_bits)
+
+
+ENGINE = FlowgraphEngine()

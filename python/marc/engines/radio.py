@@ -6,17 +6,18 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Bits
+from ..channel.nodes import DESTINATION, SOURCES
 from ..channel.randomness import Draws
-from ..radio.air import Air, run_in_step, with_gains_of_the_air
-from ..radio.air_settings import AirSettings
-from ..radio.burst_header import cycles_between
-from ..radio.joining import Cycle
-from ..radio.nodes import DEFAULT_DELAY, DestinationNode, transmitters
-from ..radio.profiles import air_format
+from ..radio.emulator.air import Air, run_in_step, with_gains_of_the_air
+from ..radio.emulator.settings import AirSettings
+from ..radio.mac.air_format import air_format
+from ..radio.mac.cycles import Cycle
+from ..radio.mac.nodes import DEFAULT_DELAY, DestinationNode, transmitters
+from ..radio.waveforms.header import cycles_between
 from ..schemes.drawing import random_payloads
 from ..schemes.outcome import Outcome
 from ..schemes.scenario import Scenario
-from ..schemes.two_source import DESTINATION, SOURCES
+from ..schemes.scheme import built
 from .engine import Engine
 
 _SETTLING_CYCLES = 16  # not counted: source 2 and the relay find source 1, and the destination all three
@@ -32,7 +33,7 @@ class RadioEngine(Engine):
 
     def as_run(self, scenario: Scenario) -> Scenario:
         settings = air_format(scenario, packets=False).scheme.settings
-        if not settings.pilots:
+        if any(link.reveals_gains for link in built(settings).links):
             log.warning("pilots: 0 gives no true gains on the air; receivers estimate them from each burst's pilots.")
         return with_gains_of_the_air(settings)
 
@@ -45,7 +46,7 @@ class RadioEngine(Engine):
 def _simulate(scenario: Scenario, snr_db: float, draws: Draws) -> Outcome:
     """A frame of which nothing arrives counts as if it had been decoded to zeros."""
     link = air_format(scenario, packets=False)
-    per_burst, first = link.layout.frames, draws.cycles.start
+    per_burst, first = link.waveform.frames, draws.cycles.start
     bursts = -(-len(draws) // per_burst)
     payloads = random_payloads(link.scheme, Draws(draws.seed, range(first, first + bursts * per_burst)))
     decided = np.zeros_like(payloads)
@@ -68,9 +69,12 @@ def _simulate(scenario: Scenario, snr_db: float, draws: Draws) -> Outcome:
 
     destination = DestinationNode(link, deliver)
     nodes = transmitters(link, [partial(payload, source) for source in SOURCES], "follow", draws.generator("run ids"))
-    air = Air(scenario, AirSettings.read({}), snr_db, draws.generator, link.layout.period)
-    running = run_in_step(air, nodes | {DESTINATION: destination}, 2 * link.layout.period)
+    air = Air(scenario, AirSettings.read({}), snr_db, draws.generator, link.period)
+    running = run_in_step(air, nodes | {DESTINATION: destination}, 2 * link.period)
     for _ in range((_SETTLING_CYCLES + bursts + 2 * DEFAULT_DELAY) // 2 + 3):
         next(running)
     destination.flush()
     return Outcome(Outcome.compare(payloads, decided).wrong_bits, per_burst)
+
+
+ENGINE = RadioEngine()

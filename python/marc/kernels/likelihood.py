@@ -7,7 +7,9 @@ import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Self, TypeVar
+from typing import TypeVar
+
+from typing_extensions import Self
 
 from .values import Real, Word
 

@@ -32,7 +32,10 @@ def demap(
     form: SoftForm = RATIOS,
     prior: Soft | None = None,
 ) -> Soft:
-    """Soft code bits, in codeword order. With a `prior` on them, each gains from those that share its rail."""
+    """Soft code bits, in codeword order. With a `prior` on them, each gains from those that share its rail.
+
+    With no prior, this is equation 2 of Vu, Di Renzo and Duhamel (2013).
+    """
     if len(samples) != frame.length or len(gains) != frame.gains:
         raise InputError(
             f"a frame has {frame.length} samples and {frame.gains} gains, not {len(samples)} and {len(gains)}"

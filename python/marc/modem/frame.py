@@ -3,14 +3,14 @@
 import numpy as np
 
 from ..arrays import Bits, Samples
-from ..sequences import dealt_permutation, random_bits, random_permutation
+from ..sequences import random_bits, random_permutation, stratified_permutation
 from .constellation import Constellation
 
 
 class Frame:
     """Equal blocks, each of pilots and then data. A header takes the place of the first block's last pilots.
 
-    The bit interleaver is named by `label`. It is random, or `dealt`: neighbouring code bits then go in turn
+    The bit interleaver is named by `label`. It is random, or `stratified`: neighbouring code bits then go in turn
     to each block, and to a symbol's strong and weak bits. To fill the last block, the codeword starts again;
     receivers ignore that padding.
     """
@@ -25,7 +25,7 @@ class Frame:
         pilots: int = 0,
         header: int = 0,
         gain_per_symbol: bool = False,
-        dealt: bool = False,
+        stratified: bool = False,
     ) -> None:
         self.code_bits = code_bits
         self.constellation = constellation
@@ -49,13 +49,15 @@ class Frame:
         # For each bit of each data symbol: its place in the padded codeword, and the code bit that it carries.
         bit_blocks = np.repeat(block[self.data_rows], constellation.bits)
         strength = np.arange(len(bit_blocks), dtype=np.int32) % constellation.rail_bits
-        hands = bit_blocks + blocks * strength
-        self.padded_order = dealt_permutation(label, hands) if dealt else random_permutation(label, len(hands))
+        classes = bit_blocks + blocks * strength
+        self.padded_order = (
+            stratified_permutation(label, classes) if stratified else random_permutation(label, len(classes))
+        )
         self.order = self.padded_order % np.int32(code_bits)
 
         places = np.argsort(self.padded_order)[:code_bits]
         self.gain_of_bit = self.gain_of_row[self.data_rows[places // constellation.bits]]
-        self.hand_of_bit = hands[places]
+        self.class_of_bit = classes[places]
 
     def map(self, codewords: Bits) -> Samples:
         """The data symbols alone."""

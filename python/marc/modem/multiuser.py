@@ -77,12 +77,12 @@ def _demap_jointly(
     def expected_sample(entry: Index) -> Complex:
         return Complex(scratch[entry * 2].held.narrowed(), scratch[entry * 2 + 1].held.narrowed())
 
-    def distance(heard: list[Complex], label: Index) -> Real:
-        squares = ((sample - expected_sample(label * antennas + a)).power() for a, sample in enumerate(heard))
+    def distance(received: list[Complex], label: Index) -> Real:
+        squares = ((sample - expected_sample(label * antennas + a)).power() for a, sample in enumerate(received))
         return form.precise(total(squares))
 
     for use in loop(uses):
-        heard = [samples[use + uses * antenna] for antenna in range(antennas)]
+        received = [samples[use + uses * antenna] for antenna in range(antennas)]
         priors = [prior[use * bits + j] for j in range(bits)]
         llrs = [soft.nats() for soft in priors]
         for row, nats in enumerate(_label_priors(llrs[:-column_bits], zero)):
@@ -90,7 +90,7 @@ def _demap_jointly(
         column_priors, best = _label_priors(llrs[-column_bits:], zero), Cell(zero - 1e38)
         for at in loop(rows):
             for column, nats in enumerate(column_priors):
-                metric = scratch[at + row_values].held + nats - distance(heard, at * columns + column) * precision
+                metric = scratch[at + row_values].held + nats - distance(received, at * columns + column) * precision
                 scratch[at * columns + (metrics + column)] = form(metric)
                 best.value = metric.at_least(best.value)
 

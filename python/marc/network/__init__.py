@@ -1,1 +1,1 @@
-"""Network codes, their soft inverses, and what the destination is told about errors at the relay."""
+"""Network codes, and their soft inverses."""

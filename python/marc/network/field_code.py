@@ -27,7 +27,7 @@ class FieldCode:
     def term(self, source: int, bits: Bits) -> Bits:
         return transform(self.matrices[source], bits.reshape(-1, self.field_bits, bits.shape[1])).reshape(bits.shape)
 
-    def mix(self, sources: Sequence[Bits]) -> Bits:
+    def encode(self, sources: Sequence[Bits]) -> Bits:
         return np.asarray(np.bitwise_xor.reduce([self.term(index, bits) for index, bits in enumerate(sources)]))
 
     def check(self, sources: Sequence[Soft], relayed: Soft, *, to_relay: bool = False) -> Soft:
@@ -57,8 +57,8 @@ def _check(
                 for bit in loop(bits):
                     stay, move = soft[other * length + group * bits + bit].weights()
                     row = (other * bits + bit) * size
-                    mixed = [sums[v] * stay + sums[neighbours[row + v]] * move for v in range(size)]
-                    for value, weight in enumerate(mixed):
+                    convolved = [sums[v] * stay + sums[neighbours[row + v]] * move for v in range(size)]
+                    for value, weight in enumerate(convolved):
                         sums[value] = weight
             first = term * length + group * bits
             labels = (label[::-1] for label in itertools.product((0, 1), repeat=bits))

@@ -1,4 +1,4 @@
-"""A relay that leaves a source out sends zeros in its place. `carried` has a flag for each frame."""
+"""A relay that leaves a source out sends zeros in its place. `included` has a flag for each frame."""
 
 import numpy as np
 
@@ -6,11 +6,11 @@ from ..arrays import Flags, Soft
 from ..coding.soft import certain, neutral
 
 
-def as_mixed(soft: Soft, carried: Flags) -> Soft:
-    """Beliefs about a source's bits, as beliefs about what the relay mixed in."""
-    return soft if carried.all() else np.where(carried, soft, certain(np.zeros((1, 1), np.uint8), soft.dtype.type))
+def as_encoded(soft: Soft, included: Flags) -> Soft:
+    """Beliefs about a source's bits, as beliefs about what the relay network-encoded."""
+    return soft if included.all() else np.where(included, soft, certain(np.zeros((1, 1), np.uint8), soft.dtype.type))
 
 
-def about_source(message: Soft, carried: Flags) -> Soft:
-    """A message about what the relay mixed in, as a message about the source's bits."""
-    return message if carried.all() else np.where(carried, message, neutral((1, 1), message.dtype.type))
+def about_source(message: Soft, included: Flags) -> Soft:
+    """A message about what the relay network-encoded, as a message about the source's bits."""
+    return message if included.all() else np.where(included, message, neutral((1, 1), message.dtype.type))

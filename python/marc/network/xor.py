@@ -16,6 +16,7 @@ def syndrome(first: Soft, second: Soft, relayed: Soft, orders: tuple[Indices, In
 
 
 def flip(soft: Soft, probability: Reals, groups: Indices | None = None) -> Soft:
+    """Soft bits once each may have been flipped: equation 11 of Vu, Di Renzo and Duhamel (2013)."""
     result = empty_like(soft)
     _flip(soft, probability / (1 - probability), groups, result)
     return result
@@ -29,7 +30,10 @@ def noisy_xor_check(
     probability: Reals,
     groups: Indices | None = None,
 ) -> list[Soft]:
-    """The message to each of the three from the other two, when the `syndrome` is 1 with `probability`."""
+    """The message to each of the three from the other two, when the `syndrome` is 1 with `probability`.
+
+    These are equations 7 to 9 of Vu, Di Renzo and Duhamel (2013), whose equation 8 has the wrong sign.
+    """
     messages = [empty_like(first), empty_like(second), empty_like(relayed)]
     _check(first, second, relayed, *orders, probability / (1 - probability), groups, *messages)
     return messages

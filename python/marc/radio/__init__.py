@@ -1,1 +1,1 @@
-"""From files and datagrams to frames, and from frames to bursts on the air."""
+"""The link on the air: waveforms and transport, the nodes that keep the slots, the simulated air, and recordings."""

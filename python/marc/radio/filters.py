@@ -1,24 +1,11 @@
-"""The pulse, and filtering and mixing of sample streams."""
+"""Filtering and mixing of sample streams."""
 
 import numpy as np
 
 from ..arrays import Reals, Samples
 from ..kernels import scalar_kernel
 
-SAMPLES_PER_SYMBOL = 4
-ROLL_OFF = 0.35
-PULSE_REACH = 6 * SAMPLES_PER_SYMBOL  # samples on each side of a pulse's peak
 MIXING_BLOCK = 64
-
-
-def _root_raised_cosine() -> Reals:
-    t = np.arange(-PULSE_REACH, PULSE_REACH + 1) / SAMPLES_PER_SYMBOL
-    cosine_part = 4 * ROLL_OFF / np.pi * np.cos(np.pi * t * (1 + ROLL_OFF))
-    pulse = ((1 - ROLL_OFF) * np.sinc(t * (1 - ROLL_OFF)) + cosine_part) / (1 - (4 * ROLL_OFF * t) ** 2)
-    return np.asarray(pulse / np.linalg.norm(pulse), np.float32)
-
-
-PULSE = _root_raised_cosine()  # of unit energy
 
 
 def correlate(samples: Samples, taps: Reals, spacing: int = 1) -> Samples:

@@ -1,1 +1,1 @@
-"""One folder for each coding system. A folder's `SCENARIO` is its settings class, which builds the rest."""
+"""The interface of a coding system, and a folder for each that is shipped."""

@@ -1,17 +1,17 @@
 """Scenarios from shipped names, files and overrides."""
 
-import importlib
 import itertools
 import logging
-import pkgutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from ..config import registry
+from ..config.resources import shipped, shipped_names
+from ..config.settings import suggest
+from ..config.typed_yaml import read_yaml
 from ..errors import InputError
-from ..resources import shipped, shipped_names
-from ..typed_yaml import read_yaml
-from ..validation import suggest
+from . import shipped as _shipped_schemes  # noqa: F401  (they register themselves)
 from .scenario import Scenario
 
 SCENARIO_VERSION = 1
@@ -21,20 +21,26 @@ log = logging.getLogger(__name__)
 
 
 def scheme_names() -> list[str]:
-    return sorted(module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]) if module.ispkg)
+    return registry.names("scheme")
 
 
 def scenario_class(scheme: str) -> type[Scenario]:
-    if scheme not in scheme_names():
-        raise InputError(f"scheme: {scheme} is not allowed; allowed: {', '.join(scheme_names())}")
-    found: type[Scenario] = importlib.import_module(f".{scheme}", __package__).SCENARIO
+    try:
+        found: type[Scenario] = registry.find("scheme", scheme).scenario_class
+    except InputError as error:
+        raise InputError(f"scheme: {scheme}: {error}") from None
     return found
 
 
 def load_scenario(source: str | Path | Scenario = "default", /, **overrides: Any) -> Scenario:
-    """A shipped scenario or a YAML file, with some keys changed. A change that has no effect gets a warning.
+    """A scenario, with some keys changed. A change that has no effect gets a warning.
 
-    >>> load_scenario("paper", relay="dmf", algorithm=2).info_bits
+    Args:
+        source: The name of a shipped scenario, the path of a YAML file, or a `Scenario`.
+        overrides: Keys and their values; docs/keys.md lists them, with their units. A `scheme` with other keys
+            starts afresh, from its own paper's values.
+
+    >>> marc.load_scenario("paper", relay="dmf", algorithm=2).info_bits
     197
     """
     choice = choose(source, overrides)
@@ -68,8 +74,8 @@ def choose(source: str | Path | Scenario, overrides: Mapping[str, Any]) -> Choic
         raise InputError(str(error) if named else f"{source}: {error}") from None
 
     paper = dict(scenario_from({"scheme": scenario.scheme}))
-    kept = [layer if _scheme_of(layer) == scenario.scheme else {} for layer in (base, before)]
-    defaults = {key: (paper | kept[0])[key] for key in (typed if kept[1] else ())}
+    kept = [layer if _shares_keys(_scheme_of(layer), scenario.scheme) else {} for layer in (base, before)]
+    defaults = {key: (paper | kept[0])[key] for key in (typed if kept[1] else ()) if key in paper}
     defaults |= {key: (paper | kept[1])[key] for key in overrides}
     lost = {} if kept[1] else _off_its_paper(before)
     lost |= {} if kept[0] or not typed else _off_its_paper(base)
@@ -145,6 +151,14 @@ def _scheme_of(values: Mapping[str, Any]) -> str:
 
 
 def _override(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Another scheme starts afresh, from its own paper's setting."""
+    """A scheme with other keys starts afresh, from its own paper's setting."""
     merged = {**values, **changes}
-    return merged if _scheme_of(merged) == _scheme_of(values) else dict(changes)
+    return merged if _shares_keys(_scheme_of(values), _scheme_of(merged)) else dict(changes)
+
+
+def _shares_keys(old: str, new: str) -> bool:
+    """As a plug-in does with the shipped scheme that it derives from. An unknown scheme is refused later."""
+    if old == new or not {old, new} <= set(scheme_names()):
+        return True
+    first, second = scenario_class(old), scenario_class(new)
+    return issubclass(first, second) or issubclass(second, first)

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Bits, Reals
-from .scenario import Scenario
-from .scheme import Scheme
 
 
 class Outcome(NamedTuple):
@@ -21,9 +18,3 @@ class Outcome(NamedTuple):
     def compare(payloads: Bits, decisions: Bits) -> Outcome:
         """Errors in a CRC do not count."""
         return Outcome((decisions[:, : payloads.shape[1]] ^ payloads).sum(axis=1, dtype=np.int32))
-
-
-@lru_cache(maxsize=16)
-def built(scenario: Scenario) -> Scheme:
-    """Schemes hold no state, so batches and blocks can share one."""
-    return scenario.build()

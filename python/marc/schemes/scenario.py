@@ -4,21 +4,21 @@ from __future__ import annotations
 
 import math
 import re
-from abc import abstractmethod
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from functools import lru_cache
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
+from typing_extensions import Self
 
 from ..channel.geometry import path_gain_db
-from ..coding.clipping import FAST, UNCLIPPED, Clip
-from ..coding.codes import parse_code
-from ..coding.turbo import TurboCode
+from ..coding.clip import FAST, UNCLIPPED, Clip
+from ..coding.code import Code
+from ..coding.codes import parse_code, split_code
+from ..config import registry
+from ..config.registry import PlugIn
+from ..config.settings import Settings, idle_if
 from ..errors import InputError
 from ..modem.constellation import CONSTELLATIONS, Modulation
-from ..validation import Settings, idle_if
-
-if TYPE_CHECKING:
-    from .scheme import Scheme
 
 GEOMETRY_KEYS = "relay_position", "path_loss_exponent"
 RELAY_LINK_KEYS = *GEOMETRY_KEYS, "source_relay_gain_db", "relay_destination_gain_db"
@@ -33,7 +33,7 @@ def _code_text(value: Any) -> str:
     if not isinstance(value, str):
         raise InputError('write a code as a string of octal polynomials, such as "23,35"')
     text = re.sub(r"\s*([,/:])\s*", r"\1", value.strip().lower())
-    text = re.sub(r"\b0+(?=\d)", "", text)
+    text = re.sub(r"(?:^|(?<=[,/:]))0+(?=\d)", "", text).removeprefix("convolutional:")
     parse_code(text)
     return text
 
@@ -50,15 +50,23 @@ _GAIN = ["dB; .inf is error-free, -.inf blocked; unset"]
 
 
 class Scenario(Settings):
-    """A complete description of a link. Keys that are left out take their paper's values, which never change."""
+    """A complete description of a link: frozen, with each key as an attribute. `load_scenario` makes one.
+
+    Keys that are left out take their paper's values, which never change. docs/keys.md lists them, with their units.
+    `replace(**keys)` gives a changed copy, `as_dict()` every key, and `build()` the `Scheme`.
+
+    >>> scenario = marc.load_scenario("paper").replace(pilots=5)
+    >>> scenario.pilots, round(scenario.snr_db(6), 2), round(scenario.ebn0_db(9.01), 2)
+    (5, 9.01, 6.0)
+    """
 
     paper: ClassVar[dict[str, Any]] = {}  # where a scheme's paper differs from the defaults that it inherits
 
-    scheme: str = Field(description="The coding system", examples=["jncd, compound, galois, multirelay"])
+    scheme: str = Field(description="The coding system", examples=["jncd, compound, galois, multirelay; a plug-in"])
     code: CodeText = Field(
         "1,15/13",
         description="The sources' channel code",
-        examples=['octal polynomials: "1,15/13", "23,35"; "turbo:1,15/13", "turbo-half:1,15/13"'],
+        examples=['octal polynomials: "1,15/13", "23,35"; "turbo:1,15/13", "turbo-half:1,15/13"; a plug-in'],
     )
     info_bits: int = Field(197, ge=1, le=MAX_INFO_BITS, description="Bits in a frame, its CRC included")
     crc_bits: Literal[0, 16, 32] = Field(0, description="The frame check")
@@ -81,9 +89,18 @@ class Scenario(Settings):
         examples=["auto, none, or 0.1 nats and more"],
     )
 
-    @abstractmethod
-    def build(self) -> Scheme:
-        """The nodes and links that these settings describe."""
+    def build(self) -> Any:
+        """The `Scheme`: the nodes and links that these settings describe."""
+        return registry.find("scheme", self.scheme)(self)
+
+    def registered_names(self) -> list[tuple[str, str]]:
+        """Each scheme, relay strategy and code that it names, with its key."""
+        return [("scheme", self.scheme), ("code", split_code(self.code)[0])]
+
+    def plug_ins(self, key: str | None = None) -> tuple[PlugIn, ...]:
+        """Those of them that are a user's own: all, or those for one key."""
+        named = (PlugIn(name, registry.find(own, name)) for own, name in self.registered_names() if key in (own, None))
+        return tuple(plug_in for plug_in in named if not registry.is_shipped(plug_in.implementation))
 
     def idle_keys(self) -> dict[str, str]:
         has_gains = self.source_relay_gain_db is not None and self.relay_destination_gain_db is not None
@@ -95,14 +112,27 @@ class Scenario(Settings):
 
     def snr_db(self, ebn0_db: float) -> float:
         """Es/N0 of source 1's direct link, at an Eb/N0 that leaves out tail, pilots and the relay."""
-        return ebn0_db + 10 * math.log10(CONSTELLATIONS[self.modulation].bits * self.code_rate)
+        return ebn0_db + 10 * math.log10(self.info_bits_per_symbol)
 
     def ebn0_db(self, snr_db: float) -> float:
+        """The inverse of `snr_db`."""
         return snr_db - self.snr_db(0)
+
+    def ebn0_total_db(self, snr_db: float) -> float:
+        """Eb/N0 with the energy of tails, CRCs, pilots and relays counted."""
+        return float(shared_scheme(self, self.plug_ins()).ebn0_total_db(snr_db))
+
+    @property
+    def channel_code(self) -> Code:
+        return parse_code(self.code)
 
     @property
     def code_rate(self) -> float:
-        return parse_code(self.code).rate
+        return self.channel_code.rate
+
+    @property
+    def info_bits_per_symbol(self) -> float:
+        return CONSTELLATIONS[self.modulation].bits * self.code_rate
 
     @property
     def payload_bits(self) -> int:
@@ -123,7 +153,7 @@ class Scenario(Settings):
     def clip(self) -> Clip:
         """What `llr_clip` comes to."""
         if self.llr_clip == "auto":
-            return FAST if self.clip_is_harmless() else UNCLIPPED
+            return FAST if self.clip_is_harmless() and not self.plug_ins("code") else UNCLIPPED
         return UNCLIPPED if self.llr_clip == "none" else Clip(self.llr_clip)
 
     def clip_is_harmless(self) -> bool:
@@ -131,17 +161,22 @@ class Scenario(Settings):
         return False
 
     def decoder_states(self) -> int:
-        return parse_code(self.code).trellis.states
+        return self.channel_code.states
 
     def effort(self) -> float:
         """A rough cost of a cycle, in states times steps, by which studies size their batches."""
-        passes = 8 if isinstance(parse_code(self.code), TurboCode) else 1
-        return self.info_bits * max(self.decoder_states(), 8) * passes
+        return self.info_bits * max(self.decoder_states(), 8) * self.channel_code.passes
 
     @model_validator(mode="before")
     @classmethod
     def _start_from_the_paper(cls, values: dict[str, Any]) -> dict[str, Any]:
         return cls.paper | values
+
+    @model_validator(mode="after")
+    def _has_its_schemes_keys(self) -> Self:
+        if not isinstance(self, registry.find("scheme", self.scheme).scenario_class):
+            raise InputError(f"scheme: {self.scheme} has other keys; change the scheme with load_scenario")
+        return self
 
     @model_validator(mode="after")
     def _frame_fits(self) -> Self:
@@ -156,3 +191,9 @@ class Scenario(Settings):
                 f"the limit is {MAX_TRELLIS_SIZE // self.decoder_states()}"
             )
         return self
+
+
+@lru_cache(maxsize=16)
+def shared_scheme(scenario: Scenario, plug_ins: tuple[PlugIn, ...]) -> Any:
+    """Schemes hold no state, so batches and blocks can share one. An edited plug-in gets a new one."""
+    return scenario.build()

@@ -1,11 +1,11 @@
-"""What the engines and the blocks need of a coding system."""
+"""What the engines, the blocks and the radio nodes need of a coding system."""
 
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -13,14 +13,22 @@ from ..arrays import Bits
 from ..channel.link import Link
 from ..channel.signals import Reception, Transmission
 from ..checking import checked
+from ..config.registry import Pluggable, culprit
 from ..errors import InputError
-from .scenario import Scenario
+from .scenario import Scenario, shared_scheme
 
 
 class Transmitter(NamedTuple):
-    symbols: int
-    side_rows: int
+    symbols: int  # in a frame
+    side_rows: int  # of side information, which reaches the receivers unharmed
     energy: float  # of one frame, in symbols of unit power
+
+
+class Slot(NamedTuple):
+    """A stretch of a cycle's air time."""
+
+    symbols: int
+    transmitters: tuple[int, ...]  # the nodes that may send in it
 
 
 class Phase(NamedTuple):
@@ -31,29 +39,58 @@ class Phase(NamedTuple):
     nominal_uses: float | None = None  # the same with no tail, if that differs
 
 
-class Scheme(ABC):
-    """Nodes hold no state: each call maps a batch of frames to a batch, and no frame affects another."""
+class Scheme(Pluggable):
+    """A coding system: its nodes, the links between them, and the schedule of their slots.
+
+    Nodes hold no state: each call maps a batch of frames to a batch, and no frame affects another. To change one,
+    subclass a shipped scheme such as `Jncd`, override `source`, `relay` or `destination`, and `register` the class.
+
+    Args:
+        settings: The `Scenario`, whose `build()` passes itself.
+
+    Attributes:
+        scenario_class: Its keys. For more, subclass the inherited class and add fields with defaults.
+        sources: How many there are. Nodes are numbered: sources, then relays, then the destination.
+        transmitters: For the sources and relays: the `symbols` and `side_rows` of a frame, and its `energy`.
+        links: Who receives whom, with which mean gain and which fades.
+        channel_uses: The air time of a cycle, in symbols.
+
+    >>> scheme = marc.load_scenario("paper").build()
+    >>> [slot.transmitters for slot in scheme.schedule]
+    [(0,), (1,), (2,)]
+    >>> scheme.source(0, np.zeros((197, 3), np.uint8)).symbols.shape
+    (100, 3)
+    """
+
+    key = "scheme"
+    scenario_class: ClassVar[type[Scenario]] = Scenario
 
     settings: Scenario
     sources: int
-    transmitters: list[Transmitter]  # the sources, then the relays
+    transmitters: list[Transmitter]
     links: list[Link]
-    channel_uses: int  # the air time of a cycle, in symbols
+    channel_uses: int
 
     @abstractmethod
     def source(self, index: int, payload: Bits) -> Transmission:
-        """`payload` is (payload bits, frames); the source adds the CRC."""
+        """What source `index`, counted from 0, sends of a `payload` of (payload bits, frames). It adds the CRC."""
 
     @abstractmethod
     def relay(self, index: int, heard: Sequence[Reception]) -> Transmission:
-        """`heard` follows the order of `links_into` this relay."""
+        """What relay `index`, counted from 0, sends. `heard` has a `Reception` for each of the `links_into` it."""
 
     @abstractmethod
     def destination(self, heard: Sequence[Reception]) -> Bits:
-        """Decisions of shape (sources, information bits, frames), each CRC included."""
+        """Decisions of shape (sources, information bits, frames), each CRC included. `heard` is as for `relay`."""
 
-    @abstractmethod
-    def phases(self, link: Link) -> list[Phase]: ...
+    @property
+    def schedule(self) -> list[Slot]:
+        """A cycle's slots, in order. Unless a scheme says otherwise, each transmitter has one to itself."""
+        return [Slot(transmitter.symbols, (node,)) for node, transmitter in enumerate(self.transmitters)]
+
+    def phases(self, link: Link) -> list[Phase]:
+        """For outage."""
+        raise InputError(f"{type(self).__name__} has no method `phases`, which outage needs")
 
     @property
     def relays(self) -> int:
@@ -66,71 +103,63 @@ class Scheme(ABC):
     def links_into(self, node: int) -> list[Link]:
         return [link for link in self.links if link.receiver == node]
 
-    def ebn0_total_db(self, snr_db: float) -> float:
-        """Eb/N0 with the energy of tails, CRCs, pilots and relays counted."""
-        energy = sum(transmitter.energy for transmitter in self.transmitters)
-        return snr_db + 10 * math.log10(energy / (self.sources * self.settings.payload_bits))
-
     def node_name(self, node: int) -> str:
         """The same in every scheme: source1, source2..., relay1..., destination."""
         if node == self.destination_node:
             return "destination"
         return f"source{node + 1}" if node < self.sources else f"relay{node - self.sources + 1}"
 
+    def ebn0_total_db(self, snr_db: float) -> float:
+        """Eb/N0 with the energy of tails, CRCs, pilots and relays counted."""
+        energy = sum(transmitter.energy for transmitter in self.transmitters)
+        return snr_db + 10 * math.log10(energy / (self.sources * self.settings.payload_bits))
+
     def run_cycles(self, payloads: Bits, carry: Callable[[Link, list[Transmission]], Reception]) -> Bits:
         """The destination's decisions on a batch of cycles; `carry` plays the channel."""
-        frames, sent = payloads.shape[-1], list[Transmission]()
+        sent = [run_source(self, index, payload) for index, payload in enumerate(payloads)]
 
-        def heard_by(node: int) -> list[Reception]:
+        def received_by(node: int) -> list[Reception]:
             return [carry(link, [sent[t] for t in link.transmitters]) for link in self.links_into(node)]
 
-        for index, payload in enumerate(payloads):
-            sent.append(self.checked_transmission(index, self.source(index, payload), frames))
-        for index, node in enumerate(range(self.sources, self.destination_node)):
-            sent.append(self.checked_transmission(node, self.relay(index, heard_by(node)), frames))
-        return self.checked_decisions(self.destination(heard_by(self.destination_node)), frames)
-
-    def checked_payload(self, index: int, payload: Bits) -> Bits:
-        _check_index("source", index, self.sources)
-        return checked("payload", payload, np.uint8, (self.settings.payload_bits, None))
-
-    def checked_receptions(self, heard: Sequence[Reception], relay: int | None = None) -> list[Reception]:
-        """What a relay was handed, or else the destination."""
-        if relay is not None:
-            _check_index("relay", relay, self.relays)
-        links = self.links_into(self.destination_node if relay is None else self.sources + relay)
-        if len(heard) != len(links) or not all(isinstance(reception, Reception) for reception in heard):
-            raise InputError(f"heard must list a Reception for each of the {len(links)} links into this node")
-        receptions, frames = [], checked("heard[0].noise", heard[0].noise, np.float32, (None,)).size
-        for number, (link, (samples, noise, gains, side)) in enumerate(zip(links, heard, strict=True)):
-            name, side_rows = f"heard[{number}]", sum(self.transmitters[t].side_rows for t in link.transmitters)
-            if link.reveals_gains:
-                gains = checked(f"{name}.gains", gains, np.complex64, (math.prod(link.gain_shape), frames))
-            if side_rows:
-                side = checked(f"{name}.side", side, np.float32, (side_rows, frames))
-            samples = checked(f"{name}.samples", samples, np.complex64, (link.antennas * link.length, frames))
-            receptions.append(
-                Reception(
-                    samples,
-                    checked(f"{name}.noise", noise, np.float32, (frames,)),
-                    gains if link.reveals_gains else samples[:0],
-                    side if side_rows else np.empty((0, frames), np.float32),
-                )
-            )
-        return receptions
-
-    def checked_transmission(self, node: int, sent: Transmission, frames: int) -> Transmission:
-        name = f"what {type(self).__name__}.{'source' if node < self.sources else 'relay'} returned"
-        if not isinstance(sent, tuple) or len(sent) != len(Transmission._fields):
-            raise InputError(f"{name} is a {type(sent).__name__}; allowed: a Transmission")
-        symbols = checked(f"`symbols` of {name}", sent[0], np.complex64, (self.transmitters[node].symbols, frames))
-        return Transmission(symbols, checked(f"`side` of {name}", sent[1], np.float32, (None, frames)))
-
-    def checked_decisions(self, decisions: Bits, frames: int) -> Bits:
-        name, shape = f"what {type(self).__name__}.destination returned", (self.sources, self.settings.info_bits)
-        return checked(name, decisions, np.uint8, (*shape, frames))
+        for index in range(self.relays):
+            sent.append(run_relay(self, index, received_by(self.sources + index)))
+        return run_destination(self, received_by(self.destination_node))
 
 
-def _check_index(kind: str, index: int, count: int) -> None:
-    if not (isinstance(index, int | np.integer) and 0 <= index < count):
-        raise InputError(f"{kind} index {index!r} is not in this scenario, which has {count}; indices count from 0")
+def built(scenario: Scenario) -> Scheme:
+    """The one scheme that all users of a scenario share."""
+    scheme: Scheme = shared_scheme(scenario, scenario.plug_ins())
+    return scheme
+
+
+def run_source(scheme: Scheme, index: int, payload: Bits) -> Transmission:
+    """Engines, blocks and radio nodes call a scheme's nodes through these three, which check what comes back."""
+    return _checked_transmission(scheme, "source", index, scheme.source(index, payload), payload.shape[-1])
+
+
+def run_relay(scheme: Scheme, index: int, received: Sequence[Reception]) -> Transmission:
+    frames = len(received[0].noise)
+    return _checked_transmission(scheme, "relay", scheme.sources + index, scheme.relay(index, received), frames)
+
+
+def run_destination(scheme: Scheme, received: Sequence[Reception]) -> Bits:
+    shape = scheme.sources, scheme.settings.info_bits, len(received[0].noise)
+    return checked(f"what {culprit(scheme, 'destination')} returned", scheme.destination(received), np.uint8, shape)
+
+
+def with_declared_side(scheme: Scheme, node: int, sent: Transmission) -> Transmission:
+    """A port and a burst have room only for the side information that a scheme declares."""
+    if len(sent.side) > (rows := scheme.transmitters[node].side_rows):
+        name = culprit(scheme, "source" if node < scheme.sources else "relay")
+        raise InputError(f"`side` of what {name} returned has {len(sent.side)} rows; this engine carries {rows}")
+    return sent
+
+
+def _checked_transmission(scheme: Scheme, method: str, node: int, sent: Transmission, frames: int) -> Transmission:
+    name, (symbols, side_rows, _) = f"what {culprit(scheme, method)} returned", scheme.transmitters[node]
+    if not isinstance(sent, tuple) or len(sent) != len(Transmission._fields):
+        raise InputError(f"{name} is a {type(sent).__name__}; allowed: a Transmission")
+    side = checked(f"`side` of {name}", sent[1], np.float32, (None, frames))
+    if len(side) < side_rows:
+        raise InputError(f"`side` of {name} has {len(side)} rows, not {side_rows}")
+    return Transmission(checked(f"`symbols` of {name}", sent[0], np.complex64, (symbols, frames)), side)

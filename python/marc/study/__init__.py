@@ -1,1 +1,1 @@
-"""Monte-Carlo sweeps, their stored results and their plots."""
+"""Monte-Carlo sweeps and their stored results."""

@@ -8,7 +8,7 @@ from ..arrays import Reals
 from ..channel.fitting import fit_proposal
 from ..channel.importance import Proposal
 from ..channel.randomness import Draws
-from ..engines.batch import BatchEngine, Sample
+from ..engines.engine import Engine, Sample
 from .point import Task
 from .workers import Workers
 
@@ -18,7 +18,7 @@ _PIECES = 2
 _ENOUGH_ERRORS = 150  # effective ones, to fit a proposal to
 
 
-def adapt(task: Task, engine: BatchEngine, workers: Workers) -> Proposal:
+def adapt(task: Task, engine: Engine, workers: Workers) -> Proposal:
     """Trial runs grow until they have seen enough errors. They are not counted, and no stopping limit changes them."""
     broad = proposal = Proposal.broad(engine.build(task.scenario).links, task.snr_db)
     full_batch = engine.batch_sizes(task.scenario)[1]
@@ -42,7 +42,7 @@ def adapt(task: Task, engine: BatchEngine, workers: Workers) -> Proposal:
     return proposal
 
 
-def _failures(task: Task, engine: BatchEngine, proposal: Proposal, draws: Draws) -> Sample:
+def _failures(task: Task, engine: Engine, proposal: Proposal, draws: Draws) -> Sample:
     wrong_bits, census = engine.sample(task.scenario, task.snr_db, draws, proposal)
     failed = wrong_bits.any(axis=0)
     return Sample(wrong_bits[:, failed], census[:, failed])

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array
+from ..config.settings import shown, suggest
 from ..errors import InputError
-from ..schemes.loading import scenario_class, scenario_from
+from ..schemes.loading import scenario_from, scheme_names
 from ..schemes.scenario import Scenario
-from ..validation import shown, suggest
+from .counts import Rate
 from .point import Measure, Point, Task
-from .tally import Rate
 
 SNR_AXES = ("ebn0_db", "snr_db", "ebn0_total_db")
 _SLOPE_DECADES = 2
@@ -98,29 +98,27 @@ def describe(task: Task) -> dict[str, Any]:
         "importance": task.importance,
         "version": task.version,
         "revision": task.revision,
+        "fingerprint": task.fingerprint,
     }
 
 
-def labels(descriptions: Sequence[dict[str, Any]]) -> list[str]:
+def labels(descriptions: Sequence[dict[str, Any]], scenarios: Sequence[Scenario]) -> list[str]:
     """Each description by the keys in which they differ. Past the first few, a key that has its value in the
-    scheme's paper is left unsaid."""
+    scheme's paper is left unsaid, and so is one that a silent relay makes idle."""
     keys = dict.fromkeys(key for description in descriptions for key in description)
     differing = [key for key in keys if len({repr(d[key]) for d in descriptions if key in d}) > 1]
+    if len({repr(description | {"fingerprint": ""}) for description in descriptions}) == len(descriptions):
+        differing = [key for key in differing if key != "fingerprint"]  # only two versions of one plug-in need it
 
-    def label(description: dict[str, Any]) -> str:
-        paper = scenario_from({"scheme": description["scheme"]}).as_dict()
-        usual = {key for key in differing[_ALWAYS_NAMED:] if key in paper and description.get(key) == paper[key]}
-        named = [key for key in differing if key in description and key not in usual]
+    def label(description: dict[str, Any], scenario: Scenario) -> str:
+        paper = scenario_from({"scheme": scenario.scheme}).as_dict() if scenario.scheme in scheme_names() else {}
+        unsaid = {key for key in differing[_ALWAYS_NAMED:] if key in paper and description.get(key) == paper[key]}
         if description.get("relay") == "none":
-            named = [key for key in named if key not in _scenario_of(description).idle_keys()]
+            unsaid |= scenario.idle_keys().keys()
+        named = (key for key in differing if description.get(key, "") != "" and key not in unsaid)
         return ", ".join(f"{key} {shown(description[key])}" for key in named)
 
-    return [label(description) for description in descriptions]
-
-
-def _scenario_of(description: dict[str, Any]) -> Scenario:
-    keys = scenario_class(description["scheme"]).model_fields
-    return scenario_from({key: value for key, value in description.items() if key in keys})
+    return list(map(label, descriptions, scenarios))
 
 
 def gather_curves(points: Iterable[Point], measure: Measure, x: str, by_source: bool = False) -> list[Curve]:
@@ -135,9 +133,10 @@ def gather_curves(points: Iterable[Point], measure: Measure, x: str, by_source: 
         groups[tuple(description.items())].append((position, point))
 
     curves = []
-    for label, members in zip(labels([dict(key) for key in groups]), groups.values(), strict=True):
+    names = labels([dict(key) for key in groups], [members[0][1].task.scenario for members in groups.values()])
+    for label, members in zip(names, groups.values(), strict=True):
         positions, ordered = zip(*sorted(members, key=lambda member: member[0]), strict=True)
-        for source in range(1, ordered[0].tally.sources + 1) if by_source else [None]:
+        for source in range(1, ordered[0].counts.sources + 1) if by_source else [None]:
             name = ", ".join(filter(None, [label, source and f"source {source}"]))  # type: ignore[list-item]
             rates = [point.rate(measure, source) for point in ordered]
             snrs = [point.task.snr_db for point in ordered]

@@ -8,16 +8,18 @@ import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, InstanceOf, model_validator
+from typing_extensions import Self
 
+from ..config.resources import shipped_names
+from ..config.settings import Settings, idle_if
+from ..engines.names import DEFAULT_ENGINE, EngineName
 from ..errors import InputError
-from ..resources import shipped_names
 from ..schemes.loading import Choice, choose, read_named, warn_of_idle_choices
 from ..schemes.scenario import Scenario
 from ..theory.predictions import check_prediction
-from ..validation import Settings, idle_if
 from .curves import SNR_AXES, check_axis
 from .levels import LEVELS_ALLOWED, MAX_POINTS, parse_levels
 from .point import Measure
@@ -55,7 +57,7 @@ class Study(Settings):
     seconds: float | None = Field(None, ge=0.001, le=10**9, description="Or after this long")
     floor: float = Field(0, ge=0, le=1, description="Run from the lowest SNR up, and end once `measure` is below this")
     importance: bool = Field(False, description="Importance sampling, for block fading")
-    engine: Literal["batch", "flowgraph", "radio"] = Field("batch", description="What runs the cycles")
+    engine: EngineName = Field(DEFAULT_ENGINE, description="What runs the cycles")
     seed: int = Field(0, ge=0, le=2**32 - 1, description="Of every random number")
     measure: Measure = Field("ber", description="What the figure shows")
     x: str = Field("ebn0_db", description="Its x axis", examples=["ebn0_db, snr_db, ebn0_total_db, a scenario key"])

@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from ..config.typed_text import check_commas, parse_number
 from ..errors import InputError
-from ..typed_text import check_commas, parse_number
 
 MAX_POINTS = 10_000
 MAX_DB = 150

@@ -11,11 +11,11 @@ from functools import reduce
 from operator import add
 from pathlib import Path
 
+from ..config.typed_text import decode_text, detect_encoding
 from ..errors import InputError
-from ..typed_text import decode_text, detect_encoding
+from .counts import ErrorCounts
 from .point import Point, Task
 from .rows import COLUMNS, TornRow, read_row, write_row
-from .tally import Tally
 
 log = logging.getLogger(__name__)
 
@@ -25,7 +25,7 @@ class ResultFile:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.batches: dict[Task, dict[int, Tally]] = defaultdict(dict)
+        self.batches: dict[Task, dict[int, ErrorCounts]] = defaultdict(dict)
         raw = path.read_bytes() if path.exists() else b""
         self._encoding, text = detect_encoding(raw), decode_text(raw)
         self._delimiter, self._columns = ",", COLUMNS
@@ -44,18 +44,18 @@ class ResultFile:
         """Those that would be resumed, had the code that made them not changed since."""
 
         def whatever_the_code(task: Task) -> Task:
-            return replace(task, engine=task.engine.partition("@")[0], version="", revision=0)
+            return replace(task, version="", revision=0, fingerprint="")
 
         fresh = {whatever_the_code(task) for task in tasks if task not in self.batches}
         if any(whatever_the_code(task) in fresh for task in self.batches):
             log.warning("%s: rows that other code made are kept, and their points are measured again.", self.path)
 
-    def append(self, task: Task, batch: int, tally: Tally) -> None:
-        row = write_row(task, batch, tally)
+    def append(self, task: Task, batch: int, counts: ErrorCounts) -> None:
+        row = write_row(task, batch, counts)
         line = io.StringIO()
         csv.DictWriter(line, self._columns, delimiter=self._delimiter, lineterminator="\n").writerow(row)
         self._write(line.getvalue())
-        self.batches[task][batch] = tally
+        self.batches[task][batch] = counts
 
     def _write(self, text: str) -> None:
         with self.path.open("ab") as file:
@@ -72,13 +72,13 @@ class ResultFile:
                 row = dict(zip(self._columns, _cells(line, self._delimiter), strict=False))
                 if row.get("format", "").lower() == "format":
                     continue  # two files were joined
-                task, batch, tally = read_row(row)
+                task, batch, counts = read_row(row)
             except InputError as error:
                 raise InputError(f"{self.path}, line {number}: {error}") from None
             except (TornRow, csv.Error):
                 skipped.append(number)
             else:
-                self.batches[task].setdefault(batch, tally)
+                self.batches[task].setdefault(batch, counts)
         if skipped:
             log.warning("%s: skipped torn or damaged rows: line %s", self.path, ", ".join(map(str, skipped[:10])))
 
@@ -93,14 +93,23 @@ class ResultFile:
 
 
 def read_results(*paths: str | Path) -> list[Point]:
-    """The points in result files. Runs that differ only in their seed are added together."""
-    batches: dict[Task, dict[tuple[int, int], Tally]] = defaultdict(dict)
+    """The points in result files. Runs that differ only in their seed are added together.
+
+    Args:
+        paths: CSV files that `sweep` or `--results` wrote, with any release.
+
+    >>> for seed in 1, 2:
+    ...     _ = marc.sweep("paper", ebn0=6, cycles=256, seed=seed, results="counts.csv", jobs=1)
+    >>> [point.as_dict()["cycles"] for point in marc.read_results("counts.csv")]
+    [512]
+    """
+    batches: dict[Task, dict[tuple[int, int], ErrorCounts]] = defaultdict(dict)
     for path in map(Path, paths):
         if not path.is_file():
             raise InputError(f"{path}: no such result file")
-        for task, tallies in ResultFile(path).batches.items():
-            batches[replace(task, seed=0)] |= {(task.seed, batch): tally for batch, tally in tallies.items()}
-    return [Point(task, reduce(add, tallies.values())) for task, tallies in batches.items()]
+        for task, batches_counts in ResultFile(path).batches.items():
+            batches[replace(task, seed=0)] |= {(task.seed, batch): counts for batch, counts in batches_counts.items()}
+    return [Point(task, reduce(add, batches_counts.values())) for task, batches_counts in batches.items()]
 
 
 def _cells(line: str, delimiter: str) -> Iterable[str]:

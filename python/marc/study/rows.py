@@ -1,5 +1,6 @@
 """A row of a result file. Its columns repeat one another, which shows when a spreadsheet has changed a number."""
 
+import contextlib
 import json
 import math
 import re
@@ -10,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Reals
+from ..config.typed_text import typewritten
 from ..errors import InputError
 from ..schemes.loading import check_version, scenario_from
 from ..schemes.scenario import Scenario
-from ..typed_text import typewritten
+from ..schemes.stored import StoredScenario
+from .counts import BITS, CYCLES, FRAMES, ErrorCounts
 from .point import Task
-from .tally import BITS, CYCLES, FRAMES, Tally
 
 RESULTS_VERSION = 2
 _LEVELS = ["snr_db", "ebn0_db", "ebn0_total_db"]
@@ -26,6 +28,7 @@ COLUMNS = [
     *("format", "program", "engine", "sampling", "seed", *_LEVELS, "batch"),
     *(*_COUNTS, "seconds", *_MOMENTS, "by_source", "scenario"),
 ]
+_WIDEST_OFFSET_DB = 25
 _ROUNDING = 0.006  # of a number that a spreadsheet shows with three digits
 _CAUSE = (
     "a spreadsheet has probably rounded it, or taken its decimal point for a thousands separator or a date; "
@@ -37,24 +40,24 @@ class TornRow(Exception):
     """A row that was cut short while it was written. Its batch runs again."""
 
 
-def write_row(task: Task, batch: int, tally: Tally) -> dict[str, Any]:
+def write_row(task: Task, batch: int, counts: ErrorCounts) -> dict[str, Any]:
     return {
         "format": RESULTS_VERSION,
         "program": f"gr-marc {task.version} revision {task.revision}",
-        "engine": task.engine,
+        "engine": "@".join(filter(None, [task.engine, task.fingerprint])),
         "sampling": "importance" if task.importance else "plain",
         "seed": task.seed,
         **{key: getattr(task, key) for key in _LEVELS},
         "batch": batch,
-        **{key: getattr(tally, key) for key in _COUNTS},
-        "seconds": round(tally.seconds, 4),
-        **dict(zip(_MOMENTS, (f"{moment:.15g}" for moment in tally.moments[:3].ravel()), strict=True)),
-        "by_source": json.dumps(tally.moments[3:].tolist()),
+        **{key: getattr(counts, key) for key in _COUNTS},
+        "seconds": round(counts.seconds, 4),
+        **dict(zip(_MOMENTS, (f"{moment:.15g}" for moment in counts.moments[:3].ravel()), strict=True)),
+        "by_source": json.dumps(counts.moments[3:].tolist()),
         "scenario": json.dumps(task.scenario.as_dict()),
     }
 
 
-def read_row(row: Mapping[str, str]) -> tuple[Task, int, Tally]:
+def read_row(row: Mapping[str, str]) -> tuple[Task, int, ErrorCounts]:
     """The task, the number of the batch, and its counts."""
     try:
         by_source = np.array(json.loads(row["by_source"]), float).reshape(-1, 2, 2)
@@ -64,29 +67,44 @@ def read_row(row: Mapping[str, str]) -> tuple[Task, int, Tally]:
     if not is_whole:
         raise TornRow
     check_version(_whole(row, "format"), RESULTS_VERSION, "the result format")
-    return _task(row), _whole(row, "batch"), _tally(row, by_source)
+    return _task(row), _whole(row, "batch"), _counts(row, by_source)
 
 
 def _task(row: Mapping[str, str]) -> Task:
     program = re.fullmatch(r"\S+\s+(\S+)(?:\s+revision\s+(\d+))?", row["program"], re.IGNORECASE)
     if program is None or row["sampling"].lower() not in ("plain", "importance"):
         raise InputError(f"program: {row['program']} and sampling: {row['sampling']} are not as gr-marc writes them")
+    engine, _, fingerprint = row["engine"].partition("@")
+    importance, snr_db = row["sampling"].lower() == "importance", _number(row, "snr_db")
+    scenario = _scenario_of_plug_in(row) if fingerprint else _scenario(row["scenario"])
     task = Task(
-        _scenario(row["scenario"]),
-        _number(row, "snr_db"),
-        row["engine"],
-        row["sampling"].lower() == "importance",
-        _whole(row, "seed"),
-        program[1],
-        int(program[2] or 1),
+        scenario, snr_db, engine, importance, _whole(row, "seed"), program[1], int(program[2] or 1), fingerprint
     )
-    for key in _LEVELS[1:]:
-        if abs(_number(row, key) - getattr(task, key)) > 1e-4:
-            raise InputError(f"snr_db: {row['snr_db']} does not fit {key}: {row[key]}; {_CAUSE}")
+    if key := _misfit(row, scenario):
+        raise InputError(f"snr_db: {row['snr_db']} does not fit {key}: {row[key]}; {_CAUSE}")
     return task
 
 
-def _tally(row: Mapping[str, str], by_source: Reals) -> Tally:
+def _misfit(row: Mapping[str, str], scenario: Scenario) -> str:
+    """The column whose SNR does not follow from `snr_db`, if there is one."""
+    snr_db = _number(row, "snr_db")
+    expected = {"ebn0_db": scenario.ebn0_db(snr_db), "ebn0_total_db": scenario.ebn0_total_db(snr_db)}
+    for key, level in expected.items():
+        # A stored scenario takes its SNRs from the row, so all that shows there is a wild one.
+        is_wild = isinstance(scenario, StoredScenario) and abs(level - snr_db) > _WIDEST_OFFSET_DB
+        if is_wild or abs(_number(row, key) - level) > 1e-4:
+            return key
+    return ""
+
+
+def _scenario_of_plug_in(row: Mapping[str, str]) -> Scenario:
+    with contextlib.suppress(InputError):
+        if not _misfit(row, scenario := scenario_from(json.loads(row["scenario"]))):
+            return scenario
+    return StoredScenario.of(json.loads(row["scenario"]), *(_number(row, key) for key in _LEVELS))
+
+
+def _counts(row: Mapping[str, str], by_source: Reals) -> ErrorCounts:
     """`by_source` is JSON, which a spreadsheet takes for text and leaves alone. It bounds every other count."""
     cycles, trials, failed = (_whole(row, key) for key in _COUNTS)
     if not (0 <= failed <= trials and trials > 0 and cycles % trials == 0 and cycles >= trials):
@@ -103,7 +121,9 @@ def _tally(row: Mapping[str, str], by_source: Reals) -> Tally:
         if has_lost_digits or not low * (1 - _ROUNDING) <= moment <= high * (1 + _ROUNDING):
             raise InputError(f"{key}: {row[key]} does not fit the counts in by_source; {_CAUSE}")
     moments[[BITS, FRAMES], 0] = sums.sum(axis=0)  # with all their digits
-    return Tally(cycles, trials, failed, _number(row, "seconds"), np.concatenate([moments, by_source.reshape(-1, 2)]))
+    return ErrorCounts(
+        cycles, trials, failed, _number(row, "seconds"), np.concatenate([moments, by_source.reshape(-1, 2)])
+    )
 
 
 def _number(row: Mapping[str, str], key: str) -> float:

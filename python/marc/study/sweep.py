@@ -10,14 +10,13 @@ from functools import partial
 
 from ..channel.importance import Proposal
 from ..channel.randomness import Draws
-from ..engines.batch import BatchEngine
 from ..engines.engine import Engine
 from ..errors import InputError
 from ..schemes.outcome import Outcome
 from .adaptation import adapt
+from .counts import ErrorCounts
 from .point import Point, Task
 from .results import ResultFile
-from .tally import Tally
 from .workers import Workers
 
 
@@ -35,17 +34,18 @@ class Stop:
     def reason(self, point: Point) -> str:
         reached = {
             "errors": point.errors >= (self.errors or math.inf),
-            "cycles": point.tally.cycles >= (self.cycles or math.inf),
-            "time": point.tally.seconds >= (self.seconds or math.inf),
+            "cycles": point.counts.cycles >= (self.cycles or math.inf),
+            "time": point.counts.seconds >= (self.seconds or math.inf),
         }
         return next((name for name, done in reached.items() if done), "")
 
 
 def check_task(task: Task, engine: Engine) -> None:
-    if task.importance and not isinstance(engine, BatchEngine):
-        raise InputError(f"--importance is not allowed with engine {task.engine}; allowed: batch")
+    """Fails now, before any other point has run, if this one cannot."""
     if task.importance and task.scenario.fading != "block":
         raise InputError(f"--importance is not allowed with fading: {task.scenario.fading}; allowed: block")
+    if task.importance:
+        engine.sample(task.scenario, task.snr_db, Draws("check", range(1)), None)
 
 
 def measure(task: Task, engine: Engine, stop: Stop, workers: Workers, stored: ResultFile | None) -> Iterator[Point]:
@@ -55,18 +55,18 @@ def measure(task: Task, engine: Engine, stop: Stop, workers: Workers, stored: Re
     interruption changes the result.
     """
     point = None
-    with contextlib.closing(_tallies(task, engine, stop, workers, stored)) as tallies:
-        for tally in tallies:
-            point = Point(task, tally if point is None else point.tally + tally)
+    with contextlib.closing(_counts_by_batch(task, engine, stop, workers, stored)) as batches_counts:
+        for counts in batches_counts:
+            point = Point(task, counts if point is None else point.counts + counts)
             point = replace(point, stopped_by=stop.reason(point))
             yield point
             if point.stopped_by:
                 return
 
 
-def _tallies(
+def _counts_by_batch(
     task: Task, engine: Engine, stop: Stop, workers: Workers, stored: ResultFile | None
-) -> Generator[Tally, None, None]:
+) -> Generator[ErrorCounts, None, None]:
     batches: Iterator[tuple[int, range]] = enumerate(_batches(*engine.batch_sizes(task.scenario), stop.cycles))
     known = dict(stored.batches[task]) if stored else {}
     for batch, cycles in batches:
@@ -76,15 +76,15 @@ def _tallies(
         yield known[batch]
 
     clock = time.perf_counter()
-    proposal = adapt(task, engine, workers) if isinstance(engine, BatchEngine) and task.importance else None
+    proposal = adapt(task, engine, workers) if task.importance else None
     calls = (partial(_count, task, engine, proposal, batch, cycles) for batch, cycles in batches)
     with contextlib.closing(workers.in_order(calls)) as results:
-        for batch, tally in results:
+        for batch, counts in results:
             previous, clock = clock, time.perf_counter()
-            tally = replace(tally, seconds=clock - previous)
+            counts = replace(counts, seconds=clock - previous)
             if stored and batch not in known:
-                stored.append(task, batch, tally)
-            yield tally
+                stored.append(task, batch, counts)
+            yield counts
 
 
 def _batches(least: int, full: int, limit: int | None) -> Iterator[range]:
@@ -96,10 +96,10 @@ def _batches(least: int, full: int, limit: int | None) -> Iterator[range]:
         yield cycles
 
 
-def _count(task: Task, engine: Engine, proposal: Proposal | None, batch: int, cycles: range) -> tuple[int, Tally]:
+def _count(task: Task, engine: Engine, proposal: Proposal | None, batch: int, cycles: range) -> tuple[int, ErrorCounts]:
     """Neither the scenario nor the SNR is part of the seed, so curves that are compared meet the same fades."""
     draws = Draws(task.seed, cycles)
-    if proposal is not None and isinstance(engine, BatchEngine):
+    if proposal is not None:
         wrong_bits, census = engine.sample(task.scenario, task.snr_db, draws, proposal)
-        return batch, Tally.of(Outcome(wrong_bits, weights=proposal.weights(census)))
-    return batch, Tally.of(engine.run(task.scenario, task.snr_db, draws))
+        return batch, ErrorCounts.of(Outcome(wrong_bits, weights=proposal.weights(census)))
+    return batch, ErrorCounts.of(engine.run(task.scenario, task.snr_db, draws))

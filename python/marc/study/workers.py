@@ -9,13 +9,14 @@ import signal
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import cloudpickle
 
+from ..config.registry import PlugIn, restore
 from ..errors import InputError
 from ..kernels import available_cores
 
@@ -47,13 +48,21 @@ class Workers:
 
 
 @contextlib.contextmanager
-def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+def open_workers(jobs: int | None, scheduler: str | None, plug_ins: Sequence[PlugIn] = ()) -> Iterator[Workers]:
+    """The `plug_ins` travel with each call, so a worker need not have their files."""
+
+    def packed(call: Callable[[], Any]) -> bytes:
+        return bytes(cloudpickle.dumps((plug_ins, call)))
+
     if jobs and scheduler is not None:
         logging.getLogger(__name__).warning("jobs has no effect, since the scheduler's workers run the batches.")
     jobs = jobs or available_cores()
     if scheduler is not None:
         with _dask_client(scheduler) as client:
-            yield Workers(lambda call: client.submit(call, pure=False), lambda: sum(client.nthreads().values()) or 1)
+            yield Workers(
+                lambda call: client.submit(_call, packed(call), pure=False),
+                lambda: sum(client.nthreads().values()) or 1,
+            )
     elif jobs == 1:
         yield Workers()
     else:
@@ -61,7 +70,7 @@ def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
         pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), _serve, (os.getpid(),))
         try:
             pool.submit(int).result()
-            yield Workers(lambda call: pool.submit(_call, cloudpickle.dumps(call)), lambda: jobs)
+            yield Workers(lambda call: pool.submit(_call, packed(call)), lambda: jobs)
         finally:
             for process in pool._processes.values():
                 process.kill()  # whatever they still work on ran ahead, and is not wanted
@@ -81,7 +90,9 @@ def _dask_client(address: str) -> Any:
 
 def _call(pickled: bytes) -> Any:
     """cloudpickle, unlike pickle, can send a class that a notebook defined."""
-    return pickle.loads(pickled)()
+    plug_ins, call = pickle.loads(pickled)
+    restore(plug_ins)
+    return call()
 
 
 def _serve(parent: int) -> None:

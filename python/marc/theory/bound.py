@@ -1,7 +1,8 @@
 """The compound code's bit error rate on quasi-static fading, as a truncated union sum.
 
 The relay's two hops count as one Rayleigh link, as weak as the weakest of the three. Because the sum is cut
-short and that link is a model, the result is an estimate and no upper bound.
+short and that link is a model, the result is an estimate and no upper bound. Equation numbers are those of the
+paper of the scheme `compound`.
 """
 
 from functools import cache
@@ -10,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ..coding.codes import parse_convolutional
-from ..coding.spectrum import PathClass, extended_spectrum, free_distance
-from ..coding.trellis import compound_trellis
+from ..coding.trellises.spectrum import PathClass, extended_spectrum, free_distance
+from ..coding.trellises.trellis import compound_trellis
 from ..errors import InputError
-from ..schemes.outcome import built
+from ..schemes.compound.settings import CompoundScenario
 from ..schemes.scenario import LINK_KEYS, Scenario
+from ..schemes.scheme import built
 
 BOUND_KEYS = {"scheme", "code", "modulation", "fading", "fading_blocks", "relay", *LINK_KEYS}
 TERMS = 4
@@ -31,7 +33,10 @@ class Bound(NamedTuple):
 
 @cache
 def compound_spectrum(code: str, terms: int = TERMS) -> dict[PathClass, int]:
-    """The first distances that occur. They are even: where either codeword has a one, so have two of the three."""
+    """The extended spectrum of equation 6, over the first distances that occur.
+
+    They are even: where either codeword has a one, so have two of the three.
+    """
     single = parse_convolutional(code).trellis
     if single.states > 64:
         raise InputError(f"code {code} has {single.states} states; for the compound code the limit is 64")
@@ -40,7 +45,7 @@ def compound_spectrum(code: str, terms: int = TERMS) -> dict[PathClass, int]:
 
 
 def pairwise_error(snrs: list[float]) -> float:
-    """The mean of Q(sqrt(2 x)), where x is a sum of exponential variables with these means.
+    """Equations 11 and 12: the mean of Q(sqrt(2 x)), where x is a sum of exponential variables with these means.
 
     Craig's integral, unlike its closed form in partial fractions, holds when two means are equal.
     """
@@ -48,8 +53,10 @@ def pairwise_error(snrs: list[float]) -> float:
 
 
 def compound_bound(scenario: Scenario, snr_db: float) -> Bound:
+    """The sum of equation 18."""
+    if not isinstance(scenario, CompoundScenario):
+        raise InputError(f"the bound does not hold for scheme: {scenario.scheme}; allowed: compound")
     needed: dict[str, list[object]] = {
-        "scheme": ["compound"],
         "modulation": ["bpsk", "qpsk"],
         "fading": ["block"],
         "fading_blocks": [1],
@@ -62,7 +69,7 @@ def compound_bound(scenario: Scenario, snr_db: float) -> Bound:
             )
     bits = 2 if scenario.modulation == "qpsk" else 1
     s1r, s2r, s1d, s2d, rd = (max(link.mean_snrs(snr_db)[0] / bits, 1e-30) for link in built(scenario).links)
-    snrs = s1d, s2d, 1 / (1 / s1r + 1 / s2r + 1 / rd)
+    snrs = s1d, s2d, 1 / (1 / s1r + 1 / s2r + 1 / rd)  # the relay's equivalent link, after equation 7
     exact, high_snr = np.zeros(2), np.zeros(2)
     for path, count in compound_spectrum(scenario.code).items():
         branches = [weight * snr for weight, snr in zip(path.output_weights, snrs, strict=True) if weight]

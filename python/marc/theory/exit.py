@@ -13,17 +13,20 @@ import numpy as np
 from ..arrays import RATIOS, Array, Reals, Soft
 from ..channel.importance import Proposal
 from ..channel.link import Link
+from ..channel.nodes import DESTINATION, SOURCES
 from ..channel.noise import complex_noise
 from ..channel.signals import Transmission
+from ..coding.clip import FAST
+from ..coding.codec import Codec
 from ..coding.soft import combine, decide
 from ..errors import InputError
 from ..kernels import CLIP_NATS
 from ..modem.demapper import demap
 from ..modem.frame import Frame
 from ..network.field_code import FieldCode
-from ..schemes.outcome import built
 from ..schemes.scenario import GEOMETRY_KEYS, Scenario
-from ..schemes.two_source import DESTINATION, SOURCES, TwoSourceScheme
+from ..schemes.scheme import built
+from ..schemes.two_source.scheme import TwoSourceScheme
 
 EXIT_KEYS = {
     *("scheme", "code", "source2_code", "info_bits", "modulation", "fading", "fading_blocks"),
@@ -86,22 +89,23 @@ class ExitAnalysis:
         drawn, weights = Proposal.broad(links, snr_db).draw(links, self._rng, fades)
         weights = weights if scenario.fading == "block" else np.ones(fades)
         self.weights = weights / weights.sum()
-        self._channel = [self._heard(link, drawn[link], snr_db) for link in links]
+        self._channel = [self._received(link, drawn[link], snr_db) for link in links]
         self._normals = self._rng.standard_normal((2, _BITS, fades), np.float32)
 
-    def _heard(self, link: Link, fades: Array, snr_db: float) -> Soft:
+    def _received(self, link: Link, fades: Array, snr_db: float) -> Soft:
         frame, count = Frame("exit", _BITS, self._scheme.frames[0].constellation), fades.shape[-1]
         bits = self._rng.integers(0, 2, (_BITS, count), np.uint8)
         draws = complex_noise(self._rng, (link.draws, count))
         link.fades_in(draws)[:] = fades
-        heard = link.carry([Transmission.of(frame.map(bits))], draws, snr_db)
-        soft = demap(frame, heard.samples, heard.gains, heard.noise)
+        received = link.carry([Transmission.of(frame.map(bits))], draws, snr_db)
+        soft = demap(frame, received.samples, received.gains, received.noise)
         return np.where(bits, 1 / soft, soft)
 
     def code_chart(self, source: int = 0) -> CodeChart:
         code, info_bits = self._scheme.codes[source], self._scheme.settings.info_bits
+        codec = Codec(code, FAST)
         normals = self._rng.standard_normal((code.length(info_bits), max(100_000 // info_bits, 64)), np.float32)
-        decoded = [code.decode(_gaussian(normals, level), code_bits=True) for level in PRIOR_INFORMATION]
+        decoded = [codec.decode(_gaussian(normals, level), code_bits=True) for level in PRIOR_INFORMATION]
         failures = np.array([decide(d.info).any(axis=0).mean() for d in decoded])
         failures[0] = 1  # with no information every bit is a tie, which would be decided as the zero that was sent
         return CodeChart(np.array([_information(d.code).mean() for d in decoded]), failures)

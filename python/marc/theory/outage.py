@@ -16,9 +16,8 @@ from ..arrays import Array, Flags, Reals
 from ..channel.importance import Proposal
 from ..channel.link import Link
 from ..errors import InputError
-from ..schemes.outcome import built
 from ..schemes.scenario import LINK_KEYS, Scenario
-from ..schemes.scheme import Scheme
+from ..schemes.scheme import Scheme, built
 
 OUTAGE_KEYS = {
     *("scheme", "code", "source2_code", "info_bits", "modulation", "fading", "fading_blocks", "relay", *LINK_KEYS),
@@ -51,18 +50,18 @@ def outage(scenario: Scenario, snr_db: float, draws: int = 200_000, seed: int = 
             for link in scheme.links
         }
         nobody = np.zeros((scheme.relays, scheme.sources, _DRAWS_AT_ONCE), bool)
-        carried = nobody.copy()
+        included = nobody.copy()
         for relay in range(scheme.relays):
-            carried[relay] = _decodable(scheme, scheme.sources + relay, gains, nobody, tail)
-        lost = ~_decodable(scheme, scheme.destination_node, gains, carried, tail)
+            included[relay] = _decodable(scheme, scheme.sources + relay, gains, nobody, tail)
+        lost = ~_decodable(scheme, scheme.destination_node, gains, included, tail)
         sums += np.vstack([lost.any(axis=0), lost]) @ (weights if scenario.fading == "block" else np.ones(len(weights)))
     any_source, *by_source = np.minimum(sums / (rounds * _DRAWS_AT_ONCE), 1).tolist()
     return Outage(any_source, by_source)
 
 
-def _decodable(scheme: Scheme, node: int, gains: dict[Link, Array], carried: Flags, tail: bool) -> Flags:
-    """By source and draw. `carried` is by relay, source and draw."""
-    sources, draws = range(scheme.sources), carried.shape[-1]
+def _decodable(scheme: Scheme, node: int, gains: dict[Link, Array], included: Flags, tail: bool) -> Flags:
+    """By source and draw. `included` is by relay, source and draw."""
+    sources, draws = range(scheme.sources), included.shape[-1]
     phases = []
     for link in scheme.links_into(node):
         for sent in scheme.phases(link):
@@ -73,7 +72,7 @@ def _decodable(scheme: Scheme, node: int, gains: dict[Link, Array], carried: Fla
     def touching(members: Sequence[int]) -> Flags:
         """For each transmitter and draw, whether its signal depends on any of these sources."""
         own = np.repeat(np.isin(sources, members)[:, None], draws, axis=1)
-        return np.vstack([own, carried[:, list(members)].any(axis=1)])
+        return np.vstack([own, included[:, list(members)].any(axis=1)])
 
     def capacity(active: Flags) -> Reals:
         covariances = (np.einsum("t...n,tn->...n", outer, active[list(p.transmitters)]) for p, outer in phases)

@@ -2,7 +2,3 @@
 
 See docs/schemes.md for its paper.
 """
-
-from .settings import CompoundScenario
-
-SCENARIO = CompoundScenario

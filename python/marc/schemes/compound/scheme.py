@@ -1,67 +1,92 @@
-"""The `compound` nodes."""
+"""The `compound` nodes. Equation numbers are its paper's."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import LLRS, Bits, Reals, Soft
+from ...arrays import LLRS, Bits, Flags, Reals, Soft
+from ...channel.nodes import RELAY, SOURCES
 from ...channel.signals import Reception, Transmission
-from ...coding.bcjr import bcjr
 from ...coding.codes import parse_convolutional
-from ...coding.soft import convert, decide, error_probability
-from ...coding.trellis import compound_trellis
+from ...coding.soft import combine, convert, decide
+from ...coding.trellises.bcjr import bcjr
+from ...coding.trellises.trellis import compound_trellis
+from ...config.registry import register
 from ...modem.demapper import demap
-from ...network.error_probability import code_bit_error
+from ...network.selection import about_source
 from ...network.xor import flip
-from ..two_source import RELAY, SOURCES, Observation, TwoSourceScheme, code_bit_beliefs
+from ...relaying.error_probability import code_bit_error
+from ..arguments import checked_receptions
+from ..two_source.at_relay import CodeBitsAtRelay
+from ..two_source.observations import Observation
+from ..two_source.scheme import TwoSourceScheme
 from .settings import CompoundScenario
 
+_FLAWLESS_SNR = 1e30
 
+
+@register("compound")
 class Compound(TwoSourceScheme):
     """As in the paper, the destination knows the source-relay links: the relay hands over, for each of their
-    gains, the SNR or the flip probability."""
+    gains, the SNR or the flip probability. If it may leave sources out, a flag for each follows."""
 
+    scenario_class = CompoundScenario
     settings: CompoundScenario
 
     def __init__(self, settings: CompoundScenario) -> None:
         self._code = parse_convolutional(settings.code)
         super().__init__(settings, [self._code] * 2, self._code.length(settings.info_bits))
-        self.transmitters[RELAY] = self.transmitters[RELAY]._replace(side_rows=2 * self.frames[0].gains)
+        self._quality_rows = 2 * self.frames[0].gains
+        side_rows = self._quality_rows + 2 * settings.relay_selects
+        self.transmitters[RELAY] = self.transmitters[RELAY]._replace(side_rows=side_rows)
 
     def forward(self, heard: Sequence[Observation]) -> Transmission:
-        beliefs = [code_bit_beliefs(self._code, self.settings, h.soft) for h in heard]
-        symbols = self.frames[RELAY].modulate(decide(beliefs[0]) ^ decide(beliefs[1]))
-        return Transmission.of(symbols, *map(self._link_quality, heard, beliefs))
+        sources = [CodeBitsAtRelay(heard[s], self.codecs[s], self.settings.crc_bits) for s in SOURCES]
+        bits, errors, included = self.ask_strategy(sources, heard[0].soft.shape[1])
+        qualities = map(self._link_quality, heard, errors, included)
+        flags = included if self.settings.relay_selects else ()
+        return Transmission.of(self.frames[RELAY].modulate(bits[0] ^ bits[1]), *qualities, *flags)
 
-    def _link_quality(self, heard: Observation, belief: Soft) -> Reals:
-        snrs = heard.estimate.snrs()
+    def _link_quality(self, received: Observation, error: Reals, included: Flags) -> Reals:
+        snrs = received.estimate.snrs()
         if self.settings.metric == "cmrc":
-            return snrs
-        if self.settings.relay == "df":
-            return np.broadcast_to(error_probability(belief), snrs.shape)
-        return code_bit_error(self.frames[RELAY].constellation, snrs[None])
+            return np.where(included, snrs, _FLAWLESS_SNR)
+        if self.settings.relay == "dmf":  # its errors follow exactly from each gain
+            return code_bit_error(self.frames[RELAY].constellation, snrs[None])
+        return np.broadcast_to(np.minimum(error, 0.5), snrs.shape)
 
     def destination(self, heard: Sequence[Reception]) -> Bits:
-        heard = self.checked_receptions(heard)
-        direct = [self.observe(source, heard[source]) for source in SOURCES]
-        if self.settings.relay == "none":
+        """One pass over the trellis of the compound code of equation 4."""
+        received = checked_receptions(self, heard)
+        direct = [self.observe(source, received[source]) for source in SOURCES]
+        if not self.settings.has_relay:
             return self.decode_apart(direct)
-        words = [*(observation.soft for observation in direct), self._discounted(heard[RELAY])]
+        words = [*(observation.soft for observation in direct), self._discounted(received[RELAY])]
+        if self.settings.relay_selects:
+            words = _with_lone_sources(words, received[RELAY].side[self._quality_rows :] > 0)
         frames = words[0].shape[1]
         by_step = np.concatenate([word.reshape(-1, len(self._code.taps), frames) for word in words], axis=1)
         info = bcjr(compound_trellis(self._code.trellis), by_step.reshape(-1, frames)).info
         return np.ascontiguousarray(decide(info).reshape(-1, 2, frames).swapaxes(0, 1))
 
-    def _discounted(self, heard: Reception) -> Soft:
+    def _discounted(self, relayed: Reception) -> Soft:
         """The relay's soft bits, as evidence on the XOR of what the sources really sent."""
-        qualities = list(zip(np.split(heard.side, 2), self.frames, strict=False))
+        qualities = list(zip(np.split(relayed.side[: self._quality_rows], 2), self.frames, strict=False))
         if self.settings.metric == "optimal":
-            soft = self.observe(RELAY, heard).soft
+            soft = self.observe(RELAY, relayed).soft
             for errors, frame in qualities:
                 soft = flip(soft, errors, frame.gain_of_bit)
             return soft
-        estimate, clip = self.estimate(RELAY, heard), self.settings.clip
+        estimate = self.estimate(RELAY, relayed)
         llrs = demap(self.frames[RELAY], estimate.samples, estimate.gains, estimate.noise, LLRS)
         own = estimate.snrs()[self.frames[RELAY].gain_of_bit]
         weakest = np.minimum(*(snrs[frame.gain_of_bit] for snrs, frame in qualities))
-        return clip.limit(convert(llrs * np.minimum(weakest / (own + 1e-30), 1), clip.form))
+        scale = np.minimum(weakest, own) / (own + 1e-30)  # the factor lambda of equation 5
+        return self.clip.limit(convert(llrs * scale, self.clip.form))
+
+
+def _with_lone_sources(words: list[Soft], included: Flags) -> list[Soft]:
+    """Where the relay includes one source alone, its word is more evidence on that one, and none on the XOR."""
+    alone = included & ~included[::-1]
+    direct = [combine(words[s], about_source(words[RELAY], alone[s])) for s in SOURCES]
+    return [*direct, about_source(words[RELAY], included.all(axis=0))]

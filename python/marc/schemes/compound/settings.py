@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field, model_validator
+from typing_extensions import Self
 
-from ...coding.codes import parse_code
 from ...coding.convolutional import ConvolutionalCode
 from ...errors import InputError
-from ..two_source import TwoSourceScenario
-
-if TYPE_CHECKING:
-    from .scheme import Compound
+from ..two_source.settings import TwoSourceScenario
 
 _MAX_STATES, _MAX_OUTPUTS = 64, 4
 
@@ -33,14 +30,11 @@ class CompoundScenario(TwoSourceScenario):
         description="Scale the relay's LLRs by its weakest link, or pass them through its flip probability",
     )
 
-    def build(self) -> Compound:
-        from .scheme import Compound
-
-        return Compound(self)
-
     def clip_is_harmless(self) -> bool:
         """With several fades in a frame, the clip changes which frames fail."""
-        return self.gains_are_trustworthy() and self.blocks == 1 and self.fading != "fast"
+        return (
+            self.gains_are_trustworthy() and self.blocks == 1 and self.fading != "fast" and not self.plug_ins("relay")
+        )
 
     def idle_keys(self) -> dict[str, str]:
         one_pass = {"iterations": "scheme: compound decodes in one pass"}
@@ -51,12 +45,8 @@ class CompoundScenario(TwoSourceScenario):
 
     @model_validator(mode="after")
     def _has_a_product_trellis(self) -> Self:
-        code = parse_code(self.code)
-        if (
-            not isinstance(code, ConvolutionalCode)
-            or code.trellis.states > _MAX_STATES
-            or len(code.taps) > _MAX_OUTPUTS
-        ):
+        code = self.channel_code
+        if not isinstance(code, ConvolutionalCode) or code.states > _MAX_STATES or len(code.taps) > _MAX_OUTPUTS:
             raise InputError(
                 f"code: {self.code} has too large a product trellis; allowed: a convolutional code with up to "
                 f"{_MAX_STATES} states and {_MAX_OUTPUTS} outputs"

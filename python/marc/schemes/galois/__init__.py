@@ -2,7 +2,3 @@
 
 From the paper on joint non-binary network-channel coding for the TD-DF-MARC; see docs/schemes.md.
 """
-
-from .settings import GaloisScenario
-
-SCENARIO = GaloisScenario

@@ -1,4 +1,4 @@
-"""The `galois` nodes."""
+"""The `galois` nodes. Equation numbers are its paper's."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,69 +6,81 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Array, Bits, Flags, Soft
+from ...channel.nodes import NODE_NAMES, RELAY, SOURCES
 from ...channel.signals import Reception, Transmission
 from ...coding.codes import parse_code
 from ...coding.crc import crc_passes
 from ...coding.interleaver import Interleaver
-from ...coding.soft import certain, combine, decide
+from ...coding.soft import certain, combine
+from ...config.registry import register
 from ...network.field_code import FieldCode
-from ...network.selection import about_source, as_mixed
+from ...network.selection import about_source, as_encoded
+from ..arguments import checked_receptions
 from ..stopping import iterate, proven_or_settled
-from ..two_source import NODE_NAMES, RELAY, SOURCES, Observation, TwoSourceScheme, code_bit_beliefs
+from ..two_source.at_relay import CodeBitsAtRelay
+from ..two_source.observations import Observation
+from ..two_source.scheme import TwoSourceScheme
 from .settings import GaloisScenario
 
 
 class Beliefs(NamedTuple):
     channel: list[Soft]  # by node
     sources: list[Soft]  # the channel's and the decoder's together
-    carried: Flags
+    included: Flags
 
 
+@register("galois")
 class Galois(TwoSourceScheme):
+    """The relay's side information is a flag for each source, if it may leave one out."""
+
+    scenario_class = GaloisScenario
     settings: GaloisScenario
 
     def __init__(self, settings: GaloisScenario) -> None:
-        codes = [parse_code(settings.code), parse_code(settings.source2_code or settings.code)]
+        codes = [settings.channel_code, parse_code(settings.source2_code or settings.code)]
         q = settings.field_bits
         self._length = -(-max(code.length(settings.info_bits) for code in codes) // q) * q
-        self._drops = settings.drops
-        super().__init__(settings, codes, self._length, side_rows=(0, 2 * self._drops))
+        super().__init__(settings, codes, self._length, side_rows=(0, 2 * settings.relay_selects))
         self._network = FieldCode(q, settings.coefficients)
         self._interleavers = [Interleaver.spread(f"{NODE_NAMES[s]} at the relay", self._length, q) for s in SOURCES]
 
     def forward(self, heard: Sequence[Observation]) -> Transmission:
-        words, flags = [], []
-        for source, code in enumerate(self.codes):
-            if self._drops:
-                info = decide(code.decode(heard[source].soft).info)
-                flags.append(crc_passes(info, self.settings.crc_bits))
-                word = code.encode(info) & flags[-1]
-            else:
-                word = decide(code_bit_beliefs(code, self.settings, heard[source].soft))
-            words.append(self._interleaved(source, word, np.zeros((1, 1), np.uint8)))
-        symbols = self.frames[RELAY].modulate(self._network.mix(words))
-        return Transmission.of(symbols, *(flag.astype(np.float32) for flag in flags))
+        """The linear combination of equation 2."""
+        if self.settings.drops:
+            words, included = self._codewords_that_pass(heard)
+        else:
+            sources = [CodeBitsAtRelay(heard[s], self.codecs[s], self.settings.crc_bits) for s in SOURCES]
+            words, _, included = self.ask_strategy(sources, heard[0].soft.shape[1])
+        interleaved = [self._interleaved(s, words[s], np.zeros((1, 1), np.uint8)) for s in SOURCES]
+        symbols = self.frames[RELAY].modulate(self._network.encode(interleaved))
+        return Transmission.of(symbols, *(included if self.settings.relay_selects else ()))
+
+    def _codewords_that_pass(self, received: Sequence[Observation]) -> tuple[list[Bits], Flags]:
+        """`drop_failed`: what passes its CRC is encoded again, so the relay sends codewords or zeros."""
+        decided = self.decode_apart(received)
+        passed = np.array([crc_passes(bits, self.settings.crc_bits) for bits in decided])
+        return [self.codecs[s].encode(decided[s]) & passed[s] for s in SOURCES], passed
 
     def destination(self, heard: Sequence[Reception]) -> Bits:
-        heard = self.checked_receptions(heard)
-        observed = [self.observe(node, reception) for node, reception in enumerate(heard)]
-        if self.settings.relay == "none":
+        received = checked_receptions(self, heard)
+        observed = [self.observe(node, reception) for node, reception in enumerate(received)]
+        if not self.settings.has_relay:
             return self.decode_apart(observed)
         channel, crc_bits = [observation.soft for observation in observed], self.settings.crc_bits
-        carried = heard[RELAY].side > 0 if self._drops else np.ones((2, channel[0].shape[1]), bool)
+        included = received[RELAY].side > 0 if self.settings.relay_selects else np.ones((2, channel[0].shape[1]), bool)
         finished = proven_or_settled(crc_bits, len(SOURCES)) if crc_bits else None
-        return iterate(Beliefs(channel, channel[:RELAY], carried), self._iteration, self.settings.iterations, finished)
+        return iterate(Beliefs(channel, channel[:RELAY], included), self._iteration, self.settings.iterations, finished)
 
     def _iteration(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
-        """The network nodes, then the two channel decoders."""
-        channel, sources, carried = beliefs
-        zero = certain(np.zeros((1, 1), np.uint8), self.settings.clip.form)
-        mixed = [self._interleaved(s, as_mixed(sources[s], carried[s]), zero) for s in SOURCES]
+        """The network nodes of equations 13 and 14, then the two channel decoders."""
+        channel, sources, included = beliefs
+        zero = certain(np.zeros((1, 1), np.uint8), self.clip.form)
+        encoded = [self._interleaved(s, as_encoded(sources[s], included[s]), zero) for s in SOURCES]
         decoded = []
-        for source, message in enumerate(self._network.check(mixed, channel[RELAY])):
+        for source, message in enumerate(self._network.check(encoded, channel[RELAY])):
             message = self._interleavers[source].undo(message)[: len(channel[source])]
-            evidence = combine(channel[source], about_source(message, carried[source]))
-            decoded.append(self.settings.clip.decode(self.codes[source], evidence, code_bits=True))
+            evidence = combine(channel[source], about_source(message, included[source]))
+            decoded.append(self.codecs[source].decode(evidence, code_bits=True))
         sources = [combine(channel[s], decoded[s].code) for s in SOURCES]
         return beliefs._replace(sources=sources), [extrinsic.info for extrinsic in decoded]
 

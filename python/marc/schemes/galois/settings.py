@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Field, model_validator
+from typing_extensions import Self
 
-from ...coding.codes import parse_code
+from ...coding.codes import parse_code, split_code
 from ...coding.galois import MAX_FIELD_BITS
+from ...config.settings import idle_if
 from ...errors import InputError
-from ...validation import idle_if
 from ..scenario import CodeText
-from ..two_source import TwoSourceScenario
-
-if TYPE_CHECKING:
-    from .scheme import Galois
+from ..two_source.settings import TwoSourceScenario
 
 Pair = Annotated[tuple[int, int], BeforeValidator(lambda v: v.strip("()").split(",") if isinstance(v, str) else v)]
 
@@ -35,29 +33,32 @@ class GaloisScenario(TwoSourceScenario):
     source2_code: CodeText | None = Field(None, description="If it differs from `code`", examples=["a code; unset"])
     drop_failed: bool = Field(True, description="With a CRC, the relay leaves out a source that fails, and says so")
 
-    def build(self) -> Galois:
-        from .scheme import Galois
-
-        return Galois(self)
-
     @property
     def drops(self) -> bool:
         return self.drop_failed and self.crc_bits > 0 and self.relay == "df"
 
+    @property
+    def relay_selects(self) -> bool:
+        return self.drops or super().relay_selects
+
+    def registered_names(self) -> list[tuple[str, str]]:
+        return [*super().registered_names(), ("code", split_code(self.source2_code or self.code)[0])]
+
     def clip_is_harmless(self) -> bool:
         """The destination trusts the relay, so the relay has to be right."""
-        return not self.pilots and (self.relay == "none" or self.drops or self.source_relay_gain_db == math.inf)
+        is_right = self.drops or (self.source_relay_gain_db == math.inf and not self.plug_ins("relay"))
+        return not self.pilots and (is_right or not self.has_relay)
 
     def idle_keys(self) -> dict[str, str]:
         return {
             **super().idle_keys(),
             **idle_if(not self.crc_bits, "crc_bits: 0 cannot tell what failed", "drop_failed"),
-            **idle_if(self.relay == "dmf", "relay: dmf checks no CRC", "drop_failed"),
+            **idle_if(self.relay != "df", f"only relay: df obeys it, not relay: {self.relay}", "drop_failed"),
             **self.idle_without_a_relay("iterations", "field_bits", "coefficients", "drop_failed"),
         }
 
     def decoder_states(self) -> int:
-        return max(super().decoder_states(), parse_code(self.source2_code or self.code).trellis.states)
+        return max(super().decoder_states(), parse_code(self.source2_code or self.code).states)
 
     def effort(self) -> float:
         return super().effort() * max(self.iterations / 4, 1) * 2.0 ** max(self.field_bits - 2, 0)

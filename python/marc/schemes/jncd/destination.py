@@ -1,21 +1,21 @@
 """The joint network and channel decoder: the paper's Algorithms 1 and 2."""
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Bits, Flags, Reals, Soft
-from ...coding.codes import parse_code
+from ...channel.nodes import RELAY, SOURCES
+from ...coding.codec import Codec
 from ...coding.soft import combine
-from ...network.learning import prior_weights
-from ...network.selection import about_source, as_mixed
+from ...network.selection import about_source, as_encoded
+from ...relaying.learning import prior_weights
 from ..stopping import iterate, proven_or_settled
-from ..two_source import RELAY, SOURCES, Observation
-from .mixing import Mixer
-from .refinement import Refiner
+from ..two_source.observations import Observation
+from .estimator import DecisionDirectedEstimator
+from .network_encoder import NetworkEncoder
 from .settings import JncdScenario
 
 _LEAST_PILOT_SNR = 10.0
@@ -25,57 +25,61 @@ _ERROR_ON_TRUST = 0.08
 class Beliefs(NamedTuple):
     """What one iteration leaves to the next. Lists are by node."""
 
-    heard: list[Observation]
+    received: list[Observation]
     error: Reals  # the relay's Pe
     error_prior: Reals | None
-    carried: Flags | None
+    included: Flags | None  # by source and frame: whether the relay's frame includes it
     from_network: Sequence[Soft] = ()
     from_decoder: Sequence[Soft] = ()  # on code bits
 
 
 class JointDecoder:
-    def __init__(self, settings: JncdScenario, mixer: Mixer, refiner: Refiner) -> None:
+    def __init__(
+        self, settings: JncdScenario, codec: Codec, network: NetworkEncoder, estimator: DecisionDirectedEstimator
+    ) -> None:
         self._settings = settings
-        self._decode = partial(settings.clip.decode, parse_code(settings.code))
-        self._mixer = mixer
-        self._refiner = refiner
+        self._decode = codec.decode
+        self._network_encoder = network
+        self._estimator = estimator
 
-    def decode(self, heard: list[Observation], report: Reals, carried: Flags | None = None) -> Bits:
+    def decode(self, received: list[Observation], reported_error: Reals) -> Bits:
+        """Decisions by source, bit and frame, from each node's frames and the Pe that the relay reported."""
         settings = self._settings
         step = self._algorithm_1 if settings.algorithm == 1 else self._algorithm_2
         iterations, prior = settings.iterations, None
-        if settings.relay == "none":
-            step, iterations = self._direct_links_alone, iterations if self._refiner.active else 1
+        if not settings.has_relay:
+            step, iterations = self._direct_links_alone, iterations if self._estimator.active else 1
         elif settings.learn_relay_error:
-            prior = prior_weights(report if settings.reports else None, len(report))
+            prior = prior_weights(reported_error if settings.reports else None, len(reported_error))
         finished = proven_or_settled(settings.crc_bits, len(SOURCES)) if settings.stops_early else None
-        return iterate(Beliefs(heard, report[None], prior, carried), step, iterations, finished)
+        beliefs = Beliefs(received, reported_error[None], prior, _included(received[RELAY]))
+        return iterate(beliefs, step, iterations, finished)
 
-    def learned_error(self, heard: list[Observation], carried: Flags | None = None) -> Reals:
+    def learned_error(self, received: list[Observation]) -> Reals:
         """The relay's Pe as it looks after one round of decoding, for displays."""
-        frames = heard[0].soft.shape[1]
+        frames, included = received[0].soft.shape[1], _included(received[RELAY])
         step = self._algorithm_1 if self._settings.algorithm == 1 else self._algorithm_2
-        beliefs = Beliefs(heard, np.zeros((1, frames), np.float32), prior_weights(None, frames), carried)
+        beliefs = Beliefs(received, np.zeros((1, frames), np.float32), prior_weights(None, frames), included)
         return np.asarray(step(step(beliefs, 0)[0], 1)[0].error.mean(axis=0))
 
     def _algorithm_1(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
-        """Three channel decoders, then the network decoder on information bits."""
-        if iteration and self._refiner.active:
+        """Three channel decoders, then the network decoder on information bits: the rule of equation 6."""
+        if iteration and self._estimator.active:
             beliefs = self._refine(beliefs, beliefs.from_decoder)
         decoded = [
-            self._decode(heard.soft, prior, code_bits=self._refiner.active)
-            for heard, prior in zip_longest(beliefs.heard, beliefs.from_network)
+            self._decode(received.soft, prior, code_bits=self._estimator.active)
+            for received, prior in zip_longest(beliefs.received, beliefs.from_network)
         ]
         messages, error = self._network(beliefs, iteration, [decoded[s].info for s in SOURCES], decoded[RELAY].info)
         beliefs = beliefs._replace(error=error, from_network=messages, from_decoder=[d.code for d in decoded])
         return beliefs, [combine(decoded[s].info, messages[s]) for s in SOURCES]
 
     def _algorithm_2(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
-        """The network decoder on code bits, then two channel decoders."""
-        if iteration and self._refiner.active:
+        """The network decoder on code bits, then two channel decoders: the rule of equation 10."""
+        if iteration and self._estimator.active:
             about_sources = [combine(beliefs.from_network[s], beliefs.from_decoder[s]) for s in SOURCES]
             beliefs = self._refine(beliefs, [*about_sources, beliefs.from_network[RELAY]])
-        soft = [heard.soft for heard in beliefs.heard]
+        soft = [received.soft for received in beliefs.received]
         sources = [combine(soft[s], beliefs.from_decoder[s]) if iteration else soft[s] for s in SOURCES]
         messages, error = self._network(beliefs, iteration, sources, soft[RELAY])
         decoded = [self._decode(combine(soft[s], messages[s]), code_bits=True) for s in SOURCES]
@@ -85,34 +89,40 @@ class JointDecoder:
     def _direct_links_alone(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
         if iteration:
             beliefs = self._refine(beliefs, beliefs.from_decoder)
-        decoded = [self._decode(beliefs.heard[s].soft, code_bits=self._refiner.active) for s in SOURCES]
+        decoded = [self._decode(beliefs.received[s].soft, code_bits=self._estimator.active) for s in SOURCES]
         return beliefs._replace(from_decoder=[d.code for d in decoded]), [d.info for d in decoded]
 
     def _refine(self, beliefs: Beliefs, extrinsics: Sequence[Soft]) -> Beliefs:
-        heard = [self._refiner.refine(node, beliefs.heard[node], e) for node, e in enumerate(extrinsics)]
-        return beliefs._replace(heard=heard)
+        received = [self._estimator.refine(node, beliefs.received[node], e) for node, e in enumerate(extrinsics)]
+        return beliefs._replace(received=received)
 
     def _network(
         self, beliefs: Beliefs, iteration: int, sources: list[Soft], relayed: Soft
     ) -> tuple[list[Soft], Reals]:
         """The network decoder's message to each node's bits, and the Pe that it used."""
-        carried, error = beliefs.carried, beliefs.error
-        if carried is not None:
-            sources = [as_mixed(sources[s], carried[s]) for s in SOURCES]
+        included, error = beliefs.included, beliefs.error
+        if included is not None:
+            sources = [as_encoded(sources[s], included[s]) for s in SOURCES]
         if beliefs.error_prior is not None:
-            error = self._mixer.learn(sources, relayed, beliefs.error_prior, error)
+            error = self._network_encoder.learn(sources, relayed, beliefs.error_prior, error)
             if not iteration:
-                error = np.where(_pilots_may_mislead(beliefs.heard), np.float32(_ERROR_ON_TRUST), error)
-        messages = self._mixer.check(sources, relayed, error)
-        if carried is not None:
-            messages[:RELAY] = [about_source(messages[s], carried[s]) for s in SOURCES]
+                error = np.where(_pilots_may_mislead(beliefs.received), np.float32(_ERROR_ON_TRUST), error)
+        messages = self._network_encoder.check(sources, relayed, error)
+        if included is not None:
+            messages[:RELAY] = [about_source(messages[s], included[s]) for s in SOURCES]
         return messages, error
 
 
-def _pilots_may_mislead(heard: Sequence[Observation]) -> Flags:
+def _included(relayed: Observation) -> Flags | None:
+    """From the flags that follow Pe in the relay's side information; None if no source is ever left out."""
+    flags = relayed.estimate.side[1:] > 0
+    return None if flags.all() else flags
+
+
+def _pilots_may_mislead(received: Sequence[Observation]) -> Flags:
     """In a deep fade a source's estimated gain is mostly noise, and its soft bits would discredit a good relay.
 
     Such frames start by trusting the relay. The code's own checks show in the next iteration if that was wrong.
     """
-    pilot_snrs = [(heard[s].estimate.snrs() * heard[s].estimate.weight).mean(axis=0) for s in SOURCES]
+    pilot_snrs = [(received[s].estimate.snrs() * received[s].estimate.weight).mean(axis=0) for s in SOURCES]
     return np.asarray(np.minimum(*pilot_snrs) < _LEAST_PILOT_SNR)

@@ -1,68 +1,63 @@
-"""The relay: it decides on both sources' bits, XORs them, errors and all, and says how often it may be wrong."""
+"""A source's frames as the relay's strategy sees them, with the error probability that `relay_error` asks for."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Bits, Flags, Reals, Soft
-from ...channel.signals import Transmission
-from ...coding.codes import parse_code
-from ...coding.soft import decide, error_probability
+from ...arrays import Reals, Soft
+from ...coding.convolutional import ConvolutionalCode
+from ...errors import InputError
 from ...modem.frame import Frame
-from ...network import error_probability as formulas
-from ..two_source import RELAY, SOURCES, Estimate, Observation, code_bit_beliefs
-from .mixing import Mixer
-from .refinement import Refiner
+from ...relaying import error_probability as formulas
+from ...relaying.strategy import Decision
+from ..two_source.at_relay import CodeBitsAtRelay
+from .estimator import DecisionDirectedEstimator
 from .settings import JncdScenario
 
 
-class Relay:
-    def __init__(self, settings: JncdScenario, frames: Sequence[Frame], mixer: Mixer, refiner: Refiner) -> None:
-        self._settings = settings
-        self._code = parse_code(settings.code)
-        self._frame = frames[RELAY]
-        self._mixer = mixer
-        self._refiner = refiner
+@dataclass(frozen=True)
+class JncdAtRelay(CodeBitsAtRelay):
+    """Under Algorithm 1 its decisions are on information bits."""
 
-    def forward(self, heard: Sequence[Observation], carried: Flags | None = None) -> Transmission:
-        """The data symbols, with Pe beside them. A source that is not `carried` counts as zeros."""
-        included = np.ones((2, 1), bool) if carried is None else carried
-        beliefs = [self._believe(source, heard[source]) for source in SOURCES]
-        mixed = self._mixer.mix(*(decide(beliefs[s]) & included[s] for s in SOURCES))
-        if self._settings.relay_error == "genie":
-            error = self._true_error(heard, mixed)
-        else:
-            errors = [self._own_error(heard[s].estimate, beliefs[s]) * included[s] for s in SOURCES]
-            error = formulas.either_wrong(*errors)
-        codewords = self._code.encode(mixed) if self._settings.algorithm == 1 else mixed
-        return Transmission.of(self._frame.map(codewords), np.minimum(error, 0.5))
+    source: int
+    frame: Frame
+    estimator: DecisionDirectedEstimator
+    settings: JncdScenario
 
-    def _believe(self, source: int, heard: Observation) -> Soft:
-        """Posteriors of the bits that get mixed."""
-        decodes, clip = self._settings.relay == "df", self._settings.clip
-        if self._refiner.active:
-            extrinsic = clip.decode(self._code, heard.soft, code_bits=True).code if decodes else None
-            heard = self._refiner.refine(source, heard, extrinsic)
-        if self._settings.algorithm == 1:
-            return clip.decode(self._code, heard.soft).info
-        return code_bit_beliefs(self._code, self._settings, heard.soft)
+    def decode(self) -> Decision:
+        soft = self.observation.soft
+        if self.estimator.active:
+            soft = self.estimator.refine(
+                self.source, self.observation, self.codec.decode(soft, code_bits=True).code
+            ).soft
+        if self.settings.algorithm == 2:
+            return self._decoded(soft)
+        info = self.codec.decode(soft).info
+        return self._decision(info, info)
 
-    def _true_error(self, heard: Sequence[Observation], mixed: Bits) -> Reals:
-        truth = self._mixer.mix(*(heard[s].estimate.side.astype(np.uint8) for s in SOURCES))
-        return np.asarray((mixed != truth).mean(axis=0))
+    def demodulate(self) -> Decision:
+        if self.settings.algorithm == 1:
+            raise InputError(f"relay: {self.settings.relay} demodulates, which needs algorithm: 2")
+        refined = self.estimator.refine(self.source, self.observation, None) if self.estimator.active else None
+        return self._decision((refined or self.observation).soft, None)
 
-    def _own_error(self, estimate: Estimate, belief: Soft) -> Reals:
-        settings, constellation, trellis = self._settings, self._frame.constellation, self._code.trellis
-        if settings.relay_error == "blind" or not settings.reports:
-            return np.zeros_like(estimate.noise)
-        if settings.relay_error == "posterior":
-            return error_probability(belief)
-        if settings.fading == "fast":
-            mean_snr = estimate.snrs().mean(axis=0)
-            if settings.algorithm == 1:
-                return formulas.info_bit_error_fast_fading(trellis, constellation, mean_snr)
-            return formulas.code_bit_error_fast_fading(constellation, mean_snr)
-        if settings.algorithm == 1:
-            block_symbols = len(self._frame.data_rows) // settings.blocks
-            return formulas.info_bit_error(trellis, constellation, estimate.snrs(), block_symbols)
-        return formulas.code_bit_error(constellation, estimate.snrs())
+    def _error_probability(self, posterior: Soft) -> Reals:
+        settings = self.settings
+        if settings.relay_error == "blind":
+            return np.zeros(posterior.shape[1], np.float32)
+        if settings.relay_error == "formula" and settings.has_error_formula:
+            return self._code_bit_formula() if settings.algorithm == 2 else self._info_bit_formula()
+        return super()._error_probability(posterior)
+
+    def _code_bit_formula(self) -> Reals:
+        if self.settings.fading == "fast":
+            return formulas.code_bit_error_fast_fading(self.frame.constellation, self.snr)
+        return formulas.code_bit_error(self.frame.constellation, self.observation.estimate.snrs())
+
+    def _info_bit_formula(self) -> Reals:
+        code, constellation = self.codec.code, self.frame.constellation
+        assert isinstance(code, ConvolutionalCode)
+        if self.settings.fading == "fast":
+            return formulas.info_bit_error_fast_fading(code.trellis, constellation, self.snr)
+        block_symbols = len(self.frame.data_rows) // self.settings.blocks
+        return formulas.info_bit_error(code.trellis, constellation, self.observation.estimate.snrs(), block_symbols)

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, Self
+from typing import Literal
 
 from pydantic import Field, model_validator
+from typing_extensions import Self
 
-from ...coding.codes import parse_code
-from ...coding.turbo import TurboCode
+from ...coding.convolutional import ConvolutionalCode
+from ...config.settings import idle_if
 from ...errors import InputError
 from ...modem.constellation import CONSTELLATIONS
-from ...network.header import HeaderScale
-from ...validation import idle_if
-from ..two_source import TwoSourceScenario
-
-if TYPE_CHECKING:
-    from .scheme import Jncd
+from ...relaying.header import HeaderScale
+from ..two_source.settings import TwoSourceScenario
 
 
 class JncdScenario(TwoSourceScenario):
@@ -30,18 +27,14 @@ class JncdScenario(TwoSourceScenario):
     learn_relay_error: bool = Field(False, description="The destination estimates Pe itself")
     refine_channel: bool = Field(False, description="Decoded symbols improve the gains that pilots gave")
     interleaver: Literal["random", "dealt"] = Field(
-        "random", description="`dealt` spreads neighbouring code bits over fading blocks and bit strengths"
+        "random",
+        description="`dealt` is stratified: it spreads neighbouring code bits over fading blocks and bit strengths",
     )
     stop_early: bool | None = Field(
         None,
         description="Stop once the CRCs pass or the decisions settle; if unset, when refining or learning",
     )
     demapper_feedback: bool = Field(False, description="Each iteration demaps again, with priors from the decoder")
-
-    def build(self) -> Jncd:
-        from .scheme import Jncd
-
-        return Jncd(self)
 
     @property
     def header_symbols(self) -> int:
@@ -58,7 +51,7 @@ class JncdScenario(TwoSourceScenario):
 
     @property
     def stops_early(self) -> bool:
-        learns = self.learn_relay_error and self.relay != "none"
+        learns = self.learn_relay_error and self.has_relay
         return (self.refines_gains or learns) if self.stop_early is None else self.stop_early
 
     @property
@@ -66,12 +59,18 @@ class JncdScenario(TwoSourceScenario):
         """Whether a Pe reaches the destination."""
         return self.header_bits != 0
 
+    @property
+    def has_error_formula(self) -> bool:
+        """That for information bits rests on a convolutional code's spectrum."""
+        return self.algorithm == 2 or isinstance(self.channel_code, ConvolutionalCode)
+
     def clip_is_harmless(self) -> bool:
         """Not if the destination may take a relay that errs to be right: the clip would stand in for its Pe."""
-        if self.relay == "none":
+        if not self.has_relay:
             return self.gains_are_trustworthy()
         reports_no_false_zero = self.header_bits == "exact" or (self.reports and self.header_scale == "log")
-        knows_pe = self.learn_relay_error or (reports_no_false_zero and self.relay_error != "blind")
+        is_honest = self.relay_error != "blind" and not self.plug_ins("relay")
+        knows_pe = self.learn_relay_error or (reports_no_false_zero and is_honest)
         # Algorithm 1 weighs whole decoders against each other, and those reach the clip even in a poor block.
         return knows_pe and self.gains_are_trustworthy() and (self.algorithm == 2 or not self.pilots)
 
@@ -82,7 +81,7 @@ class JncdScenario(TwoSourceScenario):
         iterating = () if self.refines_gains or self.feeds_back else ("iterations", "stop_early")
         return {
             **super().idle_keys(),
-            **idle_if(not self.reports, f"{header} sends no Pe", "relay_error"),
+            **idle_if(not (self.reports or self.plug_ins()), f"{header} sends no Pe", "relay_error"),
             **idle_if(not self.header_symbols, f"{header} has no levels", "header_scale"),
             **idle_if(once, "iterations: 1 leaves nothing to stop", "stop_early"),
             **idle_if(
@@ -110,7 +109,9 @@ class JncdScenario(TwoSourceScenario):
                 f"header_bits: {self.header_bits} would displace all of pilots: {self.pilots}; "
                 f"allowed: 0 to {self.pilots - 1}, exact, or more pilots"
             )
-        by_spectrum = self.algorithm == 1 and self.relay == "df" and self.relay_error == "formula" and self.reports
-        if by_spectrum and isinstance(parse_code(self.code), TurboCode):
-            raise InputError("relay_error: formula does not hold for a turbo code; allowed: posterior, blind, genie")
+        if self.relay_error == "formula" and self.has_relay and self.reports and not self.has_error_formula:
+            raise InputError(
+                f"relay_error: formula does not hold for code: {self.code} with algorithm: 1; "
+                "allowed: posterior, blind, genie"
+            )
         return self

@@ -2,7 +2,3 @@
 
 From "Code design for multiple-access multiple-relay wireless channels with non-orthogonal transmission".
 """
-
-from .settings import MultirelayScenario
-
-SCENARIO = MultirelayScenario

@@ -10,7 +10,7 @@ from ...coding.crc import crc_passes
 from ...coding.galois import invert, mds_coefficients
 from ...coding.interleaver import Interleaver
 from ...network.field_code import FieldCode
-from ...network.selection import about_source, as_mixed
+from ...network.selection import about_source, as_encoded
 from ...sequences import random_permutation
 from .settings import MultirelayScenario
 
@@ -45,36 +45,37 @@ class NetworkCode:
         turn = symbols // (symbols & -symbols) * source * relay * relay
         return Interleaver(np.roll(self._interleaver(f"source {source}").order, q * turn))
 
-    def mix(self, relay: int, packets: Bits, carried: Flags) -> Bits:
-        interleaved = [order.apply(packets[s] & carried[s]) for s, order in enumerate(self._before[relay])]
-        return self._after[relay].apply(self._codes[relay].mix(interleaved))
+    def encode(self, relay: int, packets: Bits, included: Flags) -> Bits:
+        """A relay's packet, as in the paper's equation 5."""
+        interleaved = [order.apply(packets[s] & included[s]) for s, order in enumerate(self._before[relay])]
+        return self._after[relay].apply(self._codes[relay].encode(interleaved))
 
-    def check(self, relay: int, sources: Sequence[Soft], relayed: Soft, carried: Flags) -> list[Soft]:
+    def check(self, relay: int, sources: Sequence[Soft], relayed: Soft, included: Flags) -> list[Soft]:
         """The message to each source's packet, and last to the relay's."""
         before, after = self._before[relay], self._after[relay]
-        mixed = [order.apply(as_mixed(sources[s], carried[s])) for s, order in enumerate(before)]
-        messages = self._codes[relay].check(mixed, after.undo(relayed), to_relay=True)
-        to_sources = [about_source(order.undo(messages[s]), carried[s]) for s, order in enumerate(before)]
+        encoded = [order.apply(as_encoded(sources[s], included[s])) for s, order in enumerate(before)]
+        messages = self._codes[relay].check(encoded, after.undo(relayed), to_relay=True)
+        to_sources = [about_source(order.undo(messages[s]), included[s]) for s, order in enumerate(before)]
         return [*to_sources, after.apply(messages[-1])]
 
-    def recover(self, packets: Bits, relayed: Bits, carried: Flags) -> Bits:
+    def recover(self, packets: Bits, relayed: Bits, included: Flags) -> Bits:
         """Solves for the sources that fail their CRC from each set of relays' packets, and keeps what passes.
 
-        `carried` is by relay, source and frame.
+        `included` is by relay, source and frame.
         """
         packets, crc_bits = packets.copy(), self._settings.crc_bits
         known = np.array([crc_passes(packet, crc_bits) for packet in packets])
         for count in range(1, len(packets) + 1):
             for relays in itertools.combinations(range(len(relayed)), count):
-                unknown = carried[list(relays)] & ~known
+                unknown = included[list(relays)] & ~known
                 square = np.flatnonzero(unknown.any(axis=0).sum(axis=0) == count)
                 for pattern in {unknown[..., frame].tobytes() for frame in square}:
                     frames = np.array([frame for frame in square if unknown[..., frame].tobytes() == pattern])
                     inverse = self._inverse(relays, unknown[..., frames[0]])
                     if inverse is None:
                         continue
-                    mixed = [self.mix(r, packets[..., frames], (carried[r] & known)[:, frames]) for r in relays]
-                    rests = np.concatenate(relayed[list(relays)][..., frames] ^ np.array(mixed))
+                    encoded = [self.encode(r, packets[..., frames], (included[r] & known)[:, frames]) for r in relays]
+                    rests = np.concatenate(relayed[list(relays)][..., frames] ^ np.array(encoded))
                     solved = (inverse @ rests.astype(np.float32) % 2).astype(np.uint8)
                     sources = np.flatnonzero(unknown[..., frames[0]].any(axis=0))
                     for source, bits in zip(sources, np.split(solved, count), strict=True):

@@ -9,20 +9,21 @@ import numpy as np
 from ...arrays import Bits, Flags, Reals, Samples, Soft
 from ...channel.link import Link
 from ...channel.signals import Reception
+from ...coding.codec import Codec
 from ...coding.interleaver import gather
 from ...coding.soft import certain, combine, decide, neutral
 from ...modem.multiuser import demap_jointly, superpositions
 from ..stopping import iterate, proven, proven_or_settled
 from .network_code import NetworkCode
 from .settings import MultirelayScenario
-from .slots import Slot
+from .slots import ModulatedSlot
 
 
 class Beliefs(NamedTuple):
     samples: list[Samples]  # by slot
     expected: list[Samples]
     noise: Reals
-    carried: Flags  # by relay, source and frame
+    included: Flags  # by relay, source and frame
     from_decoders: Soft  # on every node's code bits, one node after another
     from_relays: list[list[Soft]]  # by relay and source, on information bits
     within_turbo: list[Soft | None]  # by source
@@ -31,13 +32,16 @@ class Beliefs(NamedTuple):
 
 
 class Receiver:
-    def __init__(self, settings: MultirelayScenario, link: Link, slots: Sequence[Slot], network: NetworkCode) -> None:
+    def __init__(
+        self, settings: MultirelayScenario, link: Link, slots: Sequence[ModulatedSlot], network: NetworkCode
+    ) -> None:
         self._settings, self._link, self._network = settings, link, network
         self._clip = settings.clip
         self._slots = [slot for slot in slots if slot.bits_of]
-        self._turbo, self._parity, self._sources = settings.turbo_code, settings.parity_code, settings.sources
+        self._turbo, self._parity = Codec(settings.turbo_code, self._clip), Codec(settings.parity_code, self._clip)
+        self._sources = settings.sources
         self._relays = len(link.transmitters) - settings.sources
-        codes = [self._turbo] * self._sources + [self._parity] * self._relays
+        codes = [self._turbo.code] * self._sources + [self._parity.code] * self._relays
         self._starts = np.cumsum([0, *(code.length(settings.info_bits) for code in codes)])
         # For each slot, the rows of `from_decoders` in the order in which the joint demapper takes them.
         self._rows = [
@@ -47,17 +51,17 @@ class Receiver:
             for s in self._slots
         ]
 
-    def decode(self, heard: Reception) -> Bits:
-        settings, frames, k = self._settings, len(heard.noise), self._settings.info_bits
-        carried = heard.side.reshape(self._relays, self._sources, frames) > 0
-        gains = heard.gains.reshape(-1, self._link.antennas, frames).copy()
-        gains[self._sources :] *= carried.any(axis=1)[:, None]  # a relay with nothing to say is silent
-        samples = heard.samples.reshape(self._link.antennas, -1, frames)
+    def decode(self, received: Reception) -> Bits:
+        settings, frames, k = self._settings, len(received.noise), self._settings.info_bits
+        included = received.side.reshape(self._relays, self._sources, frames) > 0
+        gains = received.gains.reshape(-1, self._link.antennas, frames).copy()
+        gains[self._sources :] *= included.any(axis=1)[:, None]  # a relay with nothing to say is silent
+        samples = received.samples.reshape(self._link.antennas, -1, frames)
         beliefs = Beliefs(
             [np.ascontiguousarray(samples[:, slot.uses]) for slot in self._slots],
             [superpositions(slot.constellation, gains[list(slot.bits_of)]) for slot in self._slots],
-            heard.noise,
-            carried,
+            received.noise,
+            included,
             neutral((self._starts[-1], frames), self._clip.form),
             [[neutral((k, frames), self._clip.form)] * self._sources] * self._relays,
             [None] * self._sources,
@@ -66,14 +70,14 @@ class Receiver:
         )
         finished = proven_or_settled(settings.crc_bits, self._sources)
         packets = iterate(beliefs, self._iteration, settings.iterations, finished)
-        return self._network.recover(packets[: self._sources], packets[self._sources :], carried)
+        return self._network.recover(packets[: self._sources], packets[self._sources :], included)
 
     def _iteration(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
         """The demapper; the sources' decoders; then, relay by relay, network node, decoder and network node."""
         channel, from_relays, clip = self._demap(beliefs), list(beliefs.from_relays), self._clip
         own, on_code_bits, within = [], [], list(beliefs.within_turbo)
         for source, (packet, known) in enumerate(zip(beliefs.packets, beliefs.known, strict=True)):
-            prior = clip.limit(_combine_all([messages[source] for messages in from_relays])) if from_relays else None
+            prior = _combine_all([messages[source] for messages in from_relays]) if from_relays else None
             (info, code), within[source] = self._turbo.resume(channel[source], prior, within[source], code_bits=True)
             if known.any():
                 info = np.where(known, certain(packet, clip.form), info)
@@ -82,12 +86,12 @@ class Receiver:
             on_code_bits.append(clip.limit(code))
 
         relayed = []
-        for relay, carried in enumerate(beliefs.carried):
+        for relay, included in enumerate(beliefs.included):
             others = from_relays[:relay] + from_relays[relay + 1 :]
             sources = [_combine_all([info, *(messages[s] for messages in others)]) for s, info in enumerate(own)]
-            prior = self._network.check(relay, sources, neutral(own[0].shape, clip.form), carried)[-1]
-            info, code = clip.decode(self._parity, channel[self._sources + relay], prior, code_bits=True)
-            from_relays[relay] = self._network.check(relay, sources, info, carried)[:-1]
+            prior = self._network.check(relay, sources, neutral(own[0].shape, clip.form), included)[-1]
+            info, code = self._parity.decode(channel[self._sources + relay], prior, code_bits=True)
+            from_relays[relay] = self._network.check(relay, sources, info, included)[:-1]
             relayed.append(combine(info, prior))
             on_code_bits.append(code)
 

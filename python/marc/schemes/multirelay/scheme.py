@@ -8,14 +8,18 @@ from ...arrays import Bits, Samples
 from ...channel.link import Link
 from ...channel.signals import Reception, Transmission
 from ...coding.crc import append_crc, crc_passes
-from ..scheme import Phase, Scheme, Transmitter
+from ...config.registry import register
+from ..arguments import checked_payload, checked_receptions
+from ..scheme import Phase, Scheme, Slot, Transmitter
 from .network_code import NetworkCode
 from .receiver import Receiver
 from .settings import MultirelayScenario
 from .slots import plan_slots
 
 
+@register("multirelay")
 class Multirelay(Scheme):
+    scenario_class = MultirelayScenario
     settings: MultirelayScenario
 
     def __init__(self, settings: MultirelayScenario) -> None:
@@ -51,24 +55,30 @@ class Multirelay(Scheme):
             Receiver(settings, k, phase1 if k.receiver in nodes else self._slots, self._network) for k in self.links
         ]
 
+    @property
+    def schedule(self) -> list[Slot]:
+        return [Slot(slot.uses.stop - slot.uses.start, tuple(slot.bits_of)) for slot in self._slots]
+
     def phases(self, link: Link) -> list[Phase]:
-        heard = [slot for slot in self._slots if slot.uses.stop <= link.length and slot.bits_of]
-        return [Phase((s.uses.stop - s.uses.start) / self.settings.info_bits, tuple(s.bits_of)) for s in heard]
+        audible = [slot for slot in self._slots if slot.uses.stop <= link.length and slot.bits_of]
+        return [Phase((s.uses.stop - s.uses.start) / self.settings.info_bits, tuple(s.bits_of)) for s in audible]
 
     def source(self, index: int, payload: Bits) -> Transmission:
-        packets = append_crc(self.checked_payload(index, payload), self.settings.crc_bits)
+        packets = append_crc(checked_payload(self, index, payload), self.settings.crc_bits)
         return Transmission.of(self._modulate(index, self._turbo.encode(packets)))
 
     def relay(self, index: int, heard: Sequence[Reception]) -> Transmission:
         """Forwards the sources that passed their CRCs, and says which with a flag for each."""
-        (reception,) = self.checked_receptions(heard, relay=index)
+        (reception,) = checked_receptions(self, heard, relay=index)
         packets = self._receivers[index].decode(reception)
-        carried = np.array([crc_passes(packet, self.settings.crc_bits) for packet in packets])
-        symbols = self._modulate(self.sources + index, self._parity.encode(self._network.mix(index, packets, carried)))
-        return Transmission.of(symbols * carried.any(axis=0), carried.astype(np.float32))
+        included = np.array([crc_passes(packet, self.settings.crc_bits) for packet in packets])
+        symbols = self._modulate(
+            self.sources + index, self._parity.encode(self._network.encode(index, packets, included))
+        )
+        return Transmission.of(symbols * included.any(axis=0), included.astype(np.float32))
 
     def destination(self, heard: Sequence[Reception]) -> Bits:
-        return self._receivers[-1].decode(self.checked_receptions(heard)[0])
+        return self._receivers[-1].decode(checked_receptions(self, heard)[0])
 
     def _modulate(self, node: int, codewords: Bits) -> Samples:
         symbols = np.zeros((self.channel_uses, codewords.shape[1]), np.complex64)

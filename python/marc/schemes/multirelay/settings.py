@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field, model_validator
+from typing_extensions import Self
 
 from ...coding.codes import parse_code
 from ...coding.convolutional import ConvolutionalCode
 from ...coding.turbo import TurboCode
+from ...config.settings import idle_if
 from ...errors import InputError
 from ...modem.constellation import CONSTELLATIONS
 from ...modem.multiuser import MAX_JOINT_BITS
-from ...validation import idle_if
 from ..scenario import RELAY_LINK_KEYS, CodeText, Scenario
-
-if TYPE_CHECKING:
-    from .scheme import Multirelay
 
 _MAX_INFO_BITS = 2048  # algebraic recovery inverts a matrix with a row for each bit
 _TURBO_ITERATIONS = 2  # within each round of joint decoding
@@ -46,11 +44,6 @@ class MultirelayScenario(Scenario):
         description="The relays send its parity bits",
         examples=["a rate-1/2 recursive systematic code"],
     )
-
-    def build(self) -> Multirelay:
-        from .scheme import Multirelay
-
-        return Multirelay(self)
 
     @property
     def turbo_code(self) -> TurboCode:
@@ -87,7 +80,7 @@ class MultirelayScenario(Scenario):
         }
 
     def decoder_states(self) -> int:
-        return max(self.turbo_code.trellis.states, self.parity_code.trellis.states)
+        return max(self.turbo_code.states, self.parity_code.states)
 
     def effort(self) -> float:
         return float(self.info_bits * (2 ** self.joint_bits() / 4 + 16 * (self.sources + self.relays)))

@@ -13,14 +13,14 @@ from ...sequences import random_permutation
 from .settings import MultirelayScenario
 
 
-class Slot(NamedTuple):
+class ModulatedSlot(NamedTuple):
     uses: slice
     constellation: Constellation
     bits_of: dict[int, Indices]  # for each node that sends in it: the code bits, in the order in which they go
 
 
-def plan_slots(settings: MultirelayScenario) -> tuple[list[Slot], list[Slot]]:
-    """Phase 1, which has two thirds of the channel uses and is the only one that the relays hear, and phase 2."""
+def plan_slots(settings: MultirelayScenario) -> tuple[list[ModulatedSlot], list[ModulatedSlot]]:
+    """Phase 1, which has two thirds of the channel uses and is the only one in which relays listen, and phase 2."""
     k, sources = settings.info_bits, range(settings.sources)
     relays = range(settings.sources, settings.sources + settings.relays)
     steps, bits = np.arange(k), CONSTELLATIONS[settings.modulation].bits
@@ -43,7 +43,9 @@ def plan_slots(settings: MultirelayScenario) -> tuple[list[Slot], list[Slot]]:
     return phase1, _slots(second_turns, phase1[-1].uses.stop, second_uses, bits, bits_of)
 
 
-def _slots(turns: Sequence[Sequence[int]], start: int, uses: int, bits: int, bits_of: dict[int, Array]) -> list[Slot]:
+def _slots(
+    turns: Sequence[Sequence[int]], start: int, uses: int, bits: int, bits_of: dict[int, Array]
+) -> list[ModulatedSlot]:
     """Nodes that take turns make up for their shorter time with a larger constellation."""
     constellation = next(c for c in CONSTELLATIONS.values() if c.bits == bits * len(turns))
 
@@ -52,7 +54,7 @@ def _slots(turns: Sequence[Sequence[int]], start: int, uses: int, bits: int, bit
         return bits_of[node][order].astype(np.int32)
 
     return [
-        Slot(
+        ModulatedSlot(
             slice(start + turn * uses, start + (turn + 1) * uses),
             constellation,
             {n: interleaved(n) for n in nodes},

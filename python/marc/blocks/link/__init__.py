@@ -1,0 +1,1 @@
+"""The blocks of the link, whose items are frames."""

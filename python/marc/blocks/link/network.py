@@ -1,0 +1,85 @@
+"""The simulated fading network."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ...channel.link import checked_level
+from ...channel.randomness import Draws
+from ...channel.signals import Reception, Transmission
+from ...schemes.drawing import random_channel
+from ...schemes.scenario import Scenario
+from ...schemes.scheme import Scheme, built
+from ..base import Composite
+from . import streams
+from .adapter import Ports, SchemeBlock, numbered
+
+
+class _FadingLink(SchemeBlock):
+    def __init__(self, scenario: Scenario, number: int, seed: int | str) -> None:
+        self._number, self._seed = number, seed
+        self.ebn0_db, self.blocked, self.next_cycle = 0.0, 0, 0
+        super().__init__(scenario)
+
+    def ports(self, scheme: Scheme) -> Ports:
+        transmitters = scheme.links[self._number].transmitters
+        return [streams.sent(scheme, node) for node in transmitters], [streams.received(scheme, self._number)]
+
+    def process(self, *sent: Transmission) -> Sequence[Reception]:
+        scheme, first = self.scheme, self.next_cycle
+        link, self.next_cycle = scheme.links[self._number], first + sent[0].symbols.shape[1]
+        if self.blocked and link.receiver == scheme.destination_node:
+            paths = zip(link.transmitters, link.gains_db, strict=True)
+            link = replace(link, gains_db=tuple(-math.inf if t == self.blocked - 1 else gain for t, gain in paths))
+        channel = random_channel(scheme, link, Draws(self._seed, range(first, self.next_cycle)))
+        return [link.carry(sent, channel, scheme.settings.snr_db(self.ebn0_db))]
+
+
+class FadingNetwork(Composite):
+    """Every link of a scenario: a `sent` input for each source and relay, and an output for each link.
+
+    The outputs are first those to the relays (`at_relay` items), then those to the destination (`at_destination`).
+
+    Args:
+        scenario: The `Scenario` that all connected blocks share.
+        ebn0_db: Eb/N0 of source 1's direct link, in dB. Infinity adds no noise.
+        seed: Of the fades and the noise.
+        blocked: The number of a source whose direct link is cut, or 0.
+
+    >>> scenario, graph = marc.load_scenario(), gr.top_block()
+    >>> network = marc.FadingNetwork(scenario, ebn0_db=12, blocked=1)
+    >>> graph.connect(marc.Source(scenario, 2), (network, 1))
+    >>> network.set_ebn0_db(15)  # also while it runs
+    """
+
+    def __init__(self, scenario: Scenario, ebn0_db: float = 10.0, seed: int | str = 0, blocked: int = 0) -> None:
+        scheme = built(scenario)
+        super().__init__(
+            [streams.sent(scheme, node).item_bytes for node in range(len(scheme.transmitters))],
+            [streams.received(scheme, number).item_bytes for number in range(len(scheme.links))],
+        )
+        self._sources = scheme.sources
+        self._links = [_FadingLink(scenario, number, seed) for number in range(len(scheme.links))]
+        self.set_ebn0_db(ebn0_db)
+        self.set_blocked(blocked)
+        for number, (link, block) in enumerate(zip(scheme.links, self._links, strict=True)):
+            for port, transmitter in enumerate(link.transmitters):
+                self.connect((self, transmitter), (block, port))
+            self.connect(block, (self, number))
+
+    def set_scenario(self, scenario: Scenario) -> None:
+        for link in self._links:
+            link.set_scenario(scenario)
+
+    def set_ebn0_db(self, ebn0_db: float) -> None:
+        for link in self._links:
+            link.ebn0_db = checked_level("ebn0_db", ebn0_db)
+
+    def set_blocked(self, blocked: int) -> None:
+        for link in self._links:
+            link.blocked = blocked and 1 + numbered("blocked", blocked, self._sources)
+
+    def skip_to(self, cycle: int) -> None:
+        """Before the graph runs: the first frames meet the fades and noise of this cycle."""
+        for link in self._links:
+            link.next_cycle = cycle

@@ -1,0 +1,82 @@
+"""Whole nodes, for any scheme."""
+
+from collections.abc import Sequence
+
+from ...arrays import Bits
+from ...channel.signals import Reception, Transmission
+from ...schemes.scenario import Scenario
+from ...schemes.scheme import Scheme, built, run_destination, run_relay, run_source, with_declared_side
+from . import streams
+from .adapter import Ports, SchemeBlock, numbered
+
+
+class Source(SchemeBlock):
+    """A whole source: `payload` items in, `sent` items out. An item is one frame; see `item_lengths`.
+
+    Args:
+        scenario: The `Scenario` that all connected blocks share.
+        source: Counted from 1.
+
+    >>> scenario, graph, symbols = marc.load_scenario("paper"), gr.top_block(), blocks.vector_sink_c(100)
+    >>> graph.connect(blocks.vector_source_b([0] * 197 * 3, vlen=197), marc.Source(scenario, 1), symbols)
+    >>> graph.run()
+    >>> len(symbols.data())
+    300
+    """
+
+    def __init__(self, scenario: Scenario, source: int = 1) -> None:
+        self._index = numbered("source", source, built(scenario).sources)
+        super().__init__(scenario)
+
+    def ports(self, scheme: Scheme) -> Ports:
+        return [streams.payload(scheme)], [streams.sent(scheme, self._index)]
+
+    def process(self, *payloads: Bits) -> Sequence[Transmission]:
+        scheme = self.scheme
+        return [with_declared_side(scheme, self._index, run_source(scheme, self._index, payloads[0]))]
+
+
+class Relay(SchemeBlock):
+    """A whole relay: an `at_relay` input for each link into it, and its network-coded frames out as `sent` items.
+
+    Args:
+        scenario: The `Scenario` that all connected blocks share.
+        relay: Counted from 1.
+
+    >>> scenario, graph = marc.load_scenario(), gr.top_block()
+    >>> network, relay = marc.FadingNetwork(scenario), marc.Relay(scenario)
+    >>> for source in 0, 1:
+    ...     graph.connect((network, source), (relay, source))
+    >>> graph.connect(relay, (network, 2))
+    """
+
+    def __init__(self, scenario: Scenario, relay: int = 1) -> None:
+        self._index = numbered("relay", relay, built(scenario).relays)
+        super().__init__(scenario)
+
+    def ports(self, scheme: Scheme) -> Ports:
+        node = scheme.sources + self._index
+        return streams.received_by(scheme, node), [streams.sent(scheme, node)]
+
+    def process(self, *received: Reception) -> Sequence[Transmission]:
+        scheme = self.scheme
+        return [with_declared_side(scheme, scheme.sources + self._index, run_relay(scheme, self._index, received))]
+
+
+class Destination(SchemeBlock):
+    """The joint decoder: an `at_destination` input for each link into it, and each source's `decisions` out.
+
+    Args:
+        scenario: The `Scenario` that all connected blocks share.
+
+    >>> scenario, graph = marc.load_scenario(), gr.top_block()
+    >>> network, destination = marc.FadingNetwork(scenario), marc.Destination(scenario)
+    >>> for link in 0, 1, 2:  # the network's first two outputs go to the relay
+    ...     graph.connect((network, 2 + link), (destination, link))
+    """
+
+    def ports(self, scheme: Scheme) -> Ports:
+        return streams.received_by(scheme, scheme.destination_node), [streams.decisions(scheme)] * scheme.sources
+
+    def process(self, *received: Reception) -> Sequence[Bits]:
+        return list(run_destination(self.scheme, received))

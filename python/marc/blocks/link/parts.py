@@ -1,0 +1,227 @@
+"""The parts of the `jncd` nodes, as blocks that compose to the same result. `item_lengths` sizes their streams."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...arrays import LLRS, Bits, Reals
+from ...channel.nodes import NODE_NAMES, RELAY, SOURCES
+from ...channel.signals import Reception, Transmission
+from ...coding.soft import convert
+from ...errors import InputError
+from ...modem.demapper import demap
+from ...relaying.strategies import DecodeAndForward, DemodulateAndForward
+from ...relaying.strategy import RelayStrategy
+from ...schemes.jncd.scheme import Jncd
+from ...schemes.scenario import Scenario
+from ...schemes.scheme import built
+from ...schemes.two_source.observations import Estimate, Observation
+from . import streams
+from .adapter import Ports, SchemeBlock
+
+_FIRST_LINK_TO_DESTINATION = 2
+
+
+class Part(SchemeBlock):
+    scheme: Jncd
+    nodes: tuple[str, ...] = ()  # the methods of the scheme that it stands in for
+
+    def __init__(self, scenario: Scenario) -> None:
+        if not isinstance(built(scenario), Jncd):
+            raise InputError(f"{type(self).__name__} is a part of scheme jncd, not {scenario.scheme}; use the nodes")
+        if any(getattr(type(built(scenario)), node) is not getattr(Jncd, node) for node in self.nodes):
+            raise InputError(
+                f"{type(self).__name__} would bypass the node that scheme {scenario.scheme} overrides; use the nodes"
+            )
+        super().__init__(scenario)
+
+    def clipped(self, received: Sequence[Observation]) -> list[Observation]:
+        """LLRs from a port, as `llr_clip` has them."""
+        clip = self.scheme.clip
+        return [h._replace(soft=clip.limit(convert(h.soft, clip.form))) for h in received]
+
+
+class FramePart(Part):
+    """Works on the frames of one `transmitter`: source1, source2 or relay."""
+
+    transmitters: tuple[str, ...] = NODE_NAMES[:3]
+
+    def __init__(self, scenario: Scenario, transmitter: str = "source1") -> None:
+        if transmitter not in self.transmitters:
+            raise InputError(f"transmitter: {transmitter} is not allowed; allowed: {', '.join(self.transmitters)}")
+        self.node = NODE_NAMES.index(transmitter)
+        super().__init__(scenario)
+
+
+class EncoderMapper(FramePart):
+    """A source's `payload` items in; CRC, channel code, interleaver and mapper; `mapped` items out.
+
+    Args:
+        scenario: One of `jncd`, which all connected blocks share.
+        transmitter: "source1" or "source2".
+
+    >>> scenario, graph = marc.load_scenario("paper", pilots=5), gr.top_block()
+    >>> graph.connect((marc.RandomFrames(scenario), 1), marc.EncoderMapper(scenario, "source2"))
+    """
+
+    transmitters, nodes = NODE_NAMES[:2], ("source",)
+
+    def ports(self, scheme: Jncd) -> Ports:
+        return [streams.payload(scheme)], [streams.mapped(scheme, self.node)]
+
+    def process(self, *payloads: Bits) -> Sequence[Transmission]:
+        return [self.scheme.map(self.node, payloads[0])]
+
+
+class PilotInsertion(FramePart):
+    """`mapped` items in; `piloted` items out, with pilots in each fading block. A source's are ready to be sent.
+
+    Args:
+        scenario: One of `jncd`, which all connected blocks share.
+        transmitter: Whose frames they are: "source1", "source2" or "relay".
+
+    >>> scenario, graph = marc.load_scenario("paper", pilots=5), gr.top_block()
+    >>> graph.connect(marc.EncoderMapper(scenario), marc.PilotInsertion(scenario), marc.FadingNetwork(scenario))
+    """
+
+    def ports(self, scheme: Jncd) -> Ports:
+        return [streams.mapped(scheme, self.node)], [streams.piloted(scheme, self.node)]
+
+    def process(self, *data: Transmission) -> Sequence[Transmission]:
+        return [self.scheme.insert_pilots(self.node, data[0])]
+
+
+class ChannelEstimator(FramePart):
+    """`at_relay` or `at_destination` items in; `estimated` items out, with a gain for each fading block.
+
+    Args:
+        scenario: One of `jncd`, which all connected blocks share.
+        transmitter: Whose frames they are: "source1", "source2" or "relay".
+
+    >>> scenario, graph = marc.load_scenario("paper", pilots=5), gr.top_block()
+    >>> graph.connect((marc.FadingNetwork(scenario), 1), marc.ChannelEstimator(scenario, "source2"))
+    """
+
+    def ports(self, scheme: Jncd) -> Ports:
+        return [streams.received(scheme, _FIRST_LINK_TO_DESTINATION + self.node)], [
+            streams.estimated(scheme, self.node)
+        ]
+
+    def process(self, *received: Reception) -> Sequence[Estimate]:
+        return [self.scheme.estimate(self.node, received[0])]
+
+
+class SoftDemapper(FramePart):
+    """`estimated` items in; `demapped` items out, which begin with an LLR, log P(1)/P(0), for each code bit.
+
+    Args:
+        scenario: One of `jncd`, which all connected blocks share.
+        transmitter: Whose frames they are: "source1", "source2" or "relay".
+
+    >>> scenario, graph = marc.load_scenario("paper", pilots=5), gr.top_block()
+    >>> graph.connect(marc.ChannelEstimator(scenario, "relay"), marc.SoftDemapper(scenario, "relay"))
+    """
+
+    def ports(self, scheme: Jncd) -> Ports:
+        return [streams.estimated(scheme, self.node)], [streams.demapped(scheme, self.node)]
+
+    def process(self, *estimates: Estimate) -> Sequence[Observation]:
+        samples, noise, gains, _, _ = estimates[0]
+        return [Observation(estimates[0], demap(self.scheme.frames[self.node], samples, gains, noise, LLRS))]
+
+
+class _RelayPart(Part):
+    nodes = ("relay",)
+    protocol: str
+    other_protocol: type[RelayStrategy]  # which has a block of its own; a plug-in runs in either
+
+    def ports(self, scheme: Jncd) -> Ports:
+        if scheme.strategy is None or type(scheme.strategy) is self.other_protocol:
+            raise InputError(f"{type(self).__name__} needs relay: {self.protocol}, not {scheme.settings.relay}")
+        return [streams.demapped(scheme, source) for source in SOURCES], [streams.mapped(scheme, RELAY)]
+
+    def process(self, *received: Observation) -> Sequence[Transmission]:
+        return [self.scheme.map_at_relay(self.clipped(received))]
+
+
+class DfRelay(_RelayPart):
+    """Each source's `demapped` items in; the XOR of what it decodes out, as `mapped` items with the relay's Pe.
+
+    Args:
+        scenario: One of `jncd`, which all connected blocks share.
+
+    >>> scenario, graph = marc.load_scenario("paper", pilots=5), gr.top_block()
+    >>> relay = marc.DfRelay(scenario)
+    >>> graph.connect(marc.SoftDemapper(scenario, "source2"), (relay, 1))
+    >>> graph.connect(relay, marc.PilotInsertion(scenario, "relay"))
+    """
+
+    protocol, other_protocol = "df", DemodulateAndForward
+
+
+class DmfRelay(_RelayPart):
+    """Like `DfRelay`, but it decides on each code bit without decoding.
+
+    Args:
+        scenario: One of `jncd`, which all connected blocks share.
+
+    >>> scenario, graph = marc.load_scenario("paper", relay="dmf", algorithm=2), gr.top_block()
+    >>> graph.connect(marc.DmfRelay(scenario), marc.PilotInsertion(scenario, "relay"))
+    """
+
+    protocol, other_protocol = "dmf", DecodeAndForward
+
+
+class HeaderInsertion(Part):
+    """The relay's `piloted` items in; `sent` items out, with its Pe where `header_bits` puts it.
+
+    Args:
+        scenario: One of `jncd`, which all connected blocks share.
+
+    >>> scenario, graph = marc.load_scenario("paper", pilots=5, header_bits=3), gr.top_block()
+    >>> graph.connect(marc.PilotInsertion(scenario, "relay"), marc.HeaderInsertion(scenario))
+    """
+
+    def ports(self, scheme: Jncd) -> Ports:
+        return [streams.piloted(scheme, RELAY)], [streams.sent(scheme, RELAY)]
+
+    def process(self, *frames: Transmission) -> Sequence[Transmission]:
+        return [self.scheme.insert_header(frames[0])]
+
+
+class HeaderExtraction(Part):
+    """The relay's `estimated` items in; its Pe out, as one float a frame, which is 0 if none was sent.
+
+    Args:
+        scenario: One of `jncd`, which all connected blocks share.
+
+    >>> scenario, graph = marc.load_scenario("paper", pilots=5, header_bits=3), gr.top_block()
+    >>> graph.connect(marc.ChannelEstimator(scenario, "relay"), marc.HeaderExtraction(scenario))
+    """
+
+    def ports(self, scheme: Jncd) -> Ports:
+        return [streams.estimated(scheme, RELAY)], [streams.values()]
+
+    def process(self, *estimates: Estimate) -> Sequence[Reals]:
+        return [self.scheme.extract_header(estimates[0])]
+
+
+class JncdDecoder(Part):
+    """Inputs: the `demapped` items of source 1, source 2 and the relay, then its Pe. Each source's `decisions` out.
+
+    Args:
+        scenario: One of `jncd`, which all connected blocks share.
+
+    >>> scenario, graph = marc.load_scenario("paper", pilots=5), gr.top_block()
+    >>> decoder = marc.JncdDecoder(scenario)
+    >>> graph.connect(marc.SoftDemapper(scenario, "relay"), (decoder, 2))
+    >>> graph.connect(marc.HeaderExtraction(scenario), (decoder, 3))
+    """
+
+    nodes = ("destination",)
+
+    def ports(self, scheme: Jncd) -> Ports:
+        inputs = [*(streams.demapped(scheme, node) for node in (*SOURCES, RELAY)), streams.values()]
+        return inputs, [streams.decisions(scheme)] * 2
+
+    def process(self, *batches: Any) -> Sequence[Bits]:
+        return list(self.scheme.joint_decoder.decode(self.clipped(batches[:-1]), batches[-1].clip(0, 0.5)))

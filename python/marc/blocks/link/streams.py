@@ -1,0 +1,175 @@
+"""The items that flow between blocks. One item is one frame, as a vector."""
+
+from __future__ import annotations
+
+import math
+import mmap
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import LLRS, Array
+from ...channel.nodes import RELAY
+from ...channel.signals import Reception, Transmission
+from ...coding.soft import convert
+from ...errors import InputError
+from ...kernels import empty
+from ...schemes.scenario import Scenario
+from ...schemes.scheme import Scheme, built
+from ...schemes.two_source.observations import Estimate, Observation
+from ...schemes.two_source.scheme import TwoSourceScheme
+from .transposing import copy_across
+
+_BUFFER_BYTES = 1 << 23
+
+
+class Field(NamedTuple):
+    dtype: type
+    rows: int | None  # None for one value a frame
+
+
+class Stream:
+    """Items hold the fields one after another, as a vector of the first field's type."""
+
+    def __init__(
+        self,
+        fields: list[Field],
+        join: Callable[..., Any] = lambda only: only,
+        split: Callable[[Any], Any] = lambda only: [only],
+    ) -> None:
+        self._join, self._split, self._fields = join, split, fields
+        self._element: np.dtype[Any] = np.dtype(fields[0].dtype)
+        sizes = [np.dtype(dtype).itemsize * (1 if rows is None else rows) for dtype, rows in fields]
+        self._offsets = [sum(sizes[:i]) for i in range(len(sizes) + 1)]
+        self.vlen = -(-sum(sizes) // self._element.itemsize)
+        self.item_bytes = self.vlen * self._element.itemsize
+        self.signature = (self._element, (self.vlen,))
+
+    @property
+    def buffer_items(self) -> int:
+        """Enough for whole batches, and a whole number of memory pages as GNU Radio requires."""
+        granule = mmap.PAGESIZE // math.gcd(self.item_bytes, mmap.PAGESIZE)
+        wanted = max(min(_BUFFER_BYTES // self.item_bytes, 8192), 65536 // self.item_bytes + 1, 64)
+        return -(-wanted // granule) * granule
+
+    def read(self, items: Array) -> Any:
+        arrays = []
+        for view in self._views(items):
+            arrays.append(empty(view.shape, view.dtype))
+            copy_across(view, arrays[-1])
+        return self._join(*arrays)
+
+    def write(self, value: Any, items: Array) -> None:
+        for view, array in zip(self._views(items), self._split(value), strict=True):
+            copy_across(array, view)
+
+    def _views(self, items: Array) -> list[Array]:
+        raw = items.reshape(len(items), -1).view(np.uint8)
+        views = []
+        for (dtype, rows), start, end in zip(self._fields, self._offsets, self._offsets[1:], strict=False):
+            view: Array = raw[:, start:end].view(dtype).T if end > start else np.empty((0, len(items)), dtype)
+            views.append(view[0] if rows is None else view)
+        return views
+
+
+def payload(scheme: Scheme) -> Stream:
+    """A bit in each byte."""
+    return Stream([Field(np.uint8, scheme.settings.payload_bits)])
+
+
+def decisions(scheme: Scheme) -> Stream:
+    return Stream([Field(np.uint8, scheme.settings.info_bits)])
+
+
+def values() -> Stream:
+    """One float a frame."""
+    return Stream([Field(np.float32, None)])
+
+
+def _transmission(symbols: int, side_rows: int) -> Stream:
+    return Stream([Field(np.complex64, symbols), Field(np.float32, side_rows)], Transmission, tuple)
+
+
+def sent(scheme: Scheme, node: int) -> Stream:
+    return _transmission(*scheme.transmitters[node][:2])
+
+
+def mapped(scheme: TwoSourceScheme, node: int) -> Stream:
+    """Data symbols. The relay's have its Pe beside them."""
+    return _transmission(len(scheme.frames[node].data_rows), _side_before_header(scheme, node))
+
+
+def piloted(scheme: TwoSourceScheme, node: int) -> Stream:
+    return _transmission(scheme.frames[node].length, _side_before_header(scheme, node))
+
+
+def _side_before_header(scheme: Scheme, node: int) -> int:
+    return max(scheme.transmitters[node].side_rows, int(node == RELAY))
+
+
+def received(scheme: Scheme, link_number: int) -> Stream:
+    link = scheme.links[link_number]
+    fields = [
+        Field(np.complex64, link.antennas * link.length),
+        Field(np.float32, None),
+        Field(np.complex64, math.prod(link.gain_shape) * link.reveals_gains),
+        Field(np.float32, sum(scheme.transmitters[t].side_rows for t in link.transmitters)),
+    ]
+    return Stream(fields, Reception, tuple)
+
+
+def _estimate_fields(scheme: TwoSourceScheme, node: int) -> list[Field]:
+    frame = scheme.frames[node]
+    return [
+        Field(np.complex64, frame.length),
+        Field(np.float32, None),
+        Field(np.complex64, frame.gains),
+        Field(np.float32, frame.gains),
+        Field(np.float32, scheme.transmitters[node].side_rows),
+    ]
+
+
+def estimated(scheme: TwoSourceScheme, node: int) -> Stream:
+    return Stream(_estimate_fields(scheme, node), Estimate, tuple)
+
+
+def demapped(scheme: TwoSourceScheme, node: int) -> Stream:
+    """LLRs, then the estimated frame, which a decoder that refines the channel needs again."""
+    return Stream(
+        [Field(np.float32, scheme.frames[node].code_bits), *_estimate_fields(scheme, node)],
+        lambda llrs, *estimate: Observation(Estimate(*estimate), llrs.astype(LLRS)),
+        lambda observation: [convert(observation.soft, LLRS), *observation.estimate],
+    )
+
+
+def received_by(scheme: Scheme, node: int) -> list[Stream]:
+    return [received(scheme, number) for number, link in enumerate(scheme.links) if link.receiver == node]
+
+
+def item_lengths(scenario: Scenario, kind: str) -> list[int]:
+    """The vector length of one kind of stream, for each source, transmitter or link that has it.
+
+    Args:
+        scenario: The blocks' `Scenario`.
+        kind: "payload", "decisions", "sent", "at_relay" or "at_destination"; between the parts of a node also
+            "mapped", "piloted", "estimated" or "demapped". docs/blocks.md gives each one's type and content.
+
+    >>> marc.item_lengths(marc.load_scenario("default"), "payload")
+    [989, 989]
+    """
+    scheme = built(scenario)
+    kinds: dict[str, Callable[[], Iterable[Stream]]] = {
+        "payload": lambda: [payload(scheme)] * scheme.sources,
+        "decisions": lambda: [decisions(scheme)] * scheme.sources,
+        "sent": lambda: (sent(scheme, node) for node in range(len(scheme.transmitters))),
+        "at_relay": lambda: received_by(scheme, scheme.sources),
+        "at_destination": lambda: received_by(scheme, scheme.destination_node),
+    }
+    if isinstance(scheme, TwoSourceScheme):
+        for part in mapped, piloted, estimated, demapped:
+            kinds[part.__name__] = partial(map, partial(part, scheme), range(RELAY + 1))
+    if kind not in kinds:
+        raise InputError(f"kind: {kind} is not allowed; allowed: {', '.join(kinds)}")
+    return [stream.vlen for stream in kinds[kind]()]

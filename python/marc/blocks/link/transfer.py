@@ -1,0 +1,77 @@
+"""Two files through the simulated flowgraph, with what is missing sent again."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ...arrays import Bits
+from ...errors import InputError
+from ...radio.transport.file_receiver import Delivery, FileReceiver
+from ...radio.transport.file_sender import FileSender
+from ...radio.transport.folders import prepare_folder
+from ...radio.transport.packets import Packet, PacketFormat, with_crc
+from ...radio.transport.receive_queue import ReceiveQueue
+from ...schemes.scenario import Scenario
+from ...schemes.scheme import built
+from .network_graph import run_network
+
+_CYCLES_AT_ONCE = 256
+
+
+class Transfer(NamedTuple):
+    deliveries: list[list[Delivery]]  # by source
+    passes: int
+    cycles: int
+    frame_errors: int
+    symbols: int  # air time
+
+
+def send_files(
+    paths: Sequence[Path],
+    out: Path,
+    scenario: Scenario,
+    ebn0_db: float,
+    max_passes: int,
+    seed: int,
+    progress: Callable[[int, int], None] = lambda passes, cycles: None,
+) -> Transfer:
+    """The destination's list of missing packets reaches the sources unharmed, and takes no air time."""
+    scenario = with_crc(scenario)
+    if built(scenario).sources != len(paths):
+        raise InputError(f"sources: {built(scenario).sources} cannot send {len(paths)} files; allowed: {len(paths)}")
+    packets = PacketFormat(scenario)
+    senders = [FileSender(path, packets.capacity) for path in paths]
+    prepare_folder(out)
+    arrivals, passes = ReceiveQueue(scenario, out), 0
+
+    def cycles() -> int:
+        return arrivals.decoded[0] + arrivals.failed[0]
+
+    def accept(decisions: Sequence[Bits]) -> None:
+        arrivals.accept(decisions)
+        progress(passes, cycles())
+
+    try:
+        while passes < max_passes and not all(r.has(s.tag) for s, r in zip(senders, arrivals.files, strict=True)):
+            passes += 1
+            counts, queues = zip(*map(_wanted, senders, arrivals.files), strict=True)
+            sizes = (min(_CYCLES_AT_ONCE, max(counts) - done) for done in range(0, max(counts), _CYCLES_AT_ONCE))
+            run_network(scenario, ebn0_db, seed << 20 | passes, _batches(packets, queues, sizes), accept)
+    finally:
+        deliveries = arrivals.finish()
+    return Transfer(deliveries, passes, cycles(), sum(arrivals.failed), cycles() * built(scenario).channel_uses)
+
+
+def _wanted(sender: FileSender, receiver: FileReceiver) -> tuple[int, Iterator[Packet]]:
+    """How many packets are missing, and those packets over and over, to fill the other source's longer pass."""
+    lacks_manifest, pieces = receiver.lacks(sender.tag, sender.manifest.size)
+    manifest = sender.manifest_packets if lacks_manifest else []
+    count = len(manifest) + len(pieces)
+    rounds = (itertools.chain(manifest, sender.content(pieces)) for _ in itertools.count())
+    return count, itertools.chain.from_iterable(rounds) if count else itertools.repeat(Packet())
+
+
+def _batches(packets: PacketFormat, queues: Sequence[Iterator[Packet]], sizes: Iterator[int]) -> Iterator[list[Bits]]:
+    for size in sizes:
+        yield [packets.pack(list(itertools.islice(own, size))) for own in queues]

@@ -1,0 +1,1 @@
+"""Reading and checking settings, and the names under which plug-ins are known."""

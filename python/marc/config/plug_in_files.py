@@ -1,0 +1,45 @@
+"""Plug-ins that are a single file."""
+
+import hashlib
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+
+import cloudpickle
+
+from ..errors import InputError
+
+_loaded: dict[Path, bytes] = {}  # each file's text when it last ran
+
+
+def load_plugin(path: str | Path) -> None:
+    """Runs a Python file, so that what it registers can be used. It runs again only once it has changed.
+
+    Args:
+        path: The file. It may import modules that lie beside it.
+
+    >>> marc.load_plugin(EXAMPLES / "threshold_relay.py")
+    >>> marc.load_scenario(relay="threshold").relay
+    'threshold'
+    """
+    file = Path(path).resolve()
+    try:
+        text = file.read_bytes()
+    except OSError as error:
+        raise InputError(f"plug-in {path}: {error.strerror}; allowed: a Python file") from None
+    if _loaded.get(file) == text:
+        return
+    module = ModuleType(f"{file.stem}_{hashlib.sha256(bytes(file)).hexdigest()[:8]}")  # hides no module of that name
+    module.__file__ = str(file)
+    sys.modules[module.__name__] = module
+    if str(file.parent) not in sys.path:
+        sys.path.append(str(file.parent))
+    try:
+        exec(compile(text, file, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)]
+        where = f", line {lines[-1]}" if lines else ""  # a SyntaxError says so itself
+        raise InputError(f"plug-in {path}{where} failed to load: {type(error).__name__}: {error}") from error
+    cloudpickle.register_pickle_by_value(module)  # workers need not have the file
+    _loaded[file] = text

@@ -1,0 +1,110 @@
+"""The names by which scenarios choose a scheme, a relay strategy or a code. Shipped ones register as plug-ins do."""
+
+import functools
+import importlib.metadata
+import inspect
+import logging
+import re
+from abc import ABC
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar, NamedTuple, TypeVar
+
+from ..errors import InputError
+
+ENTRY_POINT_GROUP = "gr_marc.plugins"
+PACKAGE = str(__package__).rpartition(".")[0]
+
+log = logging.getLogger(__name__)
+
+
+class Pluggable(ABC):
+    """An interface whose implementations are the values of a scenario key."""
+
+    key: ClassVar[str]
+
+
+Implementation = TypeVar("Implementation", bound=type[Pluggable])
+
+
+class PlugIn(NamedTuple):
+    name: str
+    implementation: type[Pluggable]
+
+
+_registered: dict[tuple[str, str], type[Pluggable]] = {}  # by key and name
+
+
+def register(name: str) -> Callable[[Implementation], Implementation]:
+    """A decorator that makes a `Scheme` a value of the key `scheme`, a `RelayStrategy` of `relay`, a `Code` of `code`.
+
+    Args:
+        name: A letter, then letters, digits, hyphens and underscores. Case does not matter. Only the file or
+            notebook that took a name can take it again, as it does after an edit.
+
+    >>> @marc.register("as-published")
+    ... class AsPublished(marc.Jncd):
+    ...     pass
+    >>> type(marc.load_scenario("default", scheme="as-published").build()).__name__
+    'AsPublished'
+    """
+    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][\w-]*", name, re.ASCII)):
+        raise InputError(f'{name!r} is no name for a plug-in; write one as in @marc.register("my-relay")')
+
+    def decorate(implementation: Implementation) -> Implementation:
+        if not (isinstance(implementation, type) and issubclass(implementation, Pluggable)):
+            raise InputError(f"plug-in {name} must be a subclass of marc.Scheme, marc.RelayStrategy or marc.Code")
+        if inspect.isabstract(implementation):
+            raise InputError(f"plug-in {name} lacks {', '.join(sorted(implementation.__abstractmethods__))}")
+        earlier = _registered.get((implementation.key, name.lower()), implementation)
+        if earlier.__module__ != implementation.__module__:
+            raise InputError(f"{implementation.key}: {name} is taken by {earlier.__module__}; choose another name")
+        _registered[implementation.key, name.lower()] = implementation
+        return implementation
+
+    return decorate
+
+
+def restore(plug_ins: Iterable[PlugIn]) -> None:
+    """In a worker process: what the process that sent the work had registered."""
+    _registered.update({(implementation.key, name): implementation for name, implementation in plug_ins})
+
+
+def names(key: str) -> list[str]:
+    _load_installed()
+    return sorted(name for own_key, name in _registered if own_key == key)
+
+
+def find(key: str, name: str) -> Any:
+    """The class that a value of a key stands for."""
+    _load_installed()
+    if (key, name) not in _registered:
+        raise InputError(f"no such {key} is registered; allowed: {', '.join(names(key))}, or one from a --plugin")
+    return _registered[key, name]
+
+
+def is_shipped(implementation: type) -> bool:
+    return implementation.__module__.startswith(f"{PACKAGE}.")
+
+
+def culprit(thing: Pluggable, method: str) -> str:
+    """How a message names a method that gave something wrong."""
+    registered = [f" ({key}: {name})" for (key, name), own in _registered.items() if own is type(thing)]
+    return f"{type(thing).__name__}.{method}{''.join(registered[:1])}"
+
+
+def _load_installed() -> None:
+    """All of them, whatever a scenario names, so that no file decides what is imported."""
+    entries = _installed_entries()
+    while entries:
+        entry = entries.pop(0)  # taken out first, since a plug-in may itself load a scenario
+        try:
+            loaded = entry.load()
+            if isinstance(loaded, type) and loaded not in _registered.values():
+                register(entry.name)(loaded)
+        except Exception as error:
+            log.warning("plug-in %s (%s) failed to load: %s: %s", entry.name, entry.value, type(error).__name__, error)
+
+
+@functools.cache
+def _installed_entries() -> list[importlib.metadata.EntryPoint]:
+    return list(importlib.metadata.entry_points(group=ENTRY_POINT_GROUP))

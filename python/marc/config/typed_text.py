@@ -1,0 +1,73 @@
+"""Text and numbers as people type and save them."""
+
+import codecs
+import re
+import unicodedata
+
+from ..errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\ufeff\u200b\x1a")
+_TYPOGRAPHY = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u2212\u2013", '"""\'\'--') | INVISIBLE
+
+
+def detect_encoding(raw: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    if b"\0" in raw[:64]:
+        return "utf-16-le" if raw[1:64:2].count(0) > raw[:64:2].count(0) else "utf-16-be"
+    try:
+        raw.decode()
+    except UnicodeDecodeError:
+        return "cp1252"  # keys and values are ASCII, so the wrong code page can only garble a comment or title
+    return "utf-8"
+
+
+def decode_text(raw: bytes) -> str:
+    text = raw.decode(detect_encoding(raw), errors="replace").lstrip("\ufeff")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def printable(text: str) -> str:
+    """Text with nothing left in it that a terminal would act on."""
+    return "".join(c if c.isprintable() or c == "\u200d" else ascii(c)[1:-1] for c in text)
+
+
+def typewritten(text: str) -> str:
+    """With plain quotes, dashes and spaces in place of a word processor's."""
+    return text.translate(_TYPOGRAPHY)
+
+
+def plain_key(key: str) -> str:
+    return re.sub(r"[-\s]+", "_", unicodedata.normalize("NFKC", typewritten(key)).strip().lower())
+
+
+def parse_number(text: str, unit: str = "db") -> float:
+    """Also reads the number with its unit, as in `6 dB`, and YAML's `.inf`."""
+    digits = typewritten(text).strip().lower().removesuffix(unit).rstrip().replace(".inf", "inf")
+    if re.fullmatch(r"[-+]?\d*,\d+(e[-+]?\d+)?", digits):
+        raise InputError("write numbers with a decimal point, not a comma, and no thousands separator")
+    try:
+        number = float(digits)
+    except ValueError:
+        raise InputError("a number is needed") from None
+    if number != number:
+        raise InputError("a number is needed")
+    return number
+
+
+def check_commas(items: str) -> None:
+    """Refuses a list such as `2,5, 7,5`, in which the commas with no space seem to be part of the items."""
+    groups = re.split(r",\s+|;", items.strip())
+    if len(groups) > 1 and re.search(r"\d,\d", items) and all(group.count(",") <= 1 for group in groups):
+        raise InputError(
+            "some commas here have no space after them, and could be decimal commas; write a decimal point, "
+            "put a code in quotes, or space all the commas alike"
+        )

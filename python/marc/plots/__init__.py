@@ -1,0 +1,1 @@
+"""Figures of error rates and of theory."""

@@ -1,0 +1,130 @@
+"""Figures that stay readable in grey: curves differ in marker and dashes as well as in colour."""
+
+import itertools
+import logging
+import textwrap
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..errors import InputError
+from ..study.curves import SNR_AXES, Curve
+from ..study.point import Measure
+from ..theory.predictions import Prediction, predicted_rate
+
+FORMATS = (".png", ".svg", ".pdf")
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+_DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
+_NAMES = {
+    "ber": "Bit error rate",
+    "fer": "Frame error rate",
+    "per": "Cycle error rate",
+    "ebn0_db": "$E_b/N_0$ (dB)",
+    "snr_db": "$E_s/N_0$ of the direct link (dB)",
+    "ebn0_total_db": "$E_b/N_0$ with all overhead and the relay counted (dB)",
+}
+
+
+def check_figure_path(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"{path}: a figure's name must end in one of {', '.join(FORMATS)}")
+
+
+def save(figure: Figure, path: Path) -> None:
+    check_figure_path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=130)
+
+
+def styles() -> Iterator[dict[str, Any]]:
+    for colour, dashes, marker in zip(*map(itertools.cycle, (_COLOURS, _DASHES, "osD^P*X<h>p")), strict=False):
+        yield {
+            "color": colour,
+            "linestyle": dashes,
+            "marker": marker,
+            "markersize": 5,
+            "markerfacecolor": "white",
+        }
+
+
+def new_figure(title: str, x: str, y: str, legend_rows: int) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(7, 4.6 + 0.19 * min(legend_rows, 40)), layout="constrained")
+    axes = figure.subplots()
+    axes.set(xlabel=_NAMES.get(x, x), ylabel=_NAMES.get(y, y))
+    axes.set_title(title, parse_math=False, fontsize=11, wrap=True)
+    axes.grid(which="major", color="0.85")
+    return figure, axes
+
+
+def add_legend(figure: Figure) -> None:
+    if figure.axes[0].get_legend_handles_labels()[0]:
+        figure.legend(loc="outside lower center", frameon=False, fontsize=9, handlelength=4)
+
+
+def spectrum_figure(code: str, distances: list[int], paths: list[int]) -> Figure:
+    figure, axes = new_figure(f"Code {code}", "Distance", "Paths", 0)
+    axes.bar(
+        sorted(set(distances)),
+        np.bincount(distances, paths)[sorted(set(distances))],
+        log=True,
+        color=_COLOURS[0],
+    )
+    axes.set(xticks=sorted(set(distances)), ylim=(0.5, None))
+    return figure
+
+
+def error_rate_figure(
+    curves: Sequence[Curve],
+    measure: Measure,
+    x: str,
+    title: str = "",
+    theory: Prediction | None = None,
+    lines: dict[str, list[tuple[float, float]]] | None = None,
+) -> Figure:
+    """Bars are 95% intervals. A point with no errors is a triangle at its upper limit.
+
+    `theory` is drawn for each curve's own scenario; `lines` are further named curves, as (x, rate).
+    """
+    figure, axes = new_figure(title, x, measure, len(curves) + len(lines or {}) + 1)
+    axes.set_yscale("log")
+    notes: dict[str, dict[str, Any]] = {}
+    if theory and x not in SNR_AXES:
+        logging.getLogger(__name__).warning("theory: %s has no effect, since x: %s is no SNR.", theory, x)
+    for curve, style in zip(curves, styles(), strict=False):
+        positions, (value, low, high), colour = np.array(curve.x), np.array(curve.rates).T, style["color"]
+        seen = value > 0
+        axes.plot(
+            positions[seen],
+            value[seen],
+            label=textwrap.fill(curve.label, 95) or ("simulated" if lines or theory else ""),
+            linewidth=1.2,
+            **style,
+        )
+        axes.vlines(positions[seen], np.maximum(low, value / 30)[seen], high[seen], color=colour, linewidth=1)
+        if not seen.all():
+            axes.plot(positions[~seen], high[~seen], "v", color=colour)
+            notes["no errors seen: 95% upper limit"] = {"marker": "v", "linestyle": ""}
+        if theory and x in SNR_AXES:
+            snrs = np.linspace(curve.snr_db[0], curve.snr_db[-1], 10)
+            rates = predicted_rate(theory, curve.scenario, snrs, measure, curve.source)
+            axes.plot(snrs + curve.x[0] - curve.snr_db[0], np.where(rates > 0, rates, np.nan), ":", color=colour)
+            if (rates > 0).any():
+                notes[f"{theory}, in the colour of its curve"] = {"linestyle": ":"}
+    for (label, line), dashes in zip((lines or {}).items(), (":", "--", "-."), strict=False):
+        axes.plot(
+            *np.array([point for point in line if point[1] > 0]).reshape(-1, 2).T,
+            dashes,
+            color="0.3",
+            label=label,
+        )
+    for label, style in notes.items():
+        axes.plot([], [], label=label, color="0.3", **style)
+    bottom, top = axes.get_ylim()
+    lowest = min((rate.value or rate.high for curve in curves for rate in curve.rates), default=bottom)
+    axes.set_ylim(max(bottom, lowest / 30), min(top, 1.2))
+    add_legend(figure)
+    return figure

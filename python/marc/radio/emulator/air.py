@@ -1,0 +1,159 @@
+"""The simulated air: four radios with clocks and flaws of their own, and the six links between them."""
+
+import logging
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...channel.nodes import DESTINATION, NODE_NAMES, RELAY, SOURCES
+from ...channel.noise import complex_noise
+from ...errors import InputError
+from ...schemes.scenario import Scenario
+from ..mac.nodes import Node, TimedBurst
+from ..waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
+from ..waveforms.waveform import LEVEL
+from .impairments import FrontEnd, Oscillator, Path
+from .settings import AirSettings
+
+_LARGEST_GAIN_DB = 30  # what an error-free link becomes: a converter has to hold the other links too
+_LONGEST_OVERFLOW = 0.01  # seconds
+_MOST_QUEUED = 256  # bursts
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class _Radio:
+    oscillator: Oscillator
+    position: int  # device time of the next sample that it receives
+    arriving: list[TimedBurst] = field(default_factory=list)
+    sending: list[tuple[int, int]] = field(default_factory=list)
+
+
+def with_gains_of_the_air(scenario: Scenario) -> Scenario:
+    """The scenario with no link stronger than the air allows, and a warning for each that was."""
+    into_relay, from_relay = scenario.relay_gains_db()
+    gains = {"source2_gain_db": scenario.direct_gain_db(1)}
+    if getattr(scenario, "relay", None) != "none":
+        gains |= {"source_relay_gain_db": into_relay, "relay_destination_gain_db": from_relay}
+    too_strong = {key: gain for key, gain in gains.items() if gain > _LARGEST_GAIN_DB}
+    for key, gain in too_strong.items():
+        log.warning("%s: %.3g becomes %d, the most that the simulated air has.", key, gain, _LARGEST_GAIN_DB)
+    return scenario.derive(**dict.fromkeys(too_strong, _LARGEST_GAIN_DB))
+
+
+class Air:
+    """Nodes are numbered 0 to 3. Time passes only as they receive.
+
+    `streams` gives a random generator for a name. With the `period` of a cycle, in samples, a link's fade in each
+    cycle is the same whichever other bursts are sent.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        settings: AirSettings,
+        snr_db: float,
+        streams: Callable[[str], np.random.Generator],
+        period: float = math.inf,
+    ) -> None:
+        if scenario.fading == "fast" or (scenario.fading == "block" and scenario.fading_blocks > 1):
+            raise InputError(
+                "the simulated air fades burst by burst; allowed: fading: awgn, or block with fading_blocks: 1"
+            )
+        self.settings, self.now = settings, 0.0
+        self._rngs = [streams(f"radio of {name}") for name in NODE_NAMES]
+        self._clock_rngs = [streams(f"clock of {name}") for name in NODE_NAMES]
+        scenario = with_gains_of_the_air(scenario)
+        into_relay, from_relay = scenario.relay_gains_db()
+        gains_db = {(0, 1): settings.source_source_gain_db, (RELAY, DESTINATION): from_relay}
+        for source in SOURCES:
+            gains_db[source, RELAY] = into_relay
+            if settings.blocked != NODE_NAMES[source]:
+                gains_db[source, DESTINATION] = scenario.direct_gain_db(source)
+        powers = {link: 10 ** (min(gain, _LARGEST_GAIN_DB) / 10) for link, gain in gains_db.items()}
+        noise = SAMPLES_PER_SYMBOL * 10 ** (-snr_db / 10)
+        level = 10 ** (settings.level_dbfs / 20)
+        scales = [
+            level / math.sqrt(noise + max((p for (_, to), p in powers.items() if to == node), default=1))
+            for node in range(4)
+        ]
+        self._noise = [scale * math.sqrt(noise) for scale in scales]
+        self._paths = {
+            (sender, to): Path(
+                settings,
+                streams(f"path from {NODE_NAMES[sender]} to {NODE_NAMES[to]}"),
+                math.sqrt(power) * scales[to] / LEVEL,
+                scenario.fading != "awgn",
+                period,
+            )
+            for (sender, to), power in powers.items()
+        }
+        self._transmitters = [FrontEnd(settings, rng, LEVEL) for rng in self._rngs]
+        self._receivers = [FrontEnd(settings, rng, level) for rng in self._rngs]
+        self._radios: dict[int, _Radio] = {}
+
+    def switch_on(self, node: int) -> None:
+        clock = Oscillator(self.settings, self._clock_rngs[node], self.now)
+        self._radios[node] = _Radio(clock, clock.epoch + math.ceil(clock.elapsed(self.now)))
+
+    def switch_off(self, node: int) -> None:
+        self._radios.pop(node, None)
+
+    def true_times(self) -> dict[int, float]:
+        """How far each radio that is on has received."""
+        return {node: radio.oscillator.true_time(radio.position) for node, radio in self._radios.items()}
+
+    def transmit(self, node: int, burst: TimedBurst) -> bool:
+        """False if the burst came too late, and was dropped."""
+        radio = self._radios.get(node)
+        if radio is None or len(radio.sending) >= _MOST_QUEUED:
+            return False
+        start = radio.oscillator.true_time(burst.time)
+        if start < self.now or self._rngs[node].random() < self.settings.late_share:
+            return False
+        radio.sending.append((burst.time, burst.time + len(burst.samples)))
+        samples = self._transmitters[node].distort(burst.samples)
+        for to, listener in self._radios.items():
+            if path := self._paths.get((node, to)):
+                listener.arriving.append(TimedBurst(*path.carry(samples, start, radio.oscillator, listener.oscillator)))
+        return True
+
+    def receive(self, node: int, count: int, *, listen: bool = True) -> TimedBurst:
+        """The next samples. They start later than the last ones ended if there was an overflow."""
+        radio, settings, rng = self._radios[node], self.settings, self._rngs[node]
+        if rng.random() < settings.overflows_per_second * count / settings.sample_rate:
+            radio.position += 1 + int(rng.uniform(0, _LONGEST_OVERFLOW) * settings.sample_rate)
+        first, end = radio.position, radio.position + count
+        samples = np.zeros(count, np.complex64)
+        if listen:
+            for time, burst in radio.arriving:
+                if time < end:
+                    part = burst[max(first - time, 0) : end - time]
+                    samples[max(time - first, 0) :][: len(part)] += part
+            for start, stop in radio.sending:  # half duplex
+                samples[max(start - first, 0) : max(stop - first, 0)] = 0
+            samples += complex_noise(rng, (count,)) * np.float32(self._noise[node])
+            samples = self._receivers[node].distort(samples)
+        radio.position = end
+        radio.arriving = [burst for burst in radio.arriving if burst.time + len(burst.samples) > end]
+        radio.sending = [span for span in radio.sending if span[1] > end]
+        self.now = max(self.now, radio.oscillator.true_time(end))
+        return TimedBurst(first, samples)
+
+
+def run_in_step(air: Air, nodes: Mapping[int, Node], chunk: int) -> Iterator[TimedBurst]:
+    """Runs nodes in turn, in this thread and so repeatably. Yields the destination's samples, without end."""
+    for number in sorted({*nodes, DESTINATION}):
+        air.switch_on(number)
+    while True:
+        horizon = air.now + chunk
+        for number, time in sorted(air.true_times().items()):  # the destination last
+            node = nodes.get(number)
+            received = air.receive(number, max(round(horizon - time), 1), listen=node is None or node.listens)
+            for burst in node.feed(*received) if node else ():
+                air.transmit(number, burst)
+            if number == DESTINATION:
+                yield received

@@ -1,0 +1,1 @@
+"""Slots, cycles, and the nodes that keep them."""

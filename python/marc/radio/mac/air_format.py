@@ -1,0 +1,105 @@
+"""How a scenario goes on the air. Air profiles are frozen, numbered sets of what both ends must agree on."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ...channel.nodes import RELAY, SOURCES
+from ...config import registry
+from ...errors import InputError
+from ...schemes.loading import load_scenario
+from ...schemes.on_air import AirScheme
+from ...schemes.scenario import Scenario
+from ..transport.packets import with_crc
+from ..waveforms.header import BurstHeader
+from ..waveforms.single_carrier.waveform import SingleCarrier
+from ..waveforms.waveform import Waveform
+
+WAVEFORM: type[Waveform] = SingleCarrier
+MAX_FRAME_SYMBOLS = 8448  # in a longer burst, sample clocks 20 ppm apart drift further than the equaliser follows
+
+# Never change an entry: recordings name it. The order of the keys is part of the digest.
+PROFILES: dict[int, dict[str, Any]] = {
+    1: {
+        "code": "1,15/13",
+        "info_bits": 1021,
+        "crc_bits": 32,
+        "modulation": "16qam",
+        "fading_blocks": 1,
+        "pilots": 5,
+        "algorithm": 2,
+        "header_bits": 0,
+        "header_scale": "log",
+        "interleaver": "dealt",
+    }
+}
+
+
+@dataclass(frozen=True)
+class AirFormat:
+    """Times are in samples. A cycle has the slots of the scheme's schedule, each as long as the longest burst."""
+
+    scheme: AirScheme
+    waveform: Waveform
+    profile: int
+    digest: int
+
+    @cached_property
+    def period(self) -> int:
+        return len(self.scheme.schedule) * self.waveform.slot
+
+    @cached_property
+    def slot_starts(self) -> dict[int, int]:
+        """By node: when its slot begins in a cycle."""
+        return {slot.transmitters[0]: number * self.waveform.slot for number, slot in enumerate(self.scheme.schedule)}
+
+    @property
+    def has_relay(self) -> bool:
+        return self.scheme.transmitters[RELAY].energy > 0
+
+    def header(self, node: int, runs: tuple[int, int], cycle: int, delay: int = 0) -> BurstHeader:
+        return BurstHeader(self.profile, self.digest, node, delay, *runs, cycle)
+
+    def matches(self, header: BurstHeader) -> bool:
+        return (header.profile, header.digest) == (self.profile, self.digest)
+
+
+def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
+    """The format in which a scenario goes on the air. Frames that carry `packets` get a CRC-32."""
+    capable = [name for name in registry.names("scheme") if issubclass(registry.find("scheme", name), AirScheme)]
+    if scenario.scheme not in capable:
+        raise InputError(f"scheme: {scenario.scheme} has no air format; allowed: {', '.join(capable)}, or a subclass")
+    kind: type[AirScheme] = registry.find("scheme", scenario.scheme)
+    scheme: AirScheme = kind.settings_on_air(with_crc(scenario) if packets else scenario).build()
+    senders = [slot.transmitters for slot in scheme.schedule]
+    if sorted(senders[:-1]) != [(source,) for source in SOURCES] or senders[-1] != (RELAY,):
+        raise InputError(f"scheme: {scenario.scheme} needs a slot for each of two sources and then one for its relay")
+    symbols = max(slot.symbols for slot in scheme.schedule)
+    if symbols > MAX_FRAME_SYMBOLS:
+        raise InputError(
+            f"info_bits: {scenario.info_bits} makes frames of {symbols} symbols; "
+            f"on the air the limit is {MAX_FRAME_SYMBOLS}"
+        )
+    waveform, shared = WAVEFORM(symbols), scheme.air_keys()
+    profile = next((number for number, keys in PROFILES.items() if keys == shared), 0)
+    digest = hashlib.sha256(" ".join(map(str, shared.values())).encode()).digest()
+    return AirFormat(scheme.behind_front_end(waveform.pilots_per_frame), waveform, profile, int.from_bytes(digest[:2]))
+
+
+def announced_format(header: BurstHeader) -> AirFormat | None:
+    """The shipped profile that a burst names, with today's best receiver."""
+    if header.profile not in PROFILES:
+        return None
+    found = air_format(load_scenario("default", **PROFILES[header.profile]))
+    return found if found.matches(header) else None
+
+
+def describe_mismatch(header: BurstHeader, expected: AirFormat | None) -> str:
+    sent = f"air profile {header.profile}" if header.profile else f"settings of their own (digest {header.digest:04x})"
+    if header.profile and header.profile not in PROFILES:
+        return f"bursts use {sent}, which this gr-marc does not know; upgrade it"
+    if expected is None:
+        return f"bursts use {sent}; give the senders' --scenario and --set"
+    mine = f"profile {expected.profile}" if expected.profile else f"digest {expected.digest:04x}"
+    return f"settings mismatch: bursts use {sent}, and this node {mine}; use the senders' --scenario and --set"

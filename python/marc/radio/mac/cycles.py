@@ -1,0 +1,104 @@
+"""Bursts assembled into cycles by their run ids and cycle numbers, and cycles as a scheme's nodes take them."""
+
+import math
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...arrays import Bits, Flags
+from ...channel.nodes import RELAY, SOURCES
+from ...channel.signals import Reception
+from ...kernels import LANES
+from .air_format import AirFormat
+from .receiver import Burst
+
+_START_JITTER = 256  # samples by which a cycle's bursts may disagree on when it began
+
+
+@dataclass
+class Cycle:
+    number: int
+    start: float  # when its first slot began
+    bursts: dict[int, Burst] = field(default_factory=dict)  # by node
+
+    def includes(self, source: int) -> bool:
+        """Whether the relay's burst includes a source's frames."""
+        return RELAY in self.bursts and self.bursts[RELAY].header.runs[source] != 0
+
+    def without(self, nodes: Container[int]) -> "Cycle":
+        """As if these nodes' bursts had not arrived."""
+        return Cycle(self.number, self.start, {node: burst for node, burst in self.bursts.items() if node not in nodes})
+
+    def has(self, source: int) -> bool:
+        return source in self.bursts or self.includes(source)
+
+    def admits(self, burst: Burst) -> bool:
+        """The relay must name the very runs whose bursts it joins."""
+        if burst.header.cycle != self.number or burst.header.node in self.bursts:
+            return False
+        headers = [burst.header, *(other.header for other in self.bursts.values())]
+        return all(len({header.runs[source] for header in headers} - {0}) <= 1 for source in SOURCES)
+
+
+class CycleAssembler:
+    """Cycles leave by time alone, so forged numbers cannot make it wait or grow."""
+
+    def __init__(self) -> None:
+        self._open: list[Cycle] = []
+        self._closed_until = -math.inf
+
+    def add(self, burst: Burst, link: AirFormat) -> None:
+        # Where two would take it, the one that the relay has answered names its run.
+        cycle = max((c for c in reversed(self._open) if c.admits(burst)), key=lambda c: RELAY in c.bursts, default=None)
+        if cycle is None:
+            start = burst.time - link.slot_starts[burst.header.node] - burst.header.delay * link.period
+            if burst.header.node == RELAY and start < self._closed_until:
+                return  # its sources have been decoded without it
+            cycle = Cycle(burst.header.cycle, start)
+            self._open.append(cycle)
+        cycle.bursts[burst.header.node] = burst
+
+    def started_before(self, time: float) -> list[Cycle]:
+        ready = sorted((cycle for cycle in self._open if cycle.start < time), key=lambda cycle: cycle.start)
+        self._open = [cycle for cycle in self._open if cycle.start >= time]
+        self._closed_until = max([self._closed_until, *(cycle.start + _START_JITTER for cycle in ready)])
+        return ready
+
+
+def receptions_of(cycles: Sequence[Cycle], nodes: Sequence[int], link: AirFormat) -> list[Reception]:
+    """For each of these transmitters, its frames from all the cycles. A missing burst gives frames with no gain.
+
+    Frames that repeat the first fill the last group of lanes, and so take no more iterations than it.
+    """
+    scheme, per_burst = link.scheme, link.waveform.frames
+    frames = len(cycles) * per_burst
+    width = -(-frames // LANES) * LANES
+    receptions = []
+    for node in nodes:
+        direct = scheme.links_into(scheme.destination_node)[node]
+        samples, noise = np.zeros((direct.length, width), np.complex64), np.ones(width, np.float32)
+        gains = np.zeros((math.prod(direct.gain_shape), width), np.complex64)
+        included = np.zeros((len(SOURCES), width), bool)
+        for index, cycle in enumerate(cycles):
+            if burst := cycle.bursts.get(node):
+                columns = slice(index * per_burst, (index + 1) * per_burst)
+                samples[:, columns], gains[:, columns] = burst.frames[: direct.length], 1
+                noise[columns] = burst.noise.mean(axis=0, dtype=float)
+                included[:, columns] = [[cycle.includes(source)] for source in SOURCES]
+        for array in samples, noise, gains, included:
+            array[..., frames:] = array[..., :1]
+        side = scheme.relay_side(included) if node == RELAY else np.empty((0, width), np.float32)
+        receptions.append(Reception(samples, noise, gains, side))
+    return receptions
+
+
+def by_burst(flags: Flags, cycles: int, link: AirFormat) -> Flags:
+    """Flags by source and frame of `receptions_of`, as flags by source, cycle and frame of its burst."""
+    return flags[:, : cycles * link.waveform.frames].reshape(len(flags), cycles, -1)
+
+
+def frames_received(cycles: list[Cycle], decisions: Bits) -> list[Bits]:
+    """Each source's decisions, without the cycles of which nothing of that source arrived."""
+    per_burst = decisions.shape[-1] // len(cycles)
+    return [decisions[s][:, np.repeat([cycle.has(s) for cycle in cycles], per_burst)] for s in SOURCES]

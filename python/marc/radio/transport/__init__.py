@@ -1,0 +1,1 @@
+"""Files and datagrams to frames and back."""

@@ -1,0 +1,172 @@
+"""Packets back into files. Anyone can transmit, so no size, number or name is trusted."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from .file_code import FileCode
+from .folders import claim, safe_name
+from .manifest import Manifest, ManifestReader
+from .packets import Kind, Packet
+from .repetition import Repetition
+
+_MOST_TRANSFERS = 8
+_MOST_PARTIALS = 32
+
+
+class Delivery(NamedTuple):
+    path: Path
+    size: int | None  # unknown if the manifest never came
+    problem: str = ""  # empty if the file is whole and its hash matches
+    missing: tuple[tuple[int, int], ...] = ()  # byte ranges, the end excluded
+
+
+class _Transfer:
+    """A file on its way in."""
+
+    def __init__(self, folder: Path, tag: int, code: FileCode) -> None:
+        folder.mkdir(parents=True, exist_ok=True)
+        self.path = claim(folder, f"incoming-{tag:04x}", ".partial")
+        self.file = self.path.open("r+b", buffering=0)
+        self.decoder = code.decoder(self.file)
+        self.manifest: Manifest | None = None
+
+    def describe(self, manifest: Manifest) -> None:
+        self.manifest = manifest
+        self.decoder.set_size(manifest.size)
+
+    def discard(self) -> None:
+        self.file.close()
+        self.path.unlink()
+
+    def close(self) -> Delivery:
+        size, missing = self.manifest.size if self.manifest else None, self.decoder.missing_bytes()
+        with self.file:
+            if size is not None and os.fstat(self.file.fileno()).st_size > size:
+                self.file.truncate(size)
+        if self.manifest is None:
+            return Delivery(self.path, None, "its name and size never arrived", missing)
+        name, folder = safe_name(self.manifest.name), self.path.parent
+        if missing or _sha256(self.path) != self.manifest.sha256:
+            problem = "parts are missing" if missing else "its hash does not match"
+            return Delivery(self.path.replace(claim(folder, name, ".partial")), size, problem, missing)
+        if (folder / name).is_file() and _sha256(folder / name) == self.manifest.sha256:
+            self.path.unlink()
+            return Delivery(folder / name, size)
+        return Delivery(self.path.replace(claim(folder, name, "")), size)
+
+
+class _FileId(NamedTuple):
+    tag: int
+    manifest: Manifest | None
+
+
+class FileReceiver:
+    """Writes one source's files into `folder`. A file gets its name only when its hash matches.
+
+    A tag has only 16 bits, so two files may share one. Content belongs to the latest manifest with its tag.
+    """
+
+    def __init__(self, folder: Path, capacity: int, code: type[FileCode] = Repetition) -> None:
+        self._folder = folder
+        self._code = code(capacity)
+        self._manifests = ManifestReader(capacity)
+        self._latest: dict[int, Manifest] = {}  # by tag
+        self._transfers: dict[_FileId, _Transfer] = {}
+        self._deliveries: dict[_FileId, Delivery] = {}
+        self._partials: dict[_FileId, int] = {}  # the pieces in each partial file
+        self.whole_files = 0
+
+    def accept(self, packet: Packet) -> None:
+        if packet.kind == Kind.MANIFEST:
+            manifest = self._manifests.accept(packet)
+            if manifest and manifest.size <= self._code.largest_file:
+                self._announce(_FileId(packet.tag, manifest))
+        elif packet.kind == self._code.kind:
+            if self.has(packet.tag) and self._contradicts_delivered_file(packet):
+                del self._latest[packet.tag]  # another file has begun, and its manifest was lost
+            if not self.has(packet.tag):
+                self._open(self._on_air(packet.tag)).decoder.accept(packet.number, packet.data)
+                self._close_if_complete(self._on_air(packet.tag))
+
+    def has(self, tag: int) -> bool:
+        """Whether the latest file with this tag has arrived whole."""
+        delivery = self._deliveries.get(self._on_air(tag))
+        return delivery is not None and not delivery.problem
+
+    def lacks(self, tag: int, size: int) -> tuple[bool, Sequence[int]]:
+        """Whether a file's manifest is still needed, and which of its pieces are."""
+        transfer = self._transfers.get(self._on_air(tag))
+        if transfer is None:
+            return (False, ()) if self.has(tag) else (True, self._code.numbers(size, 0))
+        return transfer.manifest is None, transfer.decoder.wanted(size)
+
+    def finish(self) -> list[Delivery]:
+        """Keeps what is unfinished as partial files."""
+        for file in list(self._transfers):
+            self._close(file)
+        return list(self._deliveries.values())
+
+    def _on_air(self, tag: int) -> _FileId:
+        return _FileId(tag, self._latest.get(tag))
+
+    def _announce(self, file: _FileId) -> None:
+        """Content that came with no manifest is taken to be this file's, unless that has its own already."""
+        assert file.manifest is not None
+        self._latest[file.tag] = file.manifest
+        nameless = self._transfers.pop(_FileId(file.tag, None), None)
+        if nameless and (file in self._transfers or self.has(file.tag)):
+            nameless.discard()
+        elif nameless:
+            nameless.describe(file.manifest)
+            self._transfers[file] = nameless
+        if not self.has(file.tag):
+            self._open(file)
+            self._close_if_complete(file)
+
+    def _contradicts_delivered_file(self, packet: Packet) -> bool:
+        try:
+            with self._deliveries[self._on_air(packet.tag)].path.open("rb") as file:
+                piece = self._code.encode(file, packet.number)
+        except OSError:
+            return False  # its user has moved it
+        return not piece or piece.ljust(self._code.capacity, b"\0") != packet.data.ljust(self._code.capacity, b"\0")
+
+    def _open(self, file: _FileId) -> _Transfer:
+        if file not in self._transfers:
+            if len(self._transfers) >= _MOST_TRANSFERS:
+                self._close(min(self._transfers, key=lambda other: self._transfers[other].decoder.count))
+            self._transfers[file] = _Transfer(self._folder, file.tag, self._code)
+            if file.manifest is not None:
+                self._transfers[file].describe(file.manifest)
+        return self._transfers[file]
+
+    def _close_if_complete(self, file: _FileId) -> None:
+        if self._transfers[file].decoder.complete:
+            self._close(file)
+
+    def _close(self, file: _FileId) -> None:
+        """Only the fullest partial files are kept, one for each file, so that they cannot fill the disk."""
+        transfer = self._transfers.pop(file)
+        earlier = next((own for own in (file, _FileId(file.tag, None)) if own in self._partials), None)
+        crowded = len(self._partials) >= _MOST_PARTIALS
+        rival = earlier or (min(self._partials, key=self._partials.__getitem__) if crowded else None)
+        if rival and not transfer.decoder.complete and transfer.decoder.count <= self._partials[rival]:
+            transfer.discard()
+            return
+        delivery = transfer.close()
+        if rival and (earlier or delivery.problem):
+            del self._partials[rival]
+            self._deliveries.pop(rival).path.unlink(missing_ok=True)
+        self._deliveries[file] = delivery
+        if delivery.problem:
+            self._partials[file] = transfer.decoder.count
+        else:
+            self.whole_files += 1
+
+
+def _sha256(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()

@@ -1,0 +1,36 @@
+"""Files in an output folder, whose names anyone in range may have chosen."""
+
+import contextlib
+import itertools
+import os
+import re
+import tempfile
+from pathlib import Path
+
+from ...errors import InputError
+
+
+def safe_name(raw: bytes) -> str:
+    """One path component, with no control characters."""
+    name = re.sub("[\x00-\x1f\x7f-\x9f]", "_", os.fsdecode(raw.rpartition(b"/")[2]))
+    return "unnamed" if name in ("", ".", "..") else name
+
+
+def prepare_folder(folder: Path) -> None:
+    """Fails now, not after the transmission, if nothing can be written there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"--out {folder}: {error.strerror}; allowed: a folder that can be written") from None
+
+
+def claim(folder: Path, name: str, suffix: str) -> Path:
+    """Creates a new, empty file, numbered if the name is taken."""
+    for attempt in itertools.count():
+        ending = f".{attempt}{suffix}" if attempt else suffix
+        path = folder / (os.fsdecode(os.fsencode(name)[: 255 - len(ending)]) + ending)
+        with contextlib.suppress(FileExistsError):
+            path.touch(exist_ok=False)
+            break
+    return path

@@ -1,0 +1,77 @@
+"""Packets: what a frame carries. Each has a kind, a 16-bit tag, a 24-bit number and data, and is scrambled."""
+
+import logging
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bits
+from ...coding.crc import crc_passes
+from ...errors import InputError
+from ...schemes.scenario import Scenario
+from ...sequences import random_bits
+
+_HEADER_BYTES = 6
+NUMBERS = 1 << 24
+LEAST_INFO_BITS = 8 * (_HEADER_BYTES + 1) + 32
+
+
+class Kind(IntEnum):
+    IDLE = 0
+    FILE = 1
+    MANIFEST = 2
+    DATAGRAM = 3
+    STREAM = 4
+
+
+class Packet(NamedTuple):
+    kind: int = Kind.IDLE
+    tag: int = 0
+    number: int = 0
+    data: bytes = b""
+
+
+def with_crc(scenario: Scenario) -> Scenario:
+    """The scenario with the CRC-32 that packets need."""
+    _check_length(scenario)
+    if scenario.crc_bits != 32:
+        logging.getLogger(__name__).warning("crc_bits: %d becomes 32, which packets need.", scenario.crc_bits)
+    return scenario.derive(crc_bits=32)
+
+
+def _check_length(scenario: Scenario) -> None:
+    if scenario.info_bits < LEAST_INFO_BITS:
+        raise InputError(
+            f"info_bits: {scenario.info_bits} is too short for a CRC-32, a packet header and a byte of data; "
+            f"the least info_bits is {LEAST_INFO_BITS}"
+        )
+
+
+class PacketFormat:
+    def __init__(self, scenario: Scenario) -> None:
+        _check_length(scenario)
+        if scenario.crc_bits != 32:
+            raise InputError(f"crc_bits: {scenario.crc_bits} cannot protect bytes, files or PDUs; allowed: 32")
+        self._frame_bytes = scenario.payload_bits // 8
+        self.capacity = self._frame_bytes - _HEADER_BYTES
+        self._scrambler = random_bits("scrambler", scenario.payload_bits)[:, None]
+
+    def pack(self, packets: Sequence[Packet]) -> Bits:
+        """Payload bits, with a frame in each column."""
+        raw = b"".join(
+            bytes([kind]) + tag.to_bytes(2) + number.to_bytes(3) + data.ljust(self.capacity, b"\0")
+            for kind, tag, number, data in packets
+        )
+        rows = np.frombuffer(raw, np.uint8).reshape(len(packets), self._frame_bytes)
+        return np.ascontiguousarray(np.unpackbits(rows, axis=1, count=len(self._scrambler)).T) ^ self._scrambler
+
+    def unpack(self, decisions: Bits) -> list[Packet | None]:
+        """None stands for a frame whose CRC failed."""
+        bits = 8 * self._frame_bytes
+        frames = map(bytes, np.packbits((decisions[:bits] ^ self._scrambler[:bits]).T, axis=1))
+        return [
+            Packet(raw[0], int.from_bytes(raw[1:3]), int.from_bytes(raw[3:6]), raw[6:]) if passed else None
+            for raw, passed in zip(frames, crc_passes(decisions, 32), strict=True)
+        ]

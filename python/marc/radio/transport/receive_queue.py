@@ -1,0 +1,38 @@
+"""The destination's decisions, counted and handed on as files or datagrams."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from ...arrays import Bits
+from ...schemes.scenario import Scenario
+from .datagrams import DatagramAssembler
+from .file_receiver import Delivery, FileReceiver
+from .packets import PacketFormat
+
+
+class ReceiveQueue:
+    """Files go to `folder`/source1 and /source2; `on_datagram` gets the source's index and the bytes."""
+
+    def __init__(
+        self, scenario: Scenario, folder: Path | None, on_datagram: Callable[[int, bytes], None] | None = None
+    ) -> None:
+        self._format = PacketFormat(scenario)
+        self._on_datagram = on_datagram
+        self._assemblers = DatagramAssembler(), DatagramAssembler()
+        self.files = [FileReceiver(folder / f"source{n}", self._format.capacity) for n in (1, 2)] if folder else []
+        self.decoded, self.failed = [0, 0], [0, 0]
+
+    def accept(self, decisions: Sequence[Bits] | Bits) -> None:
+        for source, frames in enumerate(decisions):
+            for packet in self._format.unpack(frames):
+                if packet is None:
+                    self.failed[source] += 1
+                    continue
+                self.decoded[source] += 1
+                if self.files:
+                    self.files[source].accept(packet)
+                if self._on_datagram and (datagram := self._assemblers[source].accept(packet)) is not None:
+                    self._on_datagram(source, datagram)
+
+    def finish(self) -> list[list[Delivery]]:
+        return [receiver.finish() for receiver in self.files]

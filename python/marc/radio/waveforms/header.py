@@ -1,0 +1,75 @@
+"""The burst header: who sent a burst, in which format, and which cycle of which runs it belongs to."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array, Samples
+from ...channel.nodes import RELAY
+from ...coding.convolutional import ConvolutionalCode
+from ...coding.crc import append_crc, crc_passes
+from ...coding.soft import decide
+from ...kernels import LANES
+from ...modem.constellation import CONSTELLATIONS
+from ...modem.demapper import demap
+from ...modem.frame import Frame
+from ...sequences import random_bits
+
+_WIDTHS = (8, 16, 2, 6, 24, 24, 24)
+_CRC_BITS = 16
+_LEAST_NOISE = 0.02  # keeps one ruined symbol from outweighing all the others
+_CODE = ConvolutionalCode.parse("25,27,33,37")
+_FRAME = Frame("burst header", _CODE.length(sum(_WIDTHS) + _CRC_BITS), CONSTELLATIONS["qpsk"])
+_SCRAMBLER = random_bits("header scrambler", sum(_WIDTHS))
+
+HEADER_SYMBOLS = _FRAME.length
+CYCLE_NUMBERS = RUN_IDS = 1 << 24
+MAX_DELAY = 63
+
+
+class BurstHeader(NamedTuple):
+    profile: int  # 0 for settings that are no shipped profile
+    digest: int  # of the settings, so that a mismatch shows
+    node: int
+    delay: int  # cycles by which the relay's answer follows
+    run1: int  # of source 1, if its frames are in this burst; otherwise 0
+    run2: int
+    cycle: int  # for the relay, the cycle that it answers
+
+    @property
+    def runs(self) -> tuple[int, int]:
+        return self.run1, self.run2
+
+    def symbols(self) -> Samples:
+        text = "".join(f"{value:0{width}b}" for value, width in zip(self, _WIDTHS, strict=True))
+        bits = (np.frombuffer(text.encode(), np.uint8) & 1) ^ _SCRAMBLER
+        return _FRAME.map(_CODE.encode(append_crc(_in_lanes(bits), _CRC_BITS)))[:, 0]
+
+    @staticmethod
+    def read(symbols: Samples, noise: float) -> BurstHeader | None:
+        """From symbols of unit gain."""
+        soft = demap(_FRAME, _in_lanes(symbols), _UNIT_GAIN, np.full(LANES, max(noise, _LEAST_NOISE), np.float32))
+        bits = decide(_CODE.decode(soft).info)
+        if not crc_passes(bits, _CRC_BITS)[0]:
+            return None
+        number, values = int.from_bytes(np.packbits(bits[:-_CRC_BITS, 0] ^ _SCRAMBLER).tobytes()), []
+        for width in reversed(_WIDTHS):
+            number, value = divmod(number, 1 << width)
+            values.append(value)
+        header = BurstHeader(*reversed(values))
+        return header if header.node <= RELAY else None
+
+
+_UNIT_GAIN = np.ones((1, LANES), np.complex64)
+
+
+def _in_lanes(frame: Array) -> Array:
+    """One frame as a whole group of lanes, which spares each kernel from padding it."""
+    return np.repeat(frame[:, None], LANES, axis=1)
+
+
+def cycles_between(earlier: int, later: int) -> int:
+    """Cycle numbers wrap around."""
+    return (later - earlier + CYCLE_NUMBERS // 2) % CYCLE_NUMBERS - CYCLE_NUMBERS // 2

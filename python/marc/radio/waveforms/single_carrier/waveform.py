@@ -1,0 +1,65 @@
+"""Single-carrier bursts."""
+
+import numpy as np
+
+from ....arrays import Samples
+from ...filters import correlate
+from ..header import BurstHeader
+from ..waveform import LEVEL, SAMPLE_RATE, Demodulated, Lock, Waveform
+from . import detector, synchroniser
+from .layout import HEADER_PLACES, PAYLOAD_PILOT_SPACING, PREAMBLE_SYMBOLS, after_pilots, known_symbols, signs
+from .pulse import PULSE, PULSE_REACH, SAMPLES_PER_SYMBOL
+
+SYMBOL_RATE = SAMPLE_RATE / SAMPLES_PER_SYMBOL
+_PADDING = signs("padding", 16)  # symbols that a radio's start-up transient may ruin
+_GUARD = 64  # symbols between slots
+_LEAST_PAYLOAD = 2000  # symbols
+_ACQUIRED_REACH, _TRACKED_REACH = 0.0015, 0.0006  # of the search for the carrier, in cycles a symbol
+
+
+class SingleCarrier(Waveform):
+    """Its mark is the peak of the sync word's first pulse."""
+
+    mark_offset = len(_PADDING) * SAMPLES_PER_SYMBOL + PULSE_REACH
+    margin = synchroniser.MARGIN
+    preamble_window = synchroniser.window_length(PREAMBLE_SYMBOLS)
+    search_reach = detector.LOOK_AHEAD + 2 * detector.LOOK_BEHIND
+
+    def __init__(self, frame_symbols: int) -> None:
+        self.frames = -(-_LEAST_PAYLOAD // frame_symbols)
+        places = after_pilots(PREAMBLE_SYMBOLS, self.frames * frame_symbols, PAYLOAD_PILOT_SPACING)
+        self._frame_places = places.reshape(self.frames, -1).T
+        symbols = int(places[-1]) + 2  # a pilot closes the burst
+        self._known = known_symbols(symbols, np.concatenate([HEADER_PLACES, places]))
+        self.length = (len(_PADDING) + symbols) * SAMPLES_PER_SYMBOL + 2 * PULSE_REACH
+        self.slot = self.length + _GUARD * SAMPLES_PER_SYMBOL
+        self.window = synchroniser.window_length(symbols)
+        # The burst's pilots are spread over its frames, and a gain may drift from one frame to the next.
+        self.pilots_per_frame = np.count_nonzero(self._known) / self.frames
+
+    def modulate(self, header: BurstHeader, frames: Samples) -> Samples:
+        symbols = self._known.copy()
+        symbols[HEADER_PLACES] = header.symbols()
+        symbols[self._frame_places[: len(frames)]] = frames
+        pulses = np.zeros(self.length + 2 * PULSE_REACH, np.complex64)
+        pulses[2 * PULSE_REACH : -2 * PULSE_REACH : SAMPLES_PER_SYMBOL] = np.concatenate([_PADDING, symbols])
+        return correlate(pulses, PULSE * np.float32(LEVEL * SAMPLES_PER_SYMBOL**0.5))
+
+    @staticmethod
+    def find_marks(samples: Samples) -> list[int]:
+        return detector.find_sync_words(samples)
+
+    @staticmethod
+    def acquire(window: Samples) -> tuple[BurstHeader, Lock] | None:
+        return synchroniser.acquire(window)
+
+    def demodulate(self, window: Samples, offset: float, *, tracked: bool) -> Demodulated:
+        reach = _TRACKED_REACH if tracked else _ACQUIRED_REACH
+        values, noise, power, phase_drift, lock = synchroniser.synchronise(window, self._known, offset, reach)
+        frames = values[self._frame_places]
+        return Demodulated(
+            frames, np.full(frames.shape, noise, np.float32), values[HEADER_PLACES], noise, power, phase_drift, lock
+        )
+
+    def read_header(self, burst: Demodulated) -> BurstHeader | None:
+        return BurstHeader.read(burst.header_symbols, burst.mean_noise)

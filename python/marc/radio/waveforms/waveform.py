@@ -1,0 +1,84 @@
+"""What the radio nodes need of a waveform. Positions and lengths are in samples."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, NamedTuple
+
+from ...arrays import Reals, Samples
+from .header import BurstHeader
+
+SAMPLE_RATE = 1e6  # unless all nodes are told another
+LEVEL = 0.3  # a burst's RMS, which keeps each rail under 0.7
+
+
+class Lock(NamedTuple):
+    """Where a burst is."""
+
+    timing: float  # samples after where it was expected
+    offset: float  # of the carrier, in cycles a sample
+
+
+class Demodulated(NamedTuple):
+    frames: Samples  # (symbols, frames), each symbol divided by its gain
+    noise: Reals  # the same shape: each symbol's noise power after that division
+    header_symbols: Samples
+    mean_noise: float  # over the burst, likewise: the inverse of its Es/N0
+    power: float  # of the burst's signal, in the units of the samples
+    phase_drift: float  # radians RMS, beyond the carrier offset
+    lock: Lock
+
+
+class Waveform(ABC):
+    """Frames to a burst of samples, and samples back to symbols with a gain and a noise power for each.
+
+    A burst is found by its *mark*, such as the start of a sync word. What finds marks and reads headers belongs to
+    the class, since a receiver learns the length of the frames only from a header.
+
+    Args:
+        frame_symbols: In the longest frame that a burst has to carry.
+
+    >>> from gnuradio.marc.radio.waveforms.single_carrier.waveform import SingleCarrier
+    >>> waveform, header = SingleCarrier(500), BurstHeader(0, 0, 1, 0, 0, 7, 42)
+    >>> burst = np.pad(waveform.modulate(header, np.ones((500, waveform.frames), np.complex64)), 1000)
+    >>> (mark,) = waveform.find_marks(burst)
+    >>> mark - waveform.mark_offset, waveform.acquire(burst[mark - waveform.margin :])[0].cycle
+    (1000, 42)
+    """
+
+    mark_offset: ClassVar[int]  # from a burst's start to its mark
+    margin: ClassVar[int]  # by which a window starts before the mark
+    preamble_window: ClassVar[int]  # the length of the window that `acquire` needs
+    search_reach: ClassVar[int]  # `find_marks` misses marks in this many samples at the end
+
+    frames: int  # in a burst
+    length: int  # of a burst
+    slot: int  # a burst and its guard
+    window: int  # the length of the window that `demodulate` needs
+    pilots_per_frame: float  # how many known symbols each frame's gain rests on
+
+    @abstractmethod
+    def __init__(self, frame_symbols: int) -> None: ...
+
+    @abstractmethod
+    def modulate(self, header: BurstHeader, frames: Samples) -> Samples:
+        """A burst of RMS `LEVEL`, from (symbols, frames). Frames that are shorter than the longest end in zeros."""
+
+    @staticmethod
+    @abstractmethod
+    def find_marks(samples: Samples) -> list[int]:
+        """Likely positions of marks, whatever their level and carrier offset."""
+
+    @staticmethod
+    @abstractmethod
+    def acquire(window: Samples) -> tuple[BurstHeader, Lock] | None:
+        """The header of a burst whose mark is near sample `margin`, if there is one."""
+
+    @abstractmethod
+    def demodulate(self, window: Samples, offset: float, *, tracked: bool) -> Demodulated:
+        """The burst whose mark is near sample `margin`, and whose carrier is near `offset` cycles a sample.
+
+        If it is `tracked`, earlier bursts gave that offset, and the search for it may be narrower.
+        """
+
+    @abstractmethod
+    def read_header(self, burst: Demodulated) -> BurstHeader | None:
+        """None if it fails its check."""

@@ -1,0 +1,28 @@
+"""A received frame on its way from samples to soft bits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Reals, Samples, Soft
+from ...modem.demapper import LEAST_NOISE
+
+
+class Estimate(NamedTuple):
+    """A received frame, with what its receiver takes the channel to be."""
+
+    samples: Samples  # (symbols, frames)
+    noise: Reals  # N0, for each frame
+    gains: Samples  # (fading blocks, frames)
+    weight: Reals  # how many pilots each gain rests on
+    side: Reals  # side information
+
+    def snrs(self) -> Reals:
+        """Es/N0 as a ratio, by block and frame."""
+        return np.asarray(np.abs(self.gains) ** 2 / np.maximum(self.noise, LEAST_NOISE))
+
+
+class Observation(NamedTuple):
+    estimate: Estimate
+    soft: Soft  # its code bits
+    refined_gains: Samples | None = None  # that those rest on, if not the estimate's

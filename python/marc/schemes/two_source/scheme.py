@@ -1,0 +1,138 @@
+"""The frames, links and receivers that the schemes with two sources and one relay share."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import Bits, Reals, Samples
+from ...channel.link import Link
+from ...channel.nodes import DESTINATION, NODE_NAMES, RELAY, SOURCES
+from ...channel.signals import Reception, Transmission
+from ...coding.code import Code
+from ...coding.codec import Codec
+from ...coding.crc import append_crc
+from ...coding.soft import decide
+from ...modem.constellation import CONSTELLATIONS
+from ...modem.demapper import demap
+from ...modem.estimation import estimate_gains, pilot_counts
+from ...modem.frame import Frame
+from ...relaying.strategy import Forwarded, SourceAtRelay, ask
+from ..arguments import checked_payload, checked_receptions
+from ..scheme import Phase, Scheme, Transmitter
+from .observations import Estimate, Observation
+from .settings import TwoSourceScenario
+
+_EXACT = 1e12  # the weight, in pilots, of a true gain
+
+
+class TwoSourceScheme(Scheme):
+    """A subclass gives the codes and the length of the relay's word, and writes `forward` and `destination`."""
+
+    settings: TwoSourceScenario
+    sources = 2
+
+    def __init__(
+        self,
+        settings: TwoSourceScenario,
+        codes: Sequence[Code],
+        relay_bits: int,
+        *,
+        side_rows: tuple[int, int] = (0, 0),  # of a source, and of the relay
+        header_bits: int = 0,
+        stratified: bool = False,
+    ) -> None:
+        self.settings, self.codes, self.clip = settings, codes, settings.clip
+        self.codecs = [Codec(code, self.clip) for code in codes]
+        self.strategy = settings.strategy_class(settings) if settings.strategy_class else None
+        # How many pilots the gains in a `Reception` rest on; None if it has none, and the frame's own pilots serve.
+        self.gain_weight: float | None = None if settings.pilots else _EXACT
+        lengths = [*(code.length(settings.info_bits) for code in codes), relay_bits]
+        self.frames = [
+            Frame(
+                f"{NODE_NAMES[node]} bits",
+                length,
+                CONSTELLATIONS[settings.modulation],
+                blocks=settings.blocks,
+                pilots=settings.pilots,
+                header=header_bits if node == RELAY else 0,
+                gain_per_symbol=settings.fading == "fast",
+                stratified=stratified,
+            )
+            for node, length in enumerate(lengths)
+        ]
+        transmits = [True, True, settings.has_relay]
+        self.transmitters = [
+            Transmitter(frame.length, side_rows[node == RELAY], frame.length * transmits[node])
+            for node, frame in enumerate(self.frames)
+        ]
+        self.channel_uses = round(sum(transmitter.energy for transmitter in self.transmitters))
+        into_relay, from_relay = settings.relay_gains_db()
+        self.links = [
+            *(self._link(source, RELAY, into_relay) for source in SOURCES),
+            *(self._link(source, DESTINATION, settings.direct_gain_db(source)) for source in SOURCES),
+            self._link(RELAY, DESTINATION, from_relay),
+        ]
+
+    def _link(self, transmitter: int, receiver: int, gain_db: float) -> Link:
+        fades, reveals_gains = self.settings.fading != "awgn", self.gain_weight is not None
+        return Link(receiver, (transmitter,), (gain_db,), self.frames[transmitter].gain_of_row, fades, reveals_gains)
+
+    def phases(self, link: Link) -> list[Phase]:
+        node = link.transmitters[0]
+        frame = self.frames[node]
+        rate = self.codes[node].rate if node in SOURCES else min(code.rate for code in self.codes)
+        uses, nominal_uses = len(frame.data_rows) / self.settings.info_bits, 1 / (rate * frame.constellation.bits)
+        return [Phase(uses, link.transmitters, nominal_uses)] if self.transmitters[node].energy else []
+
+    def encode(self, index: int, payload: Bits) -> Bits:
+        bits = append_crc(checked_payload(self, index, payload), self.settings.crc_bits)
+        return self.codecs[index].encode(bits)
+
+    def source(self, index: int, payload: Bits) -> Transmission:
+        codewords = self.encode(index, payload)
+        return Transmission.of(self.frames[index].modulate(codewords))
+
+    def relay(self, index: int, heard: Sequence[Reception]) -> Transmission:
+        received = checked_receptions(self, heard, relay=index)
+        if self.settings.has_relay:
+            return self.forward([self.observe(source, received[source]) for source in SOURCES])
+        symbols, side_rows, _ = self.transmitters[RELAY]
+        frames = len(received[0].noise)
+        return Transmission(np.zeros((symbols, frames), np.complex64), np.zeros((side_rows, frames), np.float32))
+
+    @abstractmethod
+    def forward(self, heard: Sequence[Observation]) -> Transmission:
+        """What a relay that is not silent sends."""
+
+    def ask_strategy(self, sources: Sequence[SourceAtRelay], frames: int, bits: int | None = None) -> Forwarded:
+        """Its decisions on each source's code bits, or on that many `bits`."""
+        assert self.strategy is not None
+        return ask(self.strategy, sources, [bits or self.frames[source].code_bits for source in SOURCES], frames)
+
+    def estimate(self, node: int, heard: Reception) -> Estimate:
+        weight: Reals | float
+        if self.gain_weight is None:
+            gains, weight = estimate_gains(self.frames[node], heard.samples), pilot_counts(self.frames[node])
+        else:
+            gains, weight = heard.gains, self.gain_weight
+        return Estimate(heard.samples, heard.noise, gains, np.full(gains.shape, weight, np.float32), heard.side)
+
+    def demap(self, node: int, estimate: Estimate) -> Observation:
+        soft = demap(self.frames[node], estimate.samples, estimate.gains, estimate.noise, self.clip.form)
+        return Observation(estimate, self.clip.limit(soft))
+
+    def observe(self, node: int, heard: Reception) -> Observation:
+        return self.demap(node, self.estimate(node, heard))
+
+    def equalised(self, node: int, reception: Reception) -> Samples:
+        """A transmitter's data symbols with the estimated gain divided out, as (symbols, frames)."""
+        frame = self.frames[node]
+        gains = self.estimate(node, reception).gains[frame.gain_of_row[frame.data_rows]]
+        return np.asarray(reception.samples[frame.data_rows] * gains.conj() / (np.abs(gains) ** 2 + 1e-20))
+
+    def decode_apart(self, heard: Sequence[Observation]) -> Bits:
+        """Each source from its direct link alone."""
+        return np.stack([decide(self.codecs[s].decode(heard[s].soft).info) for s in SOURCES])

@@ -1,0 +1,35 @@
+import resource
+
+import pytest
+from support import assert_delivered, marc, marc_json
+
+
+@pytest.mark.parametrize("scenario", ["default", "paper", "compound", "multirelay"])
+def test_send_delivers_by_repeating_what_is_missing(scenario, two_files, tmp_path):
+    summary = marc_json("send", *two_files, "--out", tmp_path, "--scenario", scenario, "--ebn0", 4)[-1]
+    assert_delivered(two_files, tmp_path)
+    assert summary["passes"] > 1 < summary["frame_errors"]
+
+
+def test_send_names_the_least_frame_and_works_with_it(two_files, tmp_path):
+    two_files[0].write_bytes(b"")
+    arguments = "send", *two_files, "--out", tmp_path, "--scenario", "galois"
+    assert "least info_bits is 88" in marc(*arguments, code=2).stderr
+    marc(*arguments, "--set", "info_bits=88")
+    assert_delivered(two_files, tmp_path)
+
+
+def test_send_keeps_a_partial_file_and_exits_1(two_files, tmp_path):
+    done = marc("send", *two_files, "--out", tmp_path, "--ebn0", 2, "--max-passes", 1, code=1)
+    assert "missing bytes" in done.stdout
+    assert [path.suffix for path in (tmp_path / "source1").iterdir()] == [".partial"]
+
+
+@pytest.mark.slow
+def test_a_full_disk_ends_cleanly_and_keeps_what_was_written(two_files, tmp_path):
+    """A limit on file size fails a write just as a full disk does."""
+    small = {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))}
+    arguments = "ber", "paper", "--ebn0", 5, "--cycles", 9000, "--results", tmp_path / "r.csv"
+    assert "too large" in marc(*arguments, code=1, **small).stderr
+    assert marc_json(*arguments)[0]["ber"] == marc_json(*arguments[:-2])[0]["ber"]
+    assert "too large" in marc("record", *two_files, "-o", tmp_path / "r", code=1, **small).stderr

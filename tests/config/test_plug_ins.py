@@ -1,0 +1,107 @@
+"""Registering, loading, and what a mistake in a plug-in says."""
+
+import os
+
+import numpy as np
+import pytest
+from gnuradio import marc
+from support import EXAMPLES, load_examples, marc_json
+from support import marc as command
+
+THRESHOLD = (EXAMPLES / "threshold_relay.py").read_text()
+QUICK = "--ebn0", 5, "--cycles", 256, "--jobs", 1
+
+
+def test_a_subclass_takes_its_parents_keys_and_changes_nothing_else():
+    load_examples()
+    default = marc.load_scenario().as_dict()
+    assert marc.load_scenario(scheme="cautious").as_dict() == default | {"scheme": "cautious"}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("import numpy\nimport no_such_module", "line 2.*no_such_module"),
+        ("def broken(:", "SyntaxError"),
+        ("raise SystemExit(3)", "SystemExit"),
+        (THRESHOLD.replace("def forward", "def foward"), "threshold lacks forward"),
+        (THRESHOLD.replace("(marc.RelayStrategy)", ""), "must be a subclass"),
+        (THRESHOLD.replace('"threshold"', '"df"'), "df is taken"),
+        (THRESHOLD.replace('register("threshold")', "register"), "no name"),
+        (None, "No such file"),
+    ],
+    ids=range(8),
+)
+def test_a_plug_in_that_fails_to_load_is_named_with_the_cause(text, cause, tmp_path):
+    path = tmp_path / "mine.py"
+    if text:
+        path.write_text(text)
+    with pytest.raises(marc.InputError, match=f"mine.py.*{cause}"):
+        marc.load_plugin(path)
+
+
+def test_on_the_command_line_that_exits_2(tmp_path):
+    (tmp_path / "mine.py").write_text("1 / 0")
+    assert "mine.py, line 1" in command("ber", "--plugin", tmp_path / "mine.py", *QUICK, code=2).stderr
+
+
+def test_a_scenario_file_causes_no_import(tmp_path, monkeypatch):
+    (tmp_path / "mine.py").write_text("raise AssertionError")
+    monkeypatch.syspath_prepend(tmp_path)
+    for key in "scheme", "relay", "code":
+        (tmp_path / "s.yaml").write_text(f"{key}: mine")
+        with pytest.raises(marc.InputError, match="--plugin"):
+            marc.load_scenario(tmp_path / "s.yaml")
+
+
+def test_an_installed_package_registers_itself_and_a_broken_one_is_named(tmp_path):
+    (tmp_path / "mine.py").write_text(THRESHOLD)
+    (tmp_path / "mine-1.dist-info").mkdir()
+    (tmp_path / "mine-1.dist-info/METADATA").write_text("Name: mine\nVersion: 1\n")
+    (tmp_path / "mine-1.dist-info/entry_points.txt").write_text("[gr_marc.plugins]\nmine = mine\nbroken = absent\n")
+    done = command("ber", "--set", "relay=threshold", *QUICK, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    assert "plug-in broken (absent) failed to load" in done.stderr
+
+
+def test_an_edited_plug_in_is_measured_again_and_its_rows_open_without_it(tmp_path):
+    path, results, rates = tmp_path / "mine.py", tmp_path / "r.csv", []
+    for text in THRESHOLD, THRESHOLD.replace("0.01", "0"), THRESHOLD:
+        path.write_text(text)
+        marc.load_plugin(path)
+        scenario = marc.load_scenario("paper", relay="threshold")
+        rates.append(marc.sweep(scenario, ebn0=10, cycles=512, jobs=1, results=results)[0].rate().value)
+    assert rates[0] == rates[2] < rates[1] / 3
+    assert len(marc_json("plot", results, "-o", tmp_path / "r.png")) == 2
+
+
+@pytest.mark.parametrize(
+    ("method", "spoil"),
+    [
+        ("encode", lambda words: words[1:]),
+        ("decode", lambda pair: pair[0]),
+        ("decode", lambda pair: (pair[0][1:], pair[1])),
+        ("decode", lambda pair: (pair[0], pair[1].T)),
+        ("decode", lambda pair: (pair[0] * np.nan, pair[1])),
+    ],
+)
+def test_a_code_that_returns_the_wrong_shape_is_named(method, spoil):
+    load_examples()
+    twice = type(marc.load_scenario(code="twice").channel_code)
+
+    def spoilt(self, *arguments, **options):
+        return spoil(getattr(twice, method)(self, *arguments, **options))
+
+    marc.register("faulty")(type("Faulty", (twice,), {method: spoilt}))
+    with pytest.raises(marc.InputError, match=rf"Faulty.{method} \(code: faulty\)"):
+        marc.sweep(marc.load_scenario(code="faulty"), ebn0=5, cycles=1, jobs=1)
+
+
+@pytest.mark.parametrize("engine", ["batch", "flowgraph", "radio"])
+def test_a_scheme_that_returns_the_wrong_shape_is_named_in_every_engine(engine):
+    @marc.register("faulty")
+    class Faulty(marc.Jncd):
+        def destination(self, heard):
+            return super().destination(heard)[0]
+
+    with pytest.raises(marc.InputError, match=r"Faulty.destination \(scheme: faulty\)"):
+        marc.sweep(marc.load_scenario(scheme="faulty"), ebn0=20, cycles=1, jobs=1, engine=engine)

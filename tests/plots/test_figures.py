@@ -1,0 +1,14 @@
+import pytest
+from gnuradio import marc
+
+from gnuradio.marc.study.curves import gather_curves
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_plots_name_curves_by_the_keys_that_differ_and_show_limits(suffix, start, tmp_path):
+    points = marc.sweep("paper", ebn0=[5, 80], grid={"iterations": [1, 4]}, cycles=256, jobs=1)
+    assert points[1].rate().value == 0 < points[1].rate().high
+    legend = [text.get_text() for text in marc.plot(points, tmp_path / f"f.{suffix}").legends[0].texts]
+    assert legend == ["iterations 1", "iterations 4", "no errors seen: 95% upper limit"]
+    assert (tmp_path / f"f.{suffix}").read_bytes().startswith(start)
+    assert [curve.x for curve in gather_curves(points, "ber", "iterations")] == [[1, 4], [1, 4]]

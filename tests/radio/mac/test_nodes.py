@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+from gnuradio import marc
+from radio_support import Network
+
+from gnuradio.marc.radio.mac.nodes import RelayNode
+
+
+@pytest.mark.parametrize("blocked", ["source1", "source2"])
+@pytest.mark.parametrize("timing", ["follow", "shared"])
+def test_the_relay_carries_a_source_whose_direct_link_is_blocked(blocked, timing):
+    network = Network(timing=timing, shared_clock=timing == "shared", blocked=blocked)
+    network.run(16)
+    assert min(network.run(30)) >= 29
+    assert network.destination.counts[f"{blocked} detected"] == 0
+
+
+def test_a_relay_that_hears_one_source_forwards_it_and_says_so():
+    network = Network(blocked="source1")
+    del network.nodes[1]
+    assert network.run(30)[0] > 15
+    assert {(cycle.includes(0), cycle.includes(1)) for cycle in network.cycles} == {(True, False)}
+
+
+def test_a_burst_too_weak_to_detect_is_demodulated_where_it_is_due():
+    network = Network(2, scenario=marc.load_scenario())
+    network.run(150)
+    weak = [burst for cycle in network.cycles for burst in cycle.bursts.values() if not burst.report.detected]
+    weak = [burst for burst in weak if burst.header.node == 0]
+    assert len(weak) > 20
+    for burst in weak:
+        sent = network.link.scheme.source(0, network.payload(0, burst.header.cycle)).symbols
+        assert np.vdot(sent, burst.frames).real > 0.3 * sent.size
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("node", "seed"), [(0, 0), (0, 1), (0, 2), (0, 3), (1, 0), (2, 0)])
+def test_any_node_may_start_late_and_restart(node, seed):
+    network = Network(seed=seed)
+    network.run(1)
+    for run in 100, 200:
+        network.air.switch_off(node)
+        network.run(12)
+        network.nodes[node] = RelayNode(network.link) if node == 2 else network.source(node, run)
+        network.air.switch_on(node)
+        network.run(30)
+        for good in network.good:
+            good.clear()
+        assert min(network.run(10)) >= 9
+        assert all(cycle.includes(0) and cycle.includes(1) for cycle in network.cycles[-9:])
+
+
+@pytest.mark.slow
+def test_source_2_keeps_its_slots_for_ten_seconds_after_source_1_falls_silent():
+    network = Network()
+    network.run(30)
+    network.air.switch_off(0)
+    network.run(340)
+    last, period = max(network.good[0]), network.link.period
+    assert (max(network.good[1]) - last) * period == pytest.approx(10e6, abs=2 * period)
+    # It has planned four cycles ahead, and notices after six. From then on it leaves every sixth slot free.
+    held = range(last + 12, max(network.good[1]) + 1)
+    assert network.good[1] & set(held) == {cycle for cycle in held if cycle % 6}
+    assert network.run(10) == [0, 0]
+
+
+def test_a_slow_relay_is_waited_for_from_the_start():
+    network = Network(timing="shared", shared_clock=True, blocked="source1")
+    network.nodes[2] = RelayNode(network.link, "shared", delay=40)
+    assert min(network.run(70)) > 24
+    assert len({cycle.number for cycle in network.cycles}) == len(network.cycles)
+
+
+def test_overflows_and_late_bursts_cost_only_their_own_cycles():
+    network = Network(overflows_per_second=1, late_share=0.03)
+    network.run(16)
+    assert min(network.run(120)) > 100
+    assert sum(count for name, count in network.destination.counts.items() if "missing" in name) > 5
+
+
+def test_the_nodes_keep_the_slots_that_their_scheme_states():
+    @marc.register("swapped")
+    class Swapped(marc.Jncd):
+        @property
+        def schedule(self):
+            first, second, relay = super().schedule
+            return [second, first, relay]
+
+    network = Network(scenario=marc.load_scenario(scheme="swapped", fading="awgn"))
+    network.run(16)
+    assert min(network.run(10)) >= 9
+    times = {node: burst.time for node, burst in network.cycles[-1].bursts.items()}
+    assert times[0] - times[1] == pytest.approx(network.link.waveform.slot, abs=5)
+
+
+def test_a_users_relay_runs_on_the_air():
+    @marc.register("only-source-2")
+    class OnlySource2(marc.RelayStrategy):
+        def forward(self, sources):
+            included = np.outer([0, 1], np.ones_like(sources[0].snr)) > 0
+            return [source.decode().bits for source in sources], marc.RelayReport(0.0 * included, included)
+
+    network = Network(scenario=marc.load_scenario(relay="only-source-2", fading="awgn"), blocked="source2")
+    network.run(16)
+    assert min(network.run(10)) >= 9
+    assert {(cycle.includes(0), cycle.includes(1)) for cycle in network.cycles[-9:]} == {(False, True)}
