@@ -10,8 +10,8 @@ from gnuradio import blocks, gr, marc, trellis
 from timing import calls_per_second, itpp, one_core, side_by_side
 
 from gnuradio.marc.channel.randomness import Draws
-from gnuradio.marc.coding import bcjr
 from gnuradio.marc.coding.codes import parse_code
+from gnuradio.marc.coding.trellises import bcjr
 from gnuradio.marc.coding.trellises.trellis import Trellis, compound_trellis
 from gnuradio.marc.engines.batch import BatchEngine
 from gnuradio.marc.engines.flowgraph import FlowgraphEngine
@@ -20,10 +20,10 @@ from gnuradio.marc.kernels import empty
 K, FRAMES = 1021, 48
 
 
-def _bare_kernel(code: Trellis, code_bits: bool = False) -> Callable[[], object]:
-    """On soft bits in its own form, and few enough frames that they stay in the cache."""
+def _bare_kernel(code: Trellis, code_bits: bool = False, frames: int = FRAMES) -> Callable[[], object]:
+    """On soft bits in its own form, and by default few enough frames that they stay in the cache."""
     steps = K + code.tail
-    channel, prior = (empty((rows, FRAMES), np.float32) for rows in (steps * code.outputs, K * code.inputs))
+    channel, prior = (empty((rows, frames), np.float32) for rows in (steps * code.outputs, K * code.inputs))
     for soft in channel, prior:
         soft[:] = np.exp(2 * np.random.default_rng(0).normal(size=soft.shape))
     return lambda: bcjr.bcjr(code, channel, prior, code_bits=code_bits)
@@ -75,6 +75,7 @@ def decode() -> None:
 
     cases = {
         "bare kernel, same outputs": (FRAMES, _bare_kernel(parse_code(code).trellis, code_bits=True)),
+        "bare kernel, 1,024 frames": (1024, _bare_kernel(parse_code(code).trellis, code_bits=True, frames=1024)),
         "1,024 frames": call(1024),
         "1,024 frames, unclipped": call(1024, clip=False),
         "one frame": call(1),
@@ -82,7 +83,7 @@ def decode() -> None:
     frames, works = zip(*cases.values(), strict=True)
     rates, peer = K * np.array(frames) * side_by_side(*works) / 1e6, _itpp_decoder("13", "15")
     for name, rate in zip(cases, rates, strict=True):
-        print(f"{name:26} {rate:6.1f}   {rate / rates[0]:.2f} of the kernel   IT++ {peer:.2f} ({rate / peer:.0f}x)")
+        print(f"{name:26} {rate:6.1f}   {rate / rates[0]:.2f} of the kernel   IT++ {peer:.2f} ({rate / peer:.1f}x)")
 
 
 def _work(name: str, ebn0: float, count: int, engine=None, **keys):

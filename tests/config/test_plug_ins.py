@@ -1,11 +1,13 @@
 """Registering, loading, and what a mistake in a plug-in says."""
 
 import os
+import sys
 
 import numpy as np
+import pydantic
 import pytest
 from gnuradio import marc
-from support import EXAMPLES, load_examples, marc_json
+from support import EXAMPLES, load_examples, marc_json, warnings_in
 from support import marc as command
 
 THRESHOLD = (EXAMPLES / "threshold_relay.py").read_text()
@@ -28,9 +30,11 @@ def test_a_subclass_takes_its_parents_keys_and_changes_nothing_else():
         (THRESHOLD.replace("(marc.RelayStrategy)", ""), "must be a subclass"),
         (THRESHOLD.replace('"threshold"', '"df"'), "df is taken"),
         (THRESHOLD.replace('register("threshold")', "register"), "no name"),
+        (THRESHOLD.replace('"threshold"', '"none"'), "silent relay"),
+        (THRESHOLD + THRESHOLD.replace("class Threshold", "class Twin"), "taken by Threshold"),
         (None, "No such file"),
     ],
-    ids=range(8),
+    ids=range(10),
 )
 def test_a_plug_in_that_fails_to_load_is_named_with_the_cause(text, cause, tmp_path):
     path = tmp_path / "mine.py"
@@ -85,8 +89,7 @@ def test_an_edited_plug_in_is_measured_again_and_its_rows_open_without_it(tmp_pa
     ],
 )
 def test_a_code_that_returns_the_wrong_shape_is_named(method, spoil):
-    load_examples()
-    twice = type(marc.load_scenario(code="twice").channel_code)
+    twice = example_code()
 
     def spoilt(self, *arguments, **options):
         return spoil(getattr(twice, method)(self, *arguments, **options))
@@ -105,3 +108,95 @@ def test_a_scheme_that_returns_the_wrong_shape_is_named_in_every_engine(engine):
 
     with pytest.raises(marc.InputError, match=r"Faulty.destination \(scheme: faulty\)"):
         marc.sweep(marc.load_scenario(scheme="faulty"), ebn0=20, cycles=1, jobs=1, engine=engine)
+
+
+def test_a_helper_that_anothers_would_hide_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    for folder in tmp_path / "a", tmp_path / "b":
+        folder.mkdir()
+        (folder / "my_helper.py").touch()
+        (folder / "mine.py").write_text("import my_helper")
+    marc.load_plugin(tmp_path / "a/mine.py")
+    with pytest.raises(marc.InputError, match=r"a/my_helper.py, not .*b/my_helper.py"):
+        marc.load_plugin(tmp_path / "b/mine.py")
+
+
+def example_code():
+    load_examples()
+    return type(marc.load_scenario(code="twice").channel_code)
+
+
+def errors_of(**keys):
+    return marc.sweep(marc.load_scenario(info_bits=64, **keys), ebn0=12, cycles=256, jobs=1)[0].counts.moments.tolist()
+
+
+def test_a_plug_in_may_work_in_the_arrays_that_it_is_given():
+    @marc.register("scribbler")
+    class Scribbler(marc.Jncd):
+        def source(self, index, payload):
+            sent = super().source(index, payload)
+            payload ^= 1
+            return sent
+
+    @marc.register("scribbling")
+    class Scribbling(example_code()):
+        def decode(self, channel, prior=None, *, code_bits=False):
+            found = super().decode(channel, prior)
+            channel[:] = 0
+            return found
+
+    assert errors_of(scheme="scribbler", code="scribbling") == errors_of(code="twice")
+
+
+def test_a_codes_argument_reaches_it_as_typed():
+    @marc.register("echo")
+    class Echo(example_code()):
+        @classmethod
+        def parse(cls, argument):
+            code = cls()
+            code.argument = argument
+            return code
+
+    assert marc.load_scenario(code="Echo:Codes/001, H").channel_code.argument == "Codes/001, H"
+
+
+def test_a_rate_that_the_length_belies_is_named(caplog):
+    for name, rate in ("optimist", 2 / 3), ("impossible", 3):
+        marc.register(name)(type(name, (example_code(),), {"rate": rate}))
+    assert not warnings_in(caplog)
+    marc.load_scenario(code="optimist")
+    assert "(code: optimist) is 0.667, but 1021 bits become 2042" in warnings_in(caplog)[0]
+    with pytest.raises(marc.InputError, match=r"impossible\) is 3"):
+        marc.load_scenario(code="impossible")
+
+
+def test_symbols_that_are_no_numbers_are_refused():
+    @marc.register("faulty")
+    class Faulty(marc.Jncd):
+        def relay(self, index, heard):
+            sent = super().relay(index, heard)
+            return sent._replace(symbols=sent.symbols * np.nan)
+
+    with pytest.raises(marc.InputError, match=r"Faulty.relay.*NaN"):
+        errors_of(scheme="faulty")
+
+
+@pytest.mark.parametrize(
+    ("base", "field", "cause"),
+    [
+        (marc.Scenario, (int, 1), "must subclass"),
+        (marc.Jncd.scenario_class, (int, ...), "mine of Keyed needs a default"),
+        (marc.Jncd.scenario_class, (list[int], [1]), "mine is a list"),
+    ],
+)
+def test_keys_that_cannot_work_are_named(base, field, cause):
+    with pytest.raises(marc.InputError, match=cause):
+        keys = pydantic.create_model("Keys", __base__=base, mine=field)
+        marc.register("keyed")(type("Keyed", (marc.Jncd,), {"scenario_class": keys}))
+        marc.load_scenario(scheme="keyed")
+
+
+def test_a_scheme_that_describes_no_network_is_told_what_to_set():
+    marc.register("bare")(type("Bare", (marc.Scheme,), dict.fromkeys(["source", "relay", "destination"])))
+    with pytest.raises(marc.InputError, match="has to set sources, transmitters, links"):
+        marc.load_scenario(scheme="bare").build()

@@ -44,6 +44,12 @@ def test_the_python_examples_run(tmp_path):
     assert float(rates["DirectOnly"]) > 5 * float(rates["CautiousRelay"])
 
 
+def test_the_scheme_on_the_page_of_plug_ins_has_its_textbook_rate(tmp_path):
+    printed = run(sys.executable, "-c", listings("docs/plug-ins.md", "python"), cwd=tmp_path)
+    _, low, high = map(float, re.findall(r"=([^,)]+)", printed))
+    assert low < (1 - (10 / 11) ** 0.5) / 2 < high < 1.25 * low
+
+
 def test_the_page_of_keys_is_current():
     assert run(sys.executable, "docs/keys.py", cwd=ROOT) == (ROOT / "docs/keys.md").read_text()
 

@@ -26,12 +26,26 @@ def checked_level(name: str, level_db: float) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Link:
-    """Nodes are numbered: sources first, then relays, then the destination."""
+    """What one node receives of one transmitter, or of several at once.
+
+    Args:
+        receiver: A node's number: sources come first, from 0, then relays, then the destination.
+        transmitters: Their numbers.
+        gains_db: The mean power from each, relative to source 1's at the destination.
+        block_of_symbol: For each symbol, as int32, the fading block that it lies in, counted from 0.
+        fades: Whether each block has a Rayleigh gain.
+        reveals_gains: Whether the `Reception` holds the true gains.
+        antennas: Of the receiver.
+
+    >>> direct = marc.Link(receiver=1, transmitters=(0,), gains_db=(0.0,), block_of_symbol=np.zeros(64, np.int32))
+    >>> direct.length
+    64
+    """
 
     receiver: int
     transmitters: tuple[int, ...]
-    gains_db: tuple[float, ...]  # mean power from each transmitter, relative to source 1's at the destination
-    block_of_symbol: Indices  # its length is how long the receiver listens
+    gains_db: tuple[float, ...]
+    block_of_symbol: Indices
     fades: bool = True
     reveals_gains: bool = True
     antennas: int = 1

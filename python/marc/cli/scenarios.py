@@ -36,4 +36,4 @@ def scenarios(
     for key, value in scenario.as_dict().items():
         text = value if isinstance(value, str) and "," not in value else json.dumps(value)
         remark = f"No effect, since {idle[key]}" if key in idle else type(scenario).model_fields[key].description
-        print(f"{f'{key}: {text}':35} # {remark}")
+        print(f"{f'{key}: {text}':35} # {remark}" if remark else f"{key}: {text}")

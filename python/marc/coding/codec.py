@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import LLRS, Bits, Soft
 from ..checking import checked
-from ..config.registry import culprit
+from ..config.registry import culprit, is_shipped
 from ..errors import InputError
 from .clip import Clip
 from .code import Code, Extrinsic
@@ -21,7 +21,8 @@ class Codec:
 
     def encode(self, bits: Bits) -> Bits:
         shape = self.code.length(len(bits)), bits.shape[1]
-        return checked(lambda: f"what {culprit(self.code, 'encode')} returned", self.code.encode(bits), np.uint8, shape)
+        words = self.code.encode(bits if is_shipped(type(self.code)) else bits.copy())
+        return checked(lambda: f"what {culprit(self.code, 'encode')} returned", words, np.uint8, shape)
 
     def decode(self, channel: Soft, prior: Soft | None = None, *, code_bits: bool = False) -> Extrinsic:
         found = self.code.decode(
@@ -37,7 +38,8 @@ class Codec:
         return self._taken(found, channel, code_bits), state
 
     def _given(self, soft: Soft) -> Soft:
-        return self.clip.limit(soft if self.code.takes_ratios else convert(soft, LLRS))
+        """A user's decoder gets a copy, which it may work in."""
+        return self.clip.limit(soft) if self.code.takes_ratios else self.clip.limit(convert(soft, LLRS)).copy()
 
     def _taken(self, found: tuple[Soft, Soft], channel: Soft, code_bits: bool) -> Extrinsic:
         if not self.code.takes_ratios:

@@ -1,5 +1,7 @@
 """Channel codes by name."""
 
+import logging
+import numbers
 from functools import lru_cache
 
 from ..config import registry
@@ -27,7 +29,19 @@ def parse_code(text: str) -> Code:
 
 @lru_cache(maxsize=64)
 def _parsed(kind: type[Code], argument: str) -> Code:
-    return kind.parse(argument)
+    code = kind.parse(argument)
+    if not (isinstance(code.rate, numbers.Real) and 0 < float(code.rate) <= 1):
+        raise InputError(f"{registry.culprit(code, 'rate')} is {code.rate!r}; allowed: above 0, and up to 1")
+    return code
+
+
+@lru_cache(maxsize=64)  # so that it is said once
+def warn_of_a_doubtful_rate(code: Code, info_bits: int) -> None:
+    """A tail may make the true rate somewhat lower. Any more would shift the curve along Eb/N0."""
+    length = code.length(info_bits)
+    if not 0.99 <= code.rate * length / info_bits <= 1.2:
+        message = "%s is %.3g, but %d bits become %d. Eb/N0 goes by the stated rate."
+        logging.getLogger(__name__).warning(message, registry.culprit(code, "rate"), code.rate, info_bits, length)
 
 
 def parse_convolutional(text: str) -> ConvolutionalCode:

@@ -1,8 +1,10 @@
 """Plug-ins that are a single file."""
 
+import ast
 import hashlib
 import sys
 import traceback
+from importlib.util import find_spec
 from pathlib import Path
 from types import ModuleType
 
@@ -36,6 +38,7 @@ def load_plugin(path: str | Path) -> None:
     if str(file.parent) not in sys.path:
         sys.path.append(str(file.parent))
     try:
+        _check_neighbours(file, text)
         exec(compile(text, file, "exec"), vars(module))
     except (Exception, SystemExit) as error:
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(file)]
@@ -43,3 +46,14 @@ def load_plugin(path: str | Path) -> None:
         raise InputError(f"plug-in {path}{where} failed to load: {type(error).__name__}: {error}") from error
     cloudpickle.register_pickle_by_value(module)  # workers need not have the file
     _loaded[file] = text
+
+
+def _check_neighbours(file: Path, text: bytes) -> None:
+    """Python has one module of each name, so a helper beside this file may be hidden by another's."""
+    nodes = list(ast.walk(ast.parse(text, file)))
+    names = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+    names |= {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module}
+    for name in names:
+        beside = file.with_name(f"{name}.py")
+        if beside.exists() and (found := find_spec(name)) and Path(found.origin or "").resolve() != beside.resolve():
+            raise InputError(f"`import {name}` would give {found.origin}, not {beside}; rename one of them")

@@ -5,6 +5,7 @@ import importlib.metadata
 import inspect
 import logging
 import re
+import sys
 from abc import ABC
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar, NamedTuple, TypeVar
@@ -58,10 +59,21 @@ def register(name: str) -> Callable[[Implementation], Implementation]:
         earlier = _registered.get((implementation.key, name.lower()), implementation)
         if earlier.__module__ != implementation.__module__:
             raise InputError(f"{implementation.key}: {name} is taken by {earlier.__module__}; choose another name")
+        if _are_in_one_file(earlier, implementation):
+            raise InputError(f"{implementation.key}: {name} is taken by {earlier.__name__}; choose another name")
+        if (implementation.key, name.lower()) == ("relay", "none"):
+            raise InputError("relay: none stands for a silent relay; choose another name")
         _registered[implementation.key, name.lower()] = implementation
         return implementation
 
     return decorate
+
+
+def _are_in_one_file(earlier: type, later: type) -> bool:
+    """Not if the file has run again since, nor in a notebook, where a class that was renamed lingers."""
+    module = sys.modules.get(later.__module__)
+    lingers = getattr(module, earlier.__name__, None) is earlier
+    return lingers and earlier.__name__ != later.__name__ and hasattr(module, "__file__")
 
 
 def restore(plug_ins: Iterable[PlugIn]) -> None:

@@ -161,4 +161,4 @@ def _shares_keys(old: str, new: str) -> bool:
     if old == new or not {old, new} <= set(scheme_names()):
         return True
     first, second = scenario_class(old), scenario_class(new)
-    return issubclass(first, second) or issubclass(second, first)
+    return Scenario not in (first, second) and (issubclass(first, second) or issubclass(second, first))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Hashable
 from functools import lru_cache
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -13,7 +14,7 @@ from typing_extensions import Self
 from ..channel.geometry import path_gain_db
 from ..coding.clip import FAST, UNCLIPPED, Clip
 from ..coding.code import Code
-from ..coding.codes import parse_code, split_code
+from ..coding.codes import parse_code, split_code, warn_of_a_doubtful_rate
 from ..config import registry
 from ..config.registry import PlugIn
 from ..config.settings import Settings, idle_if
@@ -32,8 +33,12 @@ def _code_text(value: Any) -> str:
         value = ",".join(value)
     if not isinstance(value, str):
         raise InputError('write a code as a string of octal polynomials, such as "23,35"')
-    text = re.sub(r"\s*([,/:])\s*", r"\1", value.strip().lower())
-    text = re.sub(r"(?:^|(?<=[,/:]))0+(?=\d)", "", text).removeprefix("convolutional:")
+    name, argument = split_code(value)
+    if name in registry.names("code") and not registry.is_shipped(registry.find("code", name)):
+        text = f"{name}:{argument.strip()}".removesuffix(":")  # only its own `parse` knows what may be tidied
+    else:
+        text = re.sub(r"\s*([,/:])\s*", r"\1", value.strip().lower())
+        text = re.sub(r"(?:^|(?<=[,/:]))0+(?=\d)", "", text).removeprefix("convolutional:")
     parse_code(text)
     return text
 
@@ -91,7 +96,10 @@ class Scenario(Settings):
 
     def build(self) -> Any:
         """The `Scheme`: the nodes and links that these settings describe."""
-        return registry.find("scheme", self.scheme)(self)
+        scheme = registry.find("scheme", self.scheme)(self)
+        if unset := [name for name in ("settings", "sources", "transmitters", "links") if not hasattr(scheme, name)]:
+            raise InputError(f"{registry.culprit(scheme, '__init__')} has to set {', '.join(unset)}")
+        return scheme
 
     def registered_names(self) -> list[tuple[str, str]]:
         """Each scheme, relay strategy and code that it names, with its key."""
@@ -176,6 +184,15 @@ class Scenario(Settings):
     def _has_its_schemes_keys(self) -> Self:
         if not isinstance(self, registry.find("scheme", self.scheme).scenario_class):
             raise InputError(f"scheme: {self.scheme} has other keys; change the scheme with load_scenario")
+        return self
+
+    @model_validator(mode="after")
+    def _plug_ins_agree(self) -> Self:
+        for key, value in self:
+            if not isinstance(value, Hashable):
+                raise InputError(f"the key {key} is a {type(value).__name__}; declare it as a tuple, which is frozen")
+        if self.plug_ins("code"):
+            warn_of_a_doubtful_rate(self.channel_code, self.info_bits)
         return self
 
     @model_validator(mode="after")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -13,22 +14,41 @@ from ..arrays import Bits
 from ..channel.link import Link
 from ..channel.signals import Reception, Transmission
 from ..checking import checked
-from ..config.registry import Pluggable, culprit
+from ..config.registry import Pluggable, culprit, is_shipped
 from ..errors import InputError
 from .scenario import Scenario, shared_scheme
 
 
 class Transmitter(NamedTuple):
-    symbols: int  # in a frame
-    side_rows: int  # of side information, which reaches the receivers unharmed
-    energy: float  # of one frame, in symbols of unit power
+    """What a source or relay sends in each cycle.
+
+    Args:
+        symbols: In a frame.
+        side_rows: Of side information, which reaches the receivers unharmed.
+        energy: Of one frame, in symbols of unit power.
+
+    >>> marc.load_scenario("paper").build().transmitters[0] == marc.Transmitter(100, side_rows=0, energy=100)
+    True
+    """
+
+    symbols: int
+    side_rows: int
+    energy: float
 
 
 class Slot(NamedTuple):
-    """A stretch of a cycle's air time."""
+    """A stretch of a cycle's air time.
+
+    Args:
+        symbols: Its length.
+        transmitters: The numbers of the nodes that may send in it.
+
+    >>> marc.load_scenario("paper").build().schedule[2] == marc.Slot(100, transmitters=(2,))
+    True
+    """
 
     symbols: int
-    transmitters: tuple[int, ...]  # the nodes that may send in it
+    transmitters: tuple[int, ...]
 
 
 class Phase(NamedTuple):
@@ -44,6 +64,7 @@ class Scheme(Pluggable):
 
     Nodes hold no state: each call maps a batch of frames to a batch, and no frame affects another. To change one,
     subclass a shipped scheme such as `Jncd`, override `source`, `relay` or `destination`, and `register` the class.
+    For another network, subclass this one, and set `sources`, `transmitters` and `links` in `__init__`.
 
     Args:
         settings: The `Scenario`, whose `build()` passes itself.
@@ -53,7 +74,6 @@ class Scheme(Pluggable):
         sources: How many there are. Nodes are numbered: sources, then relays, then the destination.
         transmitters: For the sources and relays: the `symbols` and `side_rows` of a frame, and its `energy`.
         links: Who receives whom, with which mean gain and which fades.
-        channel_uses: The air time of a cycle, in symbols.
 
     >>> scheme = marc.load_scenario("paper").build()
     >>> [slot.transmitters for slot in scheme.schedule]
@@ -69,7 +89,17 @@ class Scheme(Pluggable):
     sources: int
     transmitters: list[Transmitter]
     links: list[Link]
-    channel_uses: int
+
+    def __init__(self, settings: Scenario) -> None:
+        self.settings = settings
+
+    def __init_subclass__(cls) -> None:
+        inherited, own = super(cls, cls).scenario_class, cls.scenario_class  # type: ignore[misc]
+        if not (isinstance(own, type) and issubclass(own, inherited)):
+            raise InputError(f"{cls.__name__}.scenario_class must subclass the scenario_class that it inherits")
+        for key, field in own.model_fields.items():
+            if field.is_required() and key != "scheme":
+                raise InputError(f"the key {key} of {cls.__name__} needs a default")
 
     @abstractmethod
     def source(self, index: int, payload: Bits) -> Transmission:
@@ -81,12 +111,20 @@ class Scheme(Pluggable):
 
     @abstractmethod
     def destination(self, heard: Sequence[Reception]) -> Bits:
-        """Decisions of shape (sources, information bits, frames), each CRC included. `heard` is as for `relay`."""
+        """Decisions of shape (sources, information bits, frames), each ending with its payload's CRC.
+
+        `heard` is as for `relay`.
+        """
 
     @property
     def schedule(self) -> list[Slot]:
         """A cycle's slots, in order. Unless a scheme says otherwise, each transmitter has one to itself."""
         return [Slot(transmitter.symbols, (node,)) for node, transmitter in enumerate(self.transmitters)]
+
+    @cached_property
+    def channel_uses(self) -> int:
+        """The air time of a cycle, in symbols."""
+        return sum(slot.symbols for slot in self.schedule)
 
     def phases(self, link: Link) -> list[Phase]:
         """For outage."""
@@ -134,7 +172,8 @@ def built(scenario: Scenario) -> Scheme:
 
 def run_source(scheme: Scheme, index: int, payload: Bits) -> Transmission:
     """Engines, blocks and radio nodes call a scheme's nodes through these three, which check what comes back."""
-    return _checked_transmission(scheme, "source", index, scheme.source(index, payload), payload.shape[-1])
+    sent = scheme.source(index, payload.copy())  # errors are counted against the original
+    return _checked_transmission(scheme, "source", index, sent, payload.shape[-1])
 
 
 def run_relay(scheme: Scheme, index: int, received: Sequence[Reception]) -> Transmission:
@@ -161,5 +200,8 @@ def _checked_transmission(scheme: Scheme, method: str, node: int, sent: Transmis
         raise InputError(f"{name} is a {type(sent).__name__}; allowed: a Transmission")
     side = checked(f"`side` of {name}", sent[1], np.float32, (None, frames))
     if len(side) < side_rows:
-        raise InputError(f"`side` of {name} has {len(side)} rows, not {side_rows}")
-    return Transmission(checked(f"`symbols` of {name}", sent[0], np.complex64, (symbols, frames)), side)
+        raise InputError(f"`side` of {name} has {len(side)} rows, not {side_rows}; keep those of the inherited method")
+    sent = Transmission(checked(f"`symbols` of {name}", sent[0], np.complex64, (symbols, frames)), side)
+    if not is_shipped(type(scheme)) and (np.isnan(side).any() or not np.isfinite(sent.symbols).all()):
+        raise InputError(f"{name} holds NaN or infinite symbols, or NaN in `side`")
+    return sent

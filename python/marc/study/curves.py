@@ -111,7 +111,7 @@ def labels(descriptions: Sequence[dict[str, Any]], scenarios: Sequence[Scenario]
         differing = [key for key in differing if key != "fingerprint"]  # only two versions of one plug-in need it
 
     def label(description: dict[str, Any], scenario: Scenario) -> str:
-        paper = scenario_from({"scheme": scenario.scheme}).as_dict() if scenario.scheme in scheme_names() else {}
+        paper = _paper_of(scenario)
         unsaid = {key for key in differing[_ALWAYS_NAMED:] if key in paper and description.get(key) == paper[key]}
         if description.get("relay") == "none":
             unsaid |= scenario.idle_keys().keys()
@@ -119,6 +119,13 @@ def labels(descriptions: Sequence[dict[str, Any]], scenarios: Sequence[Scenario]
         return ", ".join(f"{key} {shown(description[key])}" for key in named)
 
     return list(map(label, descriptions, scenarios))
+
+
+def _paper_of(scenario: Scenario) -> dict[str, Any]:
+    """A plug-in that is not loaded goes by a scheme whose keys it has."""
+    names = [scenario.scheme] if scenario.scheme in scheme_names() else scheme_names()
+    papers = (scenario_from({"scheme": name}).as_dict() for name in names)
+    return next((paper for paper in papers if paper.keys() <= scenario.as_dict().keys()), {})
 
 
 def gather_curves(points: Iterable[Point], measure: Measure, x: str, by_source: bool = False) -> list[Curve]:

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import RATIOS, Array, Reals
 from ...errors import InputError
 from ...kernels import (
+    CLIP_NATS,
     LANES,
     Cell,
     FixedTable,
@@ -54,7 +55,7 @@ class _Converting:
         self._llrs.prefetch(row + _ROWS_AHEAD)
         llr = self._llrs[row].narrowed()
         self._has_nan.value |= llr.is_nan()
-        self._kept[row] = ratio = Ratio.exp(llr).clipped()
+        self._kept[row] = ratio = Ratio(llr.at_least(-CLIP_NATS).at_most(CLIP_NATS).exp())
         return ratio
 
 

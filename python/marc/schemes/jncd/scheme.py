@@ -40,8 +40,10 @@ class Jncd(TwoSourceScheme, AirScheme):
     """Two sources, a relay that XORs its decisions on them, and a destination that decodes it all jointly.
 
     Subclass it to change a node; the subclass runs in every engine, and on the air. The relay is handed a
-    `Reception` from each source, and the destination one from each source and then the relay's. Row 0 of the `side`
-    that `relay` returns is its error probability Pe, with `header_bits: exact` and on the air.
+    `Reception` from each source, and the destination one from each source and then the relay's. With
+    `header_bits: exact`, as in `paper`, row 0 of the `side` that `relay` returns is its error probability Pe. On the
+    air, or if the strategy selects, rows 1 and 2 say whether each source is included. So change what the inherited
+    method returns, as in `sent._replace(symbols=...)`.
 
     Args:
         settings: A `Scenario` with the keys of `jncd`.

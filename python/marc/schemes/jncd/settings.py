@@ -78,10 +78,11 @@ class JncdScenario(TwoSourceScenario):
         once, header = self.iterations == 1, f"header_bits: {self.header_bits}"
         refining = ("refine_channel", "demapper_feedback")
         relaying = ("algorithm", "relay_error", "header_bits", "header_scale", "learn_relay_error")
+        may_use_pe = self.reports or self.plug_ins("relay") or self.plug_ins("scheme")
         iterating = () if self.refines_gains or self.feeds_back else ("iterations", "stop_early")
         return {
             **super().idle_keys(),
-            **idle_if(not (self.reports or self.plug_ins()), f"{header} sends no Pe", "relay_error"),
+            **idle_if(not may_use_pe, f"{header} sends no Pe", "relay_error"),
             **idle_if(not self.header_symbols, f"{header} has no levels", "header_scale"),
             **idle_if(once, "iterations: 1 leaves nothing to stop", "stop_early"),
             **idle_if(
