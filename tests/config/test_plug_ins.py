@@ -69,7 +69,7 @@ def test_an_installed_package_registers_itself_and_a_broken_one_is_named(tmp_pat
 
 def test_an_edited_plug_in_is_measured_again_and_its_rows_open_without_it(tmp_path):
     path, results, rates = tmp_path / "mine.py", tmp_path / "r.csv", []
-    for text in THRESHOLD, THRESHOLD.replace("0.01", "0"), THRESHOLD:
+    for text in THRESHOLD, THRESHOLD.replace("DB = 6", "DB = 60"), THRESHOLD:
         path.write_text(text)
         marc.load_plugin(path)
         scenario = marc.load_scenario("paper", relay="threshold")

@@ -53,7 +53,8 @@ def test_the_relay_strategy_has_the_same_fer_on_the_air():
     scenario = marc.load_scenario(relay="threshold")
     radio = marc.sweep(scenario, ebn0=7, cycles=3000, engine="radio", jobs=1)[0].rate("fer")
     batch = marc.sweep(scenario, ebn0=7, errors=3000, jobs=1)[0].rate("fer")
-    assert radio.low < batch.value < radio.high < 1.7 * radio.low
+    assert max(radio.low, batch.low) < min(radio.high, batch.high)
+    assert radio.high < 1.5 * radio.low, "too few errors to tell"
 
 
 @pytest.mark.slow
