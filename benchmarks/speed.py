@@ -120,6 +120,7 @@ def cycles() -> None:
     print(f"as a flowgraph    {flowgraph:7.0f}   {flowgraph / batch:.2f} of the batch engine")
     for blocks_, relay, ebn0 in (1, "df", 16), (1, "dmf", 16), (4, "df", 3.3), (4, "dmf", 5):
         shared = {"fading_blocks": blocks_, "relay": relay, "pilots": 5, "info_bits": 197, "crc_bits": 0}
+        shared["llr_clip"] = 14  # so that both decode in the same form
         papers = _work("paper", ebn0, 8192, algorithm=2 if relay == "dmf" else 1, header_bits=4, **shared)
         old, new = 8192 * np.array(side_by_side(papers, _work("default", ebn0, 8192, **shared)))
         print(
