@@ -69,7 +69,7 @@ def paper() -> None:
 
 def receiver() -> None:
     """each technique added to those above it: F = 1 at BER 1e-4 (DF 2, DMF), then F = 4 at 1e-3 (DF 2, DMF)"""
-    keys, guesses = {"pilots": 5, "header_bits": 4}, [18.0, 18.0, 5.0, 7.0]
+    keys, guesses = {"pilots": 5, "header_bits": 4, "llr_clip": 14}, [18.0, 18.0, 5.0, 7.0]
     for change in [
         {},
         {"header_scale": "log"},
@@ -78,6 +78,7 @@ def receiver() -> None:
         {"iterations": 8},
         {"interleaver": "dealt"},
         {"demapper_feedback": True},
+        {"llr_clip": "auto"},
     ]:
         keys |= change
         cases = [
