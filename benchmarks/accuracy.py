@@ -106,7 +106,7 @@ def receiver() -> None:
             *(f"{s.value:.2f}+-{s.high - s.value:.2f}" for s in slopes),
             f"down to {lowest:.0e}",
         )
-    for fading, ebn0 in (ONE, 12), (FOUR, 4):
+    for fading, ebn0 in (ONE, 12), (FOUR | {"llr_clip": 14}, 4):
         codes = {"code": ["1,15/13", "turbo-half:1,15/13"]}
         points = marc.sweep(
             marc.load_scenario(**fading), ebn0=ebn0, grid=codes, importance=True, errors=600, cycles=8000
