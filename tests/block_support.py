@@ -5,8 +5,8 @@ import time
 import numpy as np
 from gnuradio import marc
 
-from gnuradio.marc.blocks.link import streams
-from gnuradio.marc.blocks.link.adapter import FrameSink
+from gnuradio.marc.blocks.frames import streams
+from gnuradio.marc.blocks.frames.adapter import FrameSink
 
 
 def collect(graph, scheme, decoder):

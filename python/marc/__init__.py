@@ -23,10 +23,12 @@ _EXPORTS = {
     "api": ["plot", "sweep"],
     "study.point": ["Point"],
     "study.results": ["read_results"],
-    "blocks.link.streams": ["item_lengths"],
+    "blocks.frames.streams": ["item_lengths"],
     "blocks.link.nodes": ["Destination", "Relay", "Source"],
     "blocks.link.network": ["FadingNetwork"],
-    "blocks.link.framing": ["Deframer", "Framer"],
+    "blocks.link.framer": ["Framer"],
+    "blocks.link.deframer": ["Deframer"],
+    "blocks.link.sampling": ["FramesToSamples", "SamplesToFrames"],
     "blocks.link.measuring": ["ConstellationTap", "ErrorCounter", "RandomFrames"],
     "blocks.link.parts": [
         *("ChannelEstimator", "DfRelay", "DmfRelay", "EncoderMapper", "HeaderExtraction", "HeaderInsertion"),
@@ -34,6 +36,7 @@ _EXPORTS = {
     ],
     "blocks.radio.nodes": ["RadioDestination", "RadioRelay", "RadioSource"],
     "blocks.radio.air": ["AirSink", "AirSource"],
+    "blocks.radio.continuous": ["BurstsToStream"],
     "radio.emulator.service": ["simulated_air"],
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -1,11 +1,10 @@
 """Studies from Python: the calls behind `marc ber`, `marc sweep` and `marc plot`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from .arguments import as_type, typed
 from .engines.names import DEFAULT_ENGINE
 from .schemes.loading import load_scenario
 from .schemes.scenario import Scenario
@@ -15,13 +14,13 @@ from .study.definition import Study
 from .study.levels import parse_levels
 from .study.point import Measure, Point
 from .study.running import run_study
+from .theory.predictions import Prediction
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .theory.predictions import Prediction
 
-
+@typed
 def sweep(
     scenario: str | Path | Scenario = "default",
     *,
@@ -57,7 +56,7 @@ def sweep(
         scheme: A class of your own that takes the place of the scenario's, in the batch engine. A class that you
             `register` runs in all three.
         seed: Of every random number.
-        jobs: Processes; one for each core by default.
+        jobs: Processes; by default one for each core, started only if the run is long enough.
         scheduler: The address of a Dask scheduler, whose workers then run the batches.
         results: A CSV file that counts are appended to, and resumed from.
 
@@ -67,11 +66,13 @@ def sweep(
     """
     levels = {name: parse_levels(given) for name, given in (("ebn0", ebn0), ("snr", snr)) if given is not None}
     options = {"errors": errors, "cycles": cycles, "seconds": seconds, "importance": importance, "seed": seed}
-    study = study_of(load_scenario(scenario), grid=grid or {}, engine=engine, **levels, **options)
+    grid = {key: as_type(f"grid[{key!r}]", values, Iterable) for key, values in (grid or {}).items()}
+    study = study_of(load_scenario(scenario), grid=grid, engine=engine, **levels, **options)
     running = run_study(study, jobs=jobs, scheduler=scheduler, results=results, scheme=scheme)
     return [point for point in running if point.stopped_by]
 
 
+@typed
 def plot(
     points: Iterable[Point] | Point,
     path: str | Path | None = None,
@@ -81,7 +82,7 @@ def plot(
     title: str = "",
     by_source: bool = False,
     theory: Prediction | None = None,
-) -> Figure:
+) -> "Figure":
     """A Matplotlib figure with a curve for each scenario, and 95% intervals.
 
     Args:
@@ -99,13 +100,8 @@ def plot(
     """
     from .plots.figures import error_rate_figure, save
 
-    figure = error_rate_figure(
-        gather_curves([points] if isinstance(points, Point) else points, measure, x, by_source),
-        measure,
-        x,
-        title,
-        theory,
-    )
+    points = [points] if isinstance(points, Point) else [as_type("points", point, Point) for point in points]
+    figure = error_rate_figure(gather_curves(points, measure, x, by_source), measure, x, title, theory)
     if path is not None:
         save(figure, Path(path))
     return figure

@@ -119,11 +119,12 @@ class _Describer:
             return self._by_name
         if any(f"{module}.".startswith(f"{package}.") for package in self._own_packages):
             return None
-        return _installed(module.partition(".")[0])
+        return installed_as(module.partition(".")[0])
 
 
 @functools.cache
-def _installed(package: str) -> str | None:
+def installed_as(package: str) -> str | None:
+    """The name and version of a library or a module of Python's own; None for a user's code."""
     try:
         spec = importlib.util.find_spec(package)
     except (ImportError, ValueError):

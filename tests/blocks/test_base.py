@@ -7,8 +7,8 @@ from gnuradio import blocks, gr, marc
 from support import running
 
 from gnuradio.marc.blocks.base import Graph
-from gnuradio.marc.blocks.link import streams
-from gnuradio.marc.blocks.link.adapter import FrameSink
+from gnuradio.marc.blocks.frames import streams
+from gnuradio.marc.blocks.frames.adapter import FrameSink
 
 
 def test_a_plain_top_block_survives_collection_and_ends_with_the_exact_count_despite_a_slow_relay():

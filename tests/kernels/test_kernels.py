@@ -1,8 +1,14 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from gnuradio.marc import InputError
-from gnuradio.marc.kernels import RealRows, Table, kernel, loop
+from gnuradio.marc.kernels import RealRows, Table, copy_across, kernel, loop
 
 
 @kernel
@@ -52,3 +58,33 @@ def test_a_kernel_works_on_some_frames_of_a_batch_where_they_lie(rng):
     values, out = rng.random((3, 70), np.float32), np.zeros((3, 50), np.float32)
     _pick(values[:, 5:37], np.array([2, 1, 0], np.int32), out[:, 9:41])
     assert (out == np.pad(values[::-1, 5:37], ((0, 0), (9, 9)))).all()
+
+
+@given(st.sampled_from(["u1", "f4", "c8", "f8", "i2"]), st.integers(0, 70), st.integers(0, 70), st.booleans())
+def test_a_copy_across_is_numpys_and_touches_nothing_beside_it(dtype, rows, columns, into_view):
+    source = np.random.default_rng(0).integers(1, 200, (rows, columns + 3)).astype(dtype)[:, 1:-2]
+    around = np.zeros((columns + 2, rows + 5), dtype)
+    target = around[1:-1, 2:-3]
+    copy_across(*((source, target.T) if into_view else (source.T, target)))
+    assert (target == source.T).all()
+    assert np.count_nonzero(around) == source.size
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("prelude", "cause"),
+    [
+        ("os.environ['NUMBA_DISABLE_JIT'] = '1'", "unset NUMBA_DISABLE_JIT"),
+        ("sys.modules['llvmlite'] = None", "Numba does not load"),
+        (
+            "import llvmlite.binding as b; b.ExecutionEngine.finalize_object = lambda _: os.stat('')",
+            "cannot be compiled",
+        ),
+    ],
+)
+def test_where_nothing_can_be_compiled_the_command_says_so_in_a_line(prelude, cause, tmp_path):
+    program = f"import os, sys; {prelude}; from gnuradio.marc.cli import main; main()"
+    command = [sys.executable, "-c", program, "ber", "paper", "--ebn0", "5"]
+    done = subprocess.run(command, env=os.environ | {"MARC_CACHE_DIR": str(tmp_path)}, capture_output=True, text=True)
+    assert (done.returncode, "Traceback" in done.stderr) == (2, False), done.stderr
+    assert cause in done.stderr.splitlines()[-1]

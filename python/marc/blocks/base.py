@@ -1,51 +1,29 @@
-"""What every Python block needs in order to be safe: a reference that outlives it, and a way to fail."""
+"""What every Python block needs in order to behave like a stock one, from its start to its disposal."""
 
-import atexit
 import functools
-import os
-import signal
-import sys
 import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 from gnuradio import gr
 
+from .failure import end_program
+from .keeping import Member, keeper_of
+from .wiring import Wiring
+
 WORK_DONE = -1
 Method = TypeVar("Method", bound=Callable[..., Any])
 
-# GNU Radio keeps no reference to a Python block, and crashes if one is collected while its graph runs.
-_unowned: set[Any] = set()
-
-
-class Supervised:
-    """A block that reports its failure to the graph that owns it."""
-
-    def __new__(cls, *arguments: Any, **keywords: Any) -> Any:
-        block = super().__new__(cls)
-        block.owner = None
-        _unowned.add(block)
-        return block
-
-    owner: "Supervised | None"
-
-    def fail(self, error: Exception) -> None:
-        if self.owner is not None:
-            self.owner.fail(error)
-            return
-        print(f"gr-marc: {type(self).__name__} stopped: {error}", file=sys.stderr, flush=True)
-        atexit.register(_exit_with_failure)
-        if callable(signal.getsignal(signal.SIGTERM)):
-            signal.raise_signal(signal.SIGTERM)  # how a program that GRC generated is told to stop
+_starting = threading.Lock()
 
 
 def guarded(method: Method) -> Method:
     """An exception that leaves a block's thread would kill it silently and hang the graph."""
 
     @functools.wraps(method)
-    def call(block: Supervised, *arguments: Any) -> Any:
+    def call(block: "Supervised", *arguments: Any) -> Any:
         try:
-            return method(block, *arguments)
+            return WORK_DONE if block.has_failed else method(block, *arguments)
         except Exception as error:
             block.fail(error)
             return WORK_DONE
@@ -53,35 +31,89 @@ def guarded(method: Method) -> Method:
     return call  # type: ignore[return-value]
 
 
-class Owner(Supervised):
-    """Keeps the blocks that it connects alive for as long as it lives itself."""
+class Supervised(Member):
+    """A block that is told why it starts and stops, and whose failure stops its graph.
 
-    def adopt(self, *endpoints: Any) -> None:
-        for endpoint in endpoints:
-            block = endpoint[0] if isinstance(endpoint, tuple) else endpoint
-            if block is not self:
-                self.__dict__.setdefault("_blocks", {})[id(block)] = block
-                if isinstance(block, Supervised):
-                    block.owner = self
-                    _unowned.discard(block)
+    GNU Radio calls `start` and `stop` around `lock()` and `unlock()` too, and empties every buffer in between.
+    Subclasses override `begin` and `end` instead, which can tell such a pause from a new run.
+    """
 
-    def connect(self, *endpoints: Any) -> None:
-        self.adopt(*endpoints)
-        super().connect(*endpoints)  # type: ignore[misc]
+    gateway: Any  # the C++ half
+    has_failed = False
+    _has_begun = False
+    _detail: Any = None  # the scheduler's record of the block, which only a new run replaces
+
+    def begin(self, wiring: Wiring, resumed: bool) -> None:
+        """Before any block of the graph works. `resumed` is true after `unlock()`."""
+
+    def end(self, finished: bool) -> None:
+        """`finished` is false after `stop()` or `lock()`, which a block cannot tell apart."""
+
+    def start(self) -> bool:
+        with _starting:
+            if not self._has_begun:  # the first block to start begins them all, one after another
+                self._begin_graph()
+            self._has_begun = False
+        return True
+
+    def stop(self) -> bool:
+        try:
+            self.end(self.gateway.detail().done() or self.gateway.finished())
+        except Exception as error:
+            self.fail(error)
+        return True
+
+    def fail(self, error: Exception) -> None:
+        self.has_failed = True
+        keeper = self.top_keeper()
+        if keeper is not None and isinstance(graph := keeper.graph(), Graph):
+            graph.fail(error)
+        else:
+            end_program(self.gateway.name(), error, keeper)
+
+    def to_basic_block(self) -> Any:
+        self.join_the_connecting_graph()
+        return self.gateway.to_basic_block()
+
+    def set_msg_handler(self, port: Any, method: Callable[[Any], Any]) -> None:
+        """GNU Radio's own keeps the bound method, and that circle would delay the block's disposal."""
+        self.gateway.set_msg_handler_pybind(port, method.__name__)
+
+    def ask_again_soon(self) -> None:
+        """Otherwise the scheduler leaves a block that had nothing to give alone for 250 ms."""
+        if hasattr(self.gateway, "set_blkd_input_timer_value"):
+            self.gateway.set_blkd_input_timer_value(2)
+
+    def _begin_graph(self) -> None:
+        wiring = Wiring([self], "", "")
+        if keeper := self.top_keeper():
+            keeper.note_start()
+            wiring = Wiring(keeper.blocks(), keeper.impl.edge_list(), keeper.impl.msg_edge_list())
+        resumed = any(block.gateway.detail() is block._detail for block in wiring.blocks)
+        for block in wiring.blocks:
+            block._detail, block._has_begun, block.has_failed = block.gateway.detail(), True, False
+            block._keep_buffer_sizes()
+            guarded(type(block).begin)(block, wiring, resumed)
+
+    def _keep_buffer_sizes(self) -> None:
+        """GNU Radio stores each buffer's size as its maximum, and in the next run then ignores its minimum."""
+        for port in range(self.gateway.detail().noutputs()):
+            if self.gateway.max_output_buffer(port) >= self.gateway.min_output_buffer(port) > 0:
+                self.gateway.set_max_output_buffer(port, -1)
 
 
-class Composite(Owner, gr.hier_block2):
+class Composite(gr.hier_block2):
     def __init__(self, input_sizes: list[int], output_sizes: list[int]) -> None:
         signatures = (gr.io_signature.makev(len(s), len(s), s or [0]) for s in (input_sizes, output_sizes))
         gr.hier_block2.__init__(self, type(self).__name__, *signatures)
+        keeper_of(self, may_be_connected=False)
 
 
-class Graph(Owner, gr.top_block):
+class Graph(gr.top_block):
     """A top block whose `run` raises what a block raised, and stops cleanly on Ctrl-C."""
 
     def __init__(self) -> None:
         gr.top_block.__init__(self, "marc")
-        _unowned.discard(self)
         self._errors: list[Exception] = []
         self._ended = threading.Event()
 
@@ -96,6 +128,8 @@ class Graph(Owner, gr.top_block):
             gr.top_block_wait_unlocked(self._impl)
             self._ended.set()
 
+        self._errors.clear()
+        self._ended.clear()
         waiter = threading.Thread(target=wait, daemon=True)
         self.start(max_noutput_items)
         waiter.start()
@@ -107,22 +141,3 @@ class Graph(Owner, gr.top_block):
             waiter.join()
         if self._errors:
             raise self._errors[0]
-
-    def release(self) -> None:
-        """Frees the buffers now. A block and its C++ half refer to each other, so they would never go."""
-        self.disconnect_all()
-        _release(self)
-
-
-def _release(owner: Owner) -> None:
-    for block in owner.__dict__.pop("_blocks", {}).values():
-        if isinstance(block, Owner):
-            block.disconnect_all()  # type: ignore[attr-defined]
-            _release(block)
-        if isinstance(block, Supervised):
-            block.__dict__.clear()
-
-
-def _exit_with_failure() -> None:
-    sys.stdout.flush()
-    os._exit(1)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Indices, Samples
+from ..arrays import Indices, Reals, Samples
 from ..errors import InputError
 from ..kernels import ComplexRows, RealRows, Table, kernel, loop
 from .signals import Reception, Transmission
@@ -64,6 +64,15 @@ class Link:
     def mean_powers(self, snr_db: float) -> list[float]:
         """`gains_db` as ratios. None lifts its link above an error-free one."""
         return [10 ** (min(gain, max(ERROR_FREE_DB - snr_db, 0)) / 10) for gain in self.gains_db]
+
+    def measured_snrs(self, received: Reception, transmitter: int) -> Reals:
+        """Each frame's Es/N0 at one antenna, as a ratio: from the gains if there are any, or else from its power."""
+        if self.reveals_gains:
+            gains = received.gains.reshape(len(self.transmitters), -1, len(received.noise))
+            power = np.mean(np.abs(gains[self.transmitters.index(transmitter)]) ** 2, axis=0)
+        else:
+            power = np.mean(np.abs(received.samples) ** 2, axis=0) - received.noise
+        return np.asarray(power / np.maximum(received.noise, 1e-30, dtype=float))
 
     @property
     def draws(self) -> int:

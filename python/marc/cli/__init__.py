@@ -58,7 +58,7 @@ def main() -> NoReturn:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
         if error.errno == errno.EPIPE:
             sys.exit(1)
-        ran = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.ECONNRESET)
+        ran = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.ECONNRESET, errno.ECHILD)
         _fail(
             ": ".join(str(part) for part in (error.filename, error.strerror or error) if part),
             1 if ran else 2,

@@ -98,10 +98,25 @@ def _block_folders() -> list[Path]:
 
 
 def _blocks() -> Finding:
-    if folders := _block_folders():
+    """GRC evaluates the blocks' parameters in its own Python, so that has to import gr-marc too."""
+    folders, companion = _block_folders(), shutil.which("gnuradio-companion")
+    export = "" if folders else f"export GRC_BLOCKS_PATH={shlex.quote(str(shipped('grc')))}"
+    if companion and _ask(_interpreter_of(companion), "from gnuradio.marc import __version__") is None:
+        detail = "GRC can use the blocks only when this Python runs it, as `marc grc` does"
+        start = shlex.join([sys.executable, companion])
+        return Finding("block path", "note", detail, f"marc grc, or: {'; '.join(filter(None, [export, start]))}")
+    if folders:
         return Finding("block path", "ok", f"GRC finds the blocks in {folders[0]}")
-    mend = f"marc grc, or: export GRC_BLOCKS_PATH={shlex.quote(str(shipped('grc')))}"
-    return Finding("block path", "note", "GRC finds the blocks only when `marc grc` starts it", mend)
+    return Finding(
+        "block path", "note", "GRC finds the blocks only when `marc grc` starts it", f"marc grc, or: {export}"
+    )
+
+
+def _interpreter_of(script: str) -> str:
+    with Path(script).open("rb") as file:
+        first_line = os.fsdecode(file.readline(256))
+    pythons = [word for word in first_line.removeprefix("#!").split() if "python" in Path(word).name]
+    return pythons[0] if first_line.startswith("#!") and pythons else sys.executable
 
 
 def _copies() -> Finding:

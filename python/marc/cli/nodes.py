@@ -73,6 +73,8 @@ def node(
         add_node(graph, block, [source], sink)
 
     _run_node(graph, block, seconds, files)
+    if not transmits:
+        block.flush()
     if as_json:
         print_json({"node": role} | dict(block.node.counts))
     else:

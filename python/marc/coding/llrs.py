@@ -5,6 +5,7 @@ import numbers
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arguments import as_type
 from ..arrays import LLRS, Array, Bits, Reals
 from ..checking import checked
 from ..errors import InputError
@@ -33,7 +34,7 @@ def encode(code: str, bits: ArrayLike) -> Bits:
     [1, 1, 0, 1, 1, 1, 0, 0]
     """
     batch = checked("bits", _as_batch("bits", bits), np.uint8, (None, None))
-    codewords = Codec(parse_code(code), UNCLIPPED).encode(batch)
+    codewords = Codec(parse_code(as_type("code", code, str)), UNCLIPPED).encode(batch)
     return codewords.reshape(-1, *np.shape(bits)[1:])
 
 
@@ -55,7 +56,7 @@ def decode(
     >>> (info > 0).tolist()
     [True, False]
     """
-    decoder, limit = parse_code(code), _clip_of(clip)
+    decoder, limit = parse_code(as_type("code", code, str)), _clip_of(clip)
     channel, before = _as_llrs("llrs", llrs), None if prior is None else _as_llrs("prior", prior)
     if before is not None and before.shape[1] != channel.shape[1]:
         raise InputError(f"prior has {before.shape[1]} frames, and llrs {channel.shape[1]}")

@@ -10,11 +10,13 @@ from types import ModuleType
 
 import cloudpickle
 
+from ..arguments import typed
 from ..errors import InputError
 
 _loaded: dict[Path, bytes] = {}  # each file's text when it last ran
 
 
+@typed
 def load_plugin(path: str | Path) -> None:
     """Runs a Python file, so that what it registers can be used. It runs again only once it has changed.
 

@@ -11,6 +11,7 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, field_validator
 from typing_extensions import Self
 
+from ..arguments import without_numpy
 from ..errors import InputError
 from .typed_text import parse_number, typewritten
 
@@ -42,7 +43,7 @@ class Settings(BaseModel):
     def read(cls, values: Mapping[str, Any]) -> Self:
         for key in values:
             if key not in cls.model_fields:
-                raise InputError(f"unknown key {key}; {suggest(key, cls.model_fields)}")
+                raise InputError(f"unknown key {key}; {suggest(str(key), cls.model_fields)}")
         try:
             return cls.model_validate(dict(values))
         except ValidationError as failure:
@@ -103,7 +104,7 @@ class Settings(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _tidy(cls, value: Any, info: ValidationInfo) -> Any:
-        kinds = _kinds(cls, str(info.field_name))
+        kinds, value = _kinds(cls, str(info.field_name)), without_numpy(value)
         if isinstance(value, float) and math.isnan(value):
             raise InputError("a number is needed")
         if not isinstance(value, str):

@@ -42,7 +42,7 @@ class Engine(ABC):
         return min(full, 256), full
 
     def warm_up(self, scenario: Scenario, snr_db: float) -> None:
-        """Loads or compiles the kernels, here and once, so that no worker does and no point is charged for it."""
+        """Loads or compiles the kernels, so that no point is charged for it."""
         self.run(scenario, snr_db, Draws("warm-up", range(1)))
 
     def sample(self, scenario: Scenario, snr_db: float, draws: Draws, proposal: Proposal | None) -> Sample:

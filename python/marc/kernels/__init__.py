@@ -5,6 +5,13 @@ instructions, and Numba compiles the record. Python loops therefore unroll, whic
 trellis or constellation; `loop` is the loop that remains at run time.
 """
 
+from ..errors import InputError
+
+try:
+    import numba  # noqa: F401
+except (ImportError, OSError) as error:
+    raise InputError(f"kernels cannot be compiled, since Numba does not load ({error}); reinstall it") from None
+
 from .cache import cache_folder
 from .control import Cell, Index, loop, when
 from .cores import available_cores
@@ -12,6 +19,7 @@ from .likelihood import CLIP_NATS, Likelihood, Ratio, fold, marginalise, product
 from .memory import empty, empty_like
 from .rows import BitRows, ComplexRows, FixedTable, NumberRows, RealRows, Scratch, SoftRows, Table, WordRows
 from .trace import kernel, scalar_kernel
+from .transposing import copy_across
 from .values import LANES, Complex, Real, Word
 
 __all__ = [
@@ -35,6 +43,7 @@ __all__ = [
     "WordRows",
     "available_cores",
     "cache_folder",
+    "copy_across",
     "empty",
     "empty_like",
     "fold",

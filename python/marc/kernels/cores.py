@@ -1,7 +1,8 @@
 """How many kernels can run at once."""
 
-import os
-
 
 def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may use, within its container's CPU quota."""
+    import loky  # slow to import, and not every command asks
+
+    return int(loky.cpu_count())

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar, cast, get_args, get_type_hints
+from typing import Any, NoReturn, TypeVar, cast, get_args, get_type_hints
 
 import numba
 import numpy as np
@@ -22,9 +22,27 @@ Function = TypeVar("Function", bound=Callable[..., None])
 
 
 def _compile(function: Any, name: str, ingredients: tuple[object, ...], **options: Any) -> Any:
+    if numba.config.DISABLE_JIT:
+        return _refuse_without_a_compiler
     dispatcher = numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True, **options)(function)
     dispatcher._cache = KernelCache(function, name, ingredients)
+    dispatcher.compile = partial(_with_plain_errors, dispatcher.compile)
     return dispatcher
+
+
+def _refuse_without_a_compiler(*arguments: Any) -> NoReturn:
+    raise InputError("kernels cannot be compiled, since Numba's compiler is switched off; unset NUMBA_DISABLE_JIT")
+
+
+def _with_plain_errors(compile_for: Callable[[Any], Any], signature: Any) -> Any:
+    """A system may forbid executable memory, and another Numba or LLVM may not take what a kernel records."""
+    try:
+        return compile_for(signature)
+    except InputError:
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
+        raise InputError(f"kernels cannot be compiled with Numba {numba.__version__} here ({cause})") from error
 
 
 class Kernel:

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from ..arguments import typed
 from ..config import registry
 from ..config.resources import shipped, shipped_names
 from ..config.settings import suggest
@@ -32,6 +33,7 @@ def scenario_class(scheme: str) -> type[Scenario]:
     return found
 
 
+@typed
 def load_scenario(source: str | Path | Scenario = "default", /, **overrides: Any) -> Scenario:
     """A scenario, with some keys changed. A change that has no effect gets a warning.
 

@@ -10,7 +10,7 @@ from ..channel.importance import Proposal
 from ..channel.randomness import Draws
 from ..engines.engine import Engine, Sample
 from .point import Task
-from .workers import Workers
+from .workers.base import Workers
 
 _TRIAL_RUNS = (1 / 8, 1 / 4, 1 / 2, 1, 2)  # in full batches
 _LEAST_CYCLES = 256

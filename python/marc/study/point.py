@@ -1,11 +1,10 @@
 """One point of a curve: what was asked, and what was measured."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 from .. import __version__
+from ..arguments import typed
 from ..engines.names import DEFAULT_ENGINE
 from ..errors import InputError
 from ..revision import MODEL_REVISION
@@ -61,10 +60,9 @@ class Point:
     def counts(self) -> ErrorCounts:
         return self.tally
 
+    @typed
     def rate(self, measure: Measure = "ber", source: int | None = None) -> Rate:
         """The value and 95% interval of a rate: over all sources, or of one (counted from 1)."""
-        if measure not in get_args(Measure):
-            raise InputError(f"measure: {measure} is not allowed; allowed: {', '.join(get_args(Measure))}")
         if source is not None and measure == "per":
             raise InputError("per counts whole cycles, so it has no rate by source; allowed: ber, fer")
         if source is not None and not 1 <= source <= self.counts.sources:

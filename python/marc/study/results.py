@@ -11,6 +11,7 @@ from functools import reduce
 from operator import add
 from pathlib import Path
 
+from ..arguments import typed
 from ..config.typed_text import decode_text, detect_encoding
 from ..errors import InputError
 from .counts import ErrorCounts
@@ -92,6 +93,7 @@ class ResultFile:
         raise InputError(f"{self.path} is not a result file: it lacks the header that `marc ber --results` writes")
 
 
+@typed
 def read_results(*paths: str | Path) -> list[Point]:
     """The points in result files. Runs that differ only in their seed are added together.
 

@@ -1,6 +1,8 @@
 """A whole study: its curves, one point after another."""
 
+import contextlib
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from ..engines.engine import Engine, SchemeMaker
@@ -10,7 +12,8 @@ from .definition import Study
 from .point import Point, Task
 from .results import ResultFile
 from .sweep import Stop, check_task, measure
-from .workers import open_workers
+from .workers.choosing import open_workers
+from .workers.packing import Packer
 
 
 def run_study(
@@ -33,11 +36,11 @@ def run_study(
     if stored:
         stored.check_writable()
         stored.tell_of_stale_rows(task for tasks in curves for task in tasks)
-    for tasks in curves:
-        engine.warm_up(tasks[0].scenario, tasks[0].snr_db)
     stop = Stop(study.errors, study.cycles, study.seconds).or_default()
     plug_ins = list({plug_in for scenario in scenarios for plug_in in scenario.plug_ins()})
-    with open_workers(jobs, scheduler, plug_ins) as workers:
+    packer = Packer(plug_ins, has_users_code=bool(plug_ins or scheme))
+    with contextlib.closing(open_workers(jobs, scheduler, packer)) as workers:
+        workers.warm_up(partial(_warm_up, engine, [tasks[0] for tasks in curves]))
         for tasks in curves:
             for task in tasks:
                 for point in measure(task, engine, stop, workers, stored):
@@ -48,6 +51,11 @@ def run_study(
 
 def scenarios_as_run(study: Study) -> list[Scenario]:
     return list(dict.fromkeys(map(engine_named(study.engine).as_run, study.scenarios())))
+
+
+def _warm_up(engine: Engine, tasks: list[Task]) -> None:
+    for task in tasks:
+        engine.warm_up(task.scenario, task.snr_db)
 
 
 def _tasks(study: Study, engine: Engine, scenario: Scenario) -> list[Task]:

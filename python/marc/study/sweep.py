@@ -17,7 +17,7 @@ from .adaptation import adapt
 from .counts import ErrorCounts
 from .point import Point, Task
 from .results import ResultFile
-from .workers import Workers
+from .workers.base import Workers
 
 
 @dataclass(frozen=True)

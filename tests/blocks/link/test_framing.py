@@ -6,7 +6,7 @@ from block_support import SlowRelay, wire_nodes
 from gnuradio import blocks, gr, marc
 
 from gnuradio.marc.blocks.base import Graph
-from gnuradio.marc.blocks.link.framing import bytes_pdu, pdu_bytes
+from gnuradio.marc.blocks.link.pdus import bytes_pdu, pdu_bytes
 from gnuradio.marc.coding.crc import append_crc
 from gnuradio.marc.radio.transport.packets import Packet, PacketFormat
 

@@ -5,7 +5,7 @@ from gnuradio import blocks, marc
 from support import run_cycles
 
 from gnuradio.marc.blocks.base import Graph
-from gnuradio.marc.blocks.link import streams
+from gnuradio.marc.blocks.frames import streams
 
 
 def replay(stream, value, frames):

@@ -1,14 +1,14 @@
 """Blocks for measuring: random payloads, an error counter, and a tap for constellation displays."""
 
-import itertools
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from gnuradio import gr
 from scipy.signal import lfilter
 
+from ...arguments import check_range, typed
 from ...arrays import Array, Bits, Reals
 from ...channel.nodes import NODE_NAMES
 from ...channel.randomness import Draws
@@ -19,8 +19,12 @@ from ...schemes.scenario import Scenario
 from ...schemes.scheme import Scheme, built
 from ...schemes.two_source.scheme import TwoSourceScheme
 from ..base import Supervised, guarded
-from . import streams
-from .adapter import FrameSource, Ports, SchemeBlock
+from ..frames import streams
+from ..frames.adapter import FrameSource, Owners, Ports, SchemeBlock
+from ..wiring import Wiring
+
+_CYCLES_AT_ONCE = 256
+_NAP_SECONDS = 0.05
 
 
 class RandomFrames(FrameSource):
@@ -28,7 +32,7 @@ class RandomFrames(FrameSource):
 
     Args:
         scenario: The `Scenario` that all connected blocks share.
-        cycles: How many frames each source sends; 0 for no end.
+        cycles: How many frames each source sends; 0 for no end. A graph that runs again sends them again.
         rate: Frames a second; 0 for no limit.
         seed: Of the bits.
 
@@ -41,16 +45,41 @@ class RandomFrames(FrameSource):
     394
     """
 
+    can_resend = True
+
+    @typed
     def __init__(self, scenario: Scenario, cycles: int = 0, rate: float = 0.0, seed: int = 0) -> None:
-        scheme = built(scenario)
-        super().__init__([streams.payload(scheme)] * scheme.sources, _random_batches(scheme, cycles, rate, seed))
+        check_range("cycles", cycles, 0)
+        check_range("rate", rate, 0, math.inf)
+        self._scheme, self._cycles, self._rate, self._seed = built(scenario), cycles or math.inf, rate, seed
+        self._first_cycle = 0  # the one in which frame 0 was sent
+        self._due = 0.0
+        super().__init__([streams.payload(self._scheme)] * self._scheme.sources)
 
+    def oldest_cycle(self) -> int:
+        return self._first_cycle
 
-def _random_batches(scheme: Scheme, cycles: int, rate: float, seed: int) -> Iterator[Sequence[Bits]]:
-    size = min(math.ceil(rate / 20), 256) if rate else 256
-    for done in range(0, cycles, size) if cycles else itertools.count(0, size):
-        yield list(random_payloads(scheme, Draws(seed, range(done, min(done + size, cycles or done + size)))))
-        time.sleep(size / rate if rate else 0)
+    def move_to(self, cycle: int) -> None:
+        self._first_cycle += max(cycle - self.next_cycle, 0)
+        super().move_to(cycle)
+
+    def begin(self, wiring: Wiring, resumed: bool) -> None:
+        super().begin(wiring, resumed)
+        if not resumed and self.next_cycle - self._first_cycle >= self._cycles:
+            self._first_cycle = self.next_cycle
+
+    def next_batch(self, most: int) -> Sequence[Bits] | None:
+        sent = self.next_cycle - self._first_cycle
+        count = int(min(most, _CYCLES_AT_ONCE, self._cycles - sent))
+        if not count:
+            return None
+        if self._rate:
+            time.sleep(min(max(self._due - time.monotonic(), 0), _NAP_SECONDS))
+            if time.monotonic() < self._due:
+                return []
+            count = math.ceil(min(count, self._rate * _NAP_SECONDS))
+            self._due = max(self._due, time.monotonic() - _NAP_SECONDS) + count / self._rate
+        return list(random_payloads(self._scheme, Draws(self._seed, range(sent, sent + count))))
 
 
 class ErrorCounter(SchemeBlock):
@@ -69,29 +98,44 @@ class ErrorCounter(SchemeBlock):
     (1, 1, 2)
     """
 
-    optional_outputs = True
+    optional_outputs = ignores_tags = is_end = True
+    follows_scenario = False
 
+    @typed
     def __init__(self, scenario: Scenario, label: str = "", memory: int = 0) -> None:
+        check_range("memory", memory, 0)
         super().__init__(scenario)
         self._label = label
         self._decay = 1 - 1 / memory if memory else 1.0
+        self.reset()
+
+    def reset(self) -> None:
+        """Sets the counts to zero. Otherwise they go on from one run to the next."""
         self._sums = np.zeros((3, 1))
-        self.frames = self.bit_errors = self.frame_errors = 0
+        self.frames = self.bit_errors = self.frame_errors = self._frames_printed = 0
 
     def ports(self, scheme: Scheme) -> Ports:
         return [streams.payload(scheme), streams.decisions(scheme)], [streams.values()] * 2
 
+    def owners(self, scheme: Scheme) -> Owners:
+        """Both inputs have the source's tags, so only the first one's go on."""
+        return [(0,), ()], [(0,), (0,)]
+
     def process(self, *frames: Bits) -> Sequence[Reals]:
-        wrong = Outcome.compare(frames[0][None], frames[1][None]).wrong_bits[0]
-        self.frames += len(wrong)
+        is_new = np.array(self.cycles) >= self.delivered
+        wrong = Outcome.compare(frames[0][None], frames[1][None]).wrong_bits[0] * is_new
+        self.delivered = max(self.delivered, self.cycles.stop)
+        self.frames += int(is_new.sum())
         self.bit_errors += int(wrong.sum())
         self.frame_errors += int(np.count_nonzero(wrong))
-        events = [wrong / len(frames[0]), wrong > 0, np.ones(len(wrong))]
+        events = [wrong / len(frames[0]), wrong > 0, is_new]
         sums, self._sums = lfilter([1], [1, -self._decay], events, zi=self._sums)
-        return list(sums[:2] / sums[2])
+        return list(sums[:2] / np.maximum(sums[2], 1e-300))
 
-    def stop(self) -> bool:
-        if self._label and self.frames:
+    def end(self, finished: bool) -> None:
+        super().end(finished)
+        if self._label and self.frames > self._frames_printed:
+            self._frames_printed = self.frames
             bits = self.frames * self.scheme.settings.payload_bits
             rates = f"BER {self.bit_errors / bits:.2e}, FER {self.frame_errors / self.frames:.2e}"
             print(
@@ -99,7 +143,6 @@ class ErrorCounter(SchemeBlock):
                 end="",
                 flush=True,
             )
-        return True
 
 
 class ConstellationTap(Supervised, gr.interp_block):
@@ -113,6 +156,7 @@ class ConstellationTap(Supervised, gr.interp_block):
     >>> graph.connect((marc.FadingNetwork(scenario), 4), marc.ConstellationTap(scenario, "relay"), blocks.null_sink(8))
     """
 
+    @typed
     def __init__(self, scenario: Scenario, transmitter: str = "source1") -> None:
         scheme = built(scenario)
         if not isinstance(scheme, TwoSourceScheme) or transmitter not in NODE_NAMES[:3]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...arguments import check_range, typed
 from ...channel.link import checked_level
 from ...channel.randomness import Draws
 from ...channel.signals import Reception, Transmission
@@ -11,27 +12,32 @@ from ...schemes.drawing import random_channel
 from ...schemes.scenario import Scenario
 from ...schemes.scheme import Scheme, built
 from ..base import Composite
-from . import streams
-from .adapter import Ports, SchemeBlock, numbered
+from ..frames import streams
+from ..frames.adapter import Owners, Ports, SchemeBlock, numbered
+from ..frames.chain import change_together
 
 
 class _FadingLink(SchemeBlock):
     def __init__(self, scenario: Scenario, number: int, seed: int | str) -> None:
         self._number, self._seed = number, seed
-        self.ebn0_db, self.blocked, self.next_cycle = 0.0, 0, 0
+        self.ebn0_db, self.blocked, self.skipped_cycles = 0.0, 0, 0
         super().__init__(scenario)
 
     def ports(self, scheme: Scheme) -> Ports:
         transmitters = scheme.links[self._number].transmitters
         return [streams.sent(scheme, node) for node in transmitters], [streams.received(scheme, self._number)]
 
+    def owners(self, scheme: Scheme) -> Owners:
+        transmitters = scheme.links[self._number].transmitters
+        return [(node,) for node in transmitters], [transmitters]
+
     def process(self, *sent: Transmission) -> Sequence[Reception]:
-        scheme, first = self.scheme, self.next_cycle
-        link, self.next_cycle = scheme.links[self._number], first + sent[0].symbols.shape[1]
+        scheme, first = self.scheme, self.skipped_cycles + self.cycles.start
+        link = scheme.links[self._number]
         if self.blocked and link.receiver == scheme.destination_node:
             paths = zip(link.transmitters, link.gains_db, strict=True)
             link = replace(link, gains_db=tuple(-math.inf if t == self.blocked - 1 else gain for t, gain in paths))
-        channel = random_channel(scheme, link, Draws(self._seed, range(first, self.next_cycle)))
+        channel = random_channel(scheme, link, Draws(self._seed, range(first, first + len(self.cycles))))
         return [link.carry(sent, channel, scheme.settings.snr_db(self.ebn0_db))]
 
 
@@ -52,6 +58,7 @@ class FadingNetwork(Composite):
     >>> network.set_ebn0_db(15)  # also while it runs
     """
 
+    @typed
     def __init__(self, scenario: Scenario, ebn0_db: float = 10.0, seed: int | str = 0, blocked: int = 0) -> None:
         scheme = built(scenario)
         super().__init__(
@@ -71,15 +78,17 @@ class FadingNetwork(Composite):
         for link in self._links:
             link.set_scenario(scenario)
 
+    @typed
     def set_ebn0_db(self, ebn0_db: float) -> None:
-        for link in self._links:
-            link.ebn0_db = checked_level("ebn0_db", ebn0_db)
+        change_together(self._links, ebn0_db=checked_level("ebn0_db", ebn0_db))
 
+    @typed
     def set_blocked(self, blocked: int) -> None:
-        for link in self._links:
-            link.blocked = blocked and 1 + numbered("blocked", blocked, self._sources)
+        change_together(self._links, blocked=blocked and 1 + numbered("blocked", blocked, self._sources))
 
+    @typed
     def skip_to(self, cycle: int) -> None:
         """Before the graph runs: the first frames meet the fades and noise of this cycle."""
+        check_range("cycle", cycle, 0)
         for link in self._links:
-            link.next_cycle = cycle
+            link.skipped_cycles = cycle - link.next_cycle

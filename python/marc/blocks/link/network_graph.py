@@ -6,8 +6,8 @@ from ...arrays import Bits
 from ...schemes.scenario import Scenario
 from ...schemes.scheme import built
 from ..base import Graph
-from . import streams
-from .adapter import FrameSink, FrameSource
+from ..frames import streams
+from ..frames.adapter import BatchSource, FrameSink
 from .network import FadingNetwork
 from .nodes import Destination, Relay, Source
 
@@ -22,7 +22,7 @@ def run_network(
 ) -> None:
     """Sends batches of each source's payloads through nodes and fading, and hands over the decisions."""
     scheme, graph = built(scenario), Graph()
-    feed = FrameSource([streams.payload(scheme)] * scheme.sources, payloads)
+    feed = BatchSource([streams.payload(scheme)] * scheme.sources, payloads)
     sink = FrameSink([streams.decisions(scheme)] * scheme.sources, accept)
     network, destination = FadingNetwork(scenario, ebn0_db, seed), Destination(scenario)
     network.skip_to(first_cycle)
@@ -35,7 +35,4 @@ def run_network(
             graph.connect((network, scheme.links.index(link)), (receiver, port))
         if receiver is not destination:
             graph.connect(receiver, (network, node))
-    try:
-        graph.run()
-    finally:
-        graph.release()
+    graph.run()

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
-from ...arrays import Bits
+from ...arguments import typed
+from ...arrays import Bits, Reals
 from ...channel.signals import Reception, Transmission
 from ...schemes.scenario import Scenario
 from ...schemes.scheme import Scheme, built, run_destination, run_relay, run_source, with_declared_side
-from . import streams
-from .adapter import Ports, SchemeBlock, numbered
+from ..frames import streams
+from ..frames.adapter import Owners, Ports, SchemeBlock, numbered
+from ..frames.decoder import DecoderBlock
 
 
 class Source(SchemeBlock):
@@ -24,6 +26,7 @@ class Source(SchemeBlock):
     300
     """
 
+    @typed
     def __init__(self, scenario: Scenario, source: int = 1) -> None:
         self._index = numbered("source", source, built(scenario).sources)
         super().__init__(scenario)
@@ -50,6 +53,7 @@ class Relay(SchemeBlock):
     >>> graph.connect(relay, (network, 2))
     """
 
+    @typed
     def __init__(self, scenario: Scenario, relay: int = 1) -> None:
         self._index = numbered("relay", relay, built(scenario).relays)
         super().__init__(scenario)
@@ -58,13 +62,19 @@ class Relay(SchemeBlock):
         node = scheme.sources + self._index
         return streams.received_by(scheme, node), [streams.sent(scheme, node)]
 
+    def owners(self, scheme: Scheme) -> Owners:
+        node = scheme.sources + self._index
+        return [link.transmitters for link in scheme.links_into(node)], [(node,)]
+
     def process(self, *received: Reception) -> Sequence[Transmission]:
         scheme = self.scheme
         return [with_declared_side(scheme, scheme.sources + self._index, run_relay(scheme, self._index, received))]
 
 
-class Destination(SchemeBlock):
+class Destination(DecoderBlock):
     """The joint decoder: an `at_destination` input for each link into it, and each source's `decisions` out.
+
+    Each frame is tagged with its `cycle`, the `snr_db` (Es/N0) of its direct link and, if it has a CRC, `crc_ok`.
 
     Args:
         scenario: The `Scenario` that all connected blocks share.
@@ -78,5 +88,16 @@ class Destination(SchemeBlock):
     def ports(self, scheme: Scheme) -> Ports:
         return streams.received_by(scheme, scheme.destination_node), [streams.decisions(scheme)] * scheme.sources
 
+    def owners(self, scheme: Scheme) -> Owners:
+        inputs = [link.transmitters for link in scheme.links_into(scheme.destination_node)]
+        return inputs, [(source,) for source in range(scheme.sources)]
+
     def process(self, *received: Reception) -> Sequence[Bits]:
         return list(run_destination(self.scheme, received))
+
+    def direct_snrs(self, source: int, batches: Sequence[Reception]) -> Reals | None:
+        for link, received in zip(self.scheme.links_into(self.scheme.destination_node), batches, strict=True):
+            if source in link.transmitters:
+                snrs: Reals = link.measured_snrs(received, source)
+                return snrs
+        return None

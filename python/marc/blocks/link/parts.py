@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ...arguments import typed
 from ...arrays import LLRS, Bits, Reals
 from ...channel.nodes import NODE_NAMES, RELAY, SOURCES
 from ...channel.signals import Reception, Transmission
@@ -15,8 +16,9 @@ from ...schemes.jncd.scheme import Jncd
 from ...schemes.scenario import Scenario
 from ...schemes.scheme import built
 from ...schemes.two_source.observations import Estimate, Observation
-from . import streams
-from .adapter import Ports, SchemeBlock
+from ..frames import streams
+from ..frames.adapter import Owners, Ports, SchemeBlock
+from ..frames.decoder import DecoderBlock
 
 _FIRST_LINK_TO_DESTINATION = 2
 
@@ -25,6 +27,7 @@ class Part(SchemeBlock):
     scheme: Jncd
     nodes: tuple[str, ...] = ()  # the methods of the scheme that it stands in for
 
+    @typed
     def __init__(self, scenario: Scenario) -> None:
         if not isinstance(built(scenario), Jncd):
             raise InputError(f"{type(self).__name__} is a part of scheme jncd, not {scenario.scheme}; use the nodes")
@@ -45,6 +48,7 @@ class FramePart(Part):
 
     transmitters: tuple[str, ...] = NODE_NAMES[:3]
 
+    @typed
     def __init__(self, scenario: Scenario, transmitter: str = "source1") -> None:
         if transmitter not in self.transmitters:
             raise InputError(f"transmitter: {transmitter} is not allowed; allowed: {', '.join(self.transmitters)}")
@@ -139,6 +143,9 @@ class _RelayPart(Part):
             raise InputError(f"{type(self).__name__} needs relay: {self.protocol}, not {scheme.settings.relay}")
         return [streams.demapped(scheme, source) for source in SOURCES], [streams.mapped(scheme, RELAY)]
 
+    def owners(self, scheme: Jncd) -> Owners:
+        return [(source,) for source in SOURCES], [(RELAY,)]
+
     def process(self, *received: Observation) -> Sequence[Transmission]:
         return [self.scheme.map_at_relay(self.clipped(received))]
 
@@ -205,8 +212,10 @@ class HeaderExtraction(Part):
         return [self.scheme.extract_header(estimates[0])]
 
 
-class JncdDecoder(Part):
+class JncdDecoder(Part, DecoderBlock):
     """Inputs: the `demapped` items of source 1, source 2 and the relay, then its Pe. Each source's `decisions` out.
+
+    They have the tags that a `Destination` gives.
 
     Args:
         scenario: One of `jncd`, which all connected blocks share.
@@ -222,6 +231,13 @@ class JncdDecoder(Part):
     def ports(self, scheme: Jncd) -> Ports:
         inputs = [*(streams.demapped(scheme, node) for node in (*SOURCES, RELAY)), streams.values()]
         return inputs, [streams.decisions(scheme)] * 2
+
+    def owners(self, scheme: Jncd) -> Owners:
+        return [(node,) for node in (*SOURCES, RELAY, RELAY)], [(source,) for source in SOURCES]
+
+    def direct_snrs(self, source: int, batches: Sequence[Observation]) -> Reals:
+        snrs: Reals = batches[source].estimate.snrs().mean(axis=0)
+        return snrs
 
     def process(self, *batches: Any) -> Sequence[Bits]:
         return list(self.scheme.joint_decoder.decode(self.clipped(batches[:-1]), batches[-1].clip(0, 0.5)))

@@ -1,27 +1,41 @@
 """The simulated air as two blocks, with the ports, tags and messages of the USRP source and sink."""
 
+import logging
+from typing import Any
+
 import numpy as np
 import pmt
 from gnuradio import gr
 
+from ...arguments import check_range, typed
 from ...arrays import Array, Samples
 from ...channel.nodes import NODE_NAMES
 from ...errors import InputError
 from ...radio.emulator.service import RemoteAir, SharedAir
-from ...radio.mac.nodes import TimedBurst
 from ...radio.waveforms.waveform import SAMPLE_RATE
 from ..base import Supervised, guarded
+from ..wiring import Wiring
 from . import usrp_tags as tags
+from .bursts import BurstReader
+
+_COMMAND = pmt.intern("command")
+
+log = logging.getLogger(__name__)
 
 
 class _AirBlock(Supervised, gr.sync_block):
-    def __init__(self, air: SharedAir | str, node: str, sample_rate: float, transmits: bool) -> None:
+    def __init__(self, air: SharedAir | str | int, node: str, sample_rate: float, transmits: bool) -> None:
         if node not in NODE_NAMES:
             raise InputError(f"node: {node} is not allowed; allowed: {', '.join(NODE_NAMES)}")
+        check_range("sample_rate", sample_rate, 1)
         gr.sync_block.__init__(self, type(self).__name__, [np.complex64] * transmits, [np.complex64] * (not transmits))
-        self._air = RemoteAir(air) if isinstance(air, str) else air
+        self._air = air if isinstance(air, SharedAir) else RemoteAir(str(air))
         self._node, self._rate = NODE_NAMES.index(node), sample_rate
-        self.message_port_register_in(pmt.intern("command"))
+        self.message_port_register_in(_COMMAND)
+        self.set_msg_handler(_COMMAND, self.ignore_command)
+
+    def ignore_command(self, command: Any) -> None:
+        log.warning("The command %.60s has no effect, since the simulated air has no radio to set.", command)
 
 
 class AirSource(_AirBlock):
@@ -40,42 +54,51 @@ class AirSource(_AirBlock):
     ['rx_freq', 'rx_rate', 'rx_time']
     """
 
+    @typed
     def __init__(
-        self, air: SharedAir | str, node: str, sample_rate: float = SAMPLE_RATE, frequency: float = 1.25e9
+        self, air: SharedAir | str | int, node: str, sample_rate: float = SAMPLE_RATE, frequency: float = 1.25e9
     ) -> None:
         super().__init__(air, node, sample_rate, transmits=False)
         self._frequency = frequency
         self._waiting: Samples = np.empty(0, np.complex64)
-        self._expected: int | None = None
+        self._time = 0  # of the first of them
+        self._is_on = self._needs_tags = False
+        self.ask_again_soon()
+
+    def begin(self, wiring: Wiring, resumed: bool) -> None:
+        self._is_on = self._air.switch_on(self._node, resume=resumed)
+        if not self._is_on:
+            raise InputError(f"{NODE_NAMES[self._node]} is already on this air; stop the other one first")
+        self._needs_tags = True
+        if not resumed:
+            self._waiting = self._waiting[:0]
+
+    def end(self, finished: bool) -> None:
+        if self._is_on:
+            self._is_on = False
+            self._air.switch_off(self._node)
 
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        if self._expected is None:
-            if not self._air.switch_on(self._node):
-                raise InputError(f"{NODE_NAMES[self._node]} is already on this air; stop the other one first")
-            self._expected = -1
         if not len(self._waiting):
             time, self._waiting = self._air.receive(self._node)
             if not len(self._waiting):
                 return 0
-            if time != self._expected:
-                values = (
-                    tags.time_tag(time, self._rate),
-                    pmt.from_double(self._rate),
-                    pmt.from_double(self._frequency),
-                )
-                for key, value in zip((tags.RX_TIME, tags.RX_RATE, tags.RX_FREQ), values, strict=True):
-                    self.add_item_tag(0, self.nitems_written(0), key, value)
-            self._expected = time + len(self._waiting)
+            self._needs_tags |= time != self._time
+            self._time = time
+        if self._needs_tags:
+            self._needs_tags = False
+            values = (
+                tags.time_tag(self._time, self._rate),
+                pmt.from_double(self._rate),
+                pmt.from_double(self._frequency),
+            )
+            for key, value in zip((tags.RX_TIME, tags.RX_RATE, tags.RX_FREQ), values, strict=True):
+                self.add_item_tag(0, self.nitems_written(0), key, value)
         count = min(len(self._waiting), len(output_items[0]))
         output_items[0][:count], self._waiting = self._waiting[:count], self._waiting[count:]
+        self._time += count
         return count
-
-    def stop(self) -> bool:
-        if self._expected is not None:
-            self._air.switch_off(self._node)
-        self._expected = None
-        return True
 
 
 class AirSink(_AirBlock):
@@ -90,33 +113,19 @@ class AirSink(_AirBlock):
     >>> graph.connect(marc.RadioSource(scenario, 1), marc.AirSink(marc.simulated_air(scenario), "source1"))
     """
 
-    def __init__(self, air: SharedAir | str, node: str, sample_rate: float = SAMPLE_RATE) -> None:
+    @typed
+    def __init__(self, air: SharedAir | str | int, node: str, sample_rate: float = SAMPLE_RATE) -> None:
         super().__init__(air, node, sample_rate, transmits=True)
         self.message_port_register_out(tags.ASYNC_MSGS)
-        self._parts: list[Samples] = []
-        self._time = self._lacking = 0
+        self._reader = BurstReader(sample_rate)
+
+    def begin(self, wiring: Wiring, resumed: bool) -> None:
+        self._reader = BurstReader(self._rate)
 
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        samples = input_items[0]
-        if not self._lacking:
-            lengths = self.get_tags_in_window(0, 0, len(samples), tags.LENGTH)
-            skipped = min((tag.offset - self.nitems_read(0) for tag in lengths), default=len(samples))
-            if skipped:
-                return int(skipped)
-            times = self.get_tags_in_window(0, 0, 1, tags.TX_TIME)
-            if not times:
-                raise InputError("a burst has no tx_time tag; the simulated air takes only timed bursts")
-            self._time, self._lacking = (
-                tags.tagged_time(times[0].value, self._rate),
-                pmt.to_long(lengths[0].value),
-            )
-        part = samples[: self._lacking].copy()
-        self._parts.append(part)
-        self._lacking -= len(part)
-        if not self._lacking:
-            in_time = self._air.transmit(self._node, TimedBurst(self._time, np.concatenate(self._parts)))
-            event = "burst_ack" if in_time else "time_error"
-            self.message_port_pub(tags.ASYNC_MSGS, tags.async_message(event, self._time, self._rate))
-            self._parts.clear()
-        return len(part)
+        count, burst = self._reader.read(self, input_items[0])
+        if burst is not None:
+            event = "burst_ack" if self._air.transmit(self._node, burst) else "time_error"
+            self.message_port_pub(tags.ASYNC_MSGS, tags.async_message(event, burst.time, self._rate))
+        return count

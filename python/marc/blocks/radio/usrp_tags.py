@@ -33,5 +33,9 @@ def async_message(event: str, samples: int, rate: float) -> Any:
 
 
 def async_events(message: Any) -> list[str]:
-    codes = pmt.dict_ref(pmt.cdr(message), _EVENT_CODE, pmt.PMT_NIL)
-    return [pmt.symbol_to_string(pmt.nth(i, codes)) for i in range(pmt.length(codes))]
+    """None at all, if it is no message of a USRP sink's."""
+    try:
+        codes = pmt.dict_ref(pmt.cdr(message), _EVENT_CODE, pmt.PMT_NIL)
+        return [pmt.symbol_to_string(pmt.nth(i, codes)) for i in range(pmt.length(codes))]
+    except (RuntimeError, TypeError, ValueError):
+        return []

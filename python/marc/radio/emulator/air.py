@@ -20,6 +20,7 @@ from .settings import AirSettings
 _LARGEST_GAIN_DB = 30  # what an error-free link becomes: a converter has to hold the other links too
 _LONGEST_OVERFLOW = 0.01  # seconds
 _MOST_QUEUED = 256  # bursts
+_DEVICE_BUFFER = 0.25  # seconds of samples that a radio keeps for a host that has paused
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +29,7 @@ log = logging.getLogger(__name__)
 class _Radio:
     oscillator: Oscillator
     position: int  # device time of the next sample that it receives
+    is_on: bool = True
     arriving: list[TimedBurst] = field(default_factory=list)
     sending: list[tuple[int, int]] = field(default_factory=list)
 
@@ -95,21 +97,31 @@ class Air:
         self._receivers = [FrontEnd(settings, rng, level) for rng in self._rngs]
         self._radios: dict[int, _Radio] = {}
 
-    def switch_on(self, node: int) -> None:
-        clock = Oscillator(self.settings, self._clock_rngs[node], self.now)
-        self._radios[node] = _Radio(clock, clock.epoch + math.ceil(clock.elapsed(self.now)))
+    def switch_on(self, node: int, *, resume: bool = False) -> None:
+        """With `resume`, it is the radio that was switched off, whose clock has run on."""
+        if not (resume and node in self._radios):
+            clock = Oscillator(self.settings, self._clock_rngs[node], self.now)
+            self._radios[node] = _Radio(clock, clock.now(self.now))
+        radio = self._radios[node]
+        if not self._keeps_up(radio):
+            radio.position = radio.oscillator.now(self.now)
+        radio.is_on = True
 
     def switch_off(self, node: int) -> None:
-        self._radios.pop(node, None)
+        self._radios[node].is_on = False
 
     def true_times(self) -> dict[int, float]:
         """How far each radio that is on has received."""
-        return {node: radio.oscillator.true_time(radio.position) for node, radio in self._radios.items()}
+        return {node: radio.oscillator.true_time(radio.position) for node, radio in self._radios.items() if radio.is_on}
+
+    def _keeps_up(self, radio: _Radio) -> bool:
+        behind = self.now - radio.oscillator.true_time(radio.position)
+        return radio.is_on or behind < _DEVICE_BUFFER * self.settings.sample_rate
 
     def transmit(self, node: int, burst: TimedBurst) -> bool:
         """False if the burst came too late, and was dropped."""
         radio = self._radios.get(node)
-        if radio is None or len(radio.sending) >= _MOST_QUEUED:
+        if radio is None or not self._keeps_up(radio) or len(radio.sending) >= _MOST_QUEUED:
             return False
         start = radio.oscillator.true_time(burst.time)
         if start < self.now or self._rngs[node].random() < self.settings.late_share:
@@ -117,7 +129,7 @@ class Air:
         radio.sending.append((burst.time, burst.time + len(burst.samples)))
         samples = self._transmitters[node].distort(burst.samples)
         for to, listener in self._radios.items():
-            if path := self._paths.get((node, to)):
+            if (path := self._paths.get((node, to))) and self._keeps_up(listener):
                 listener.arriving.append(TimedBurst(*path.carry(samples, start, radio.oscillator, listener.oscillator)))
         return True
 

@@ -12,6 +12,7 @@ from ..waveforms.single_carrier.pulse import PULSE, SAMPLES_PER_SYMBOL
 from .settings import AirSettings
 
 _SCATTERERS = 12
+_REACH = 2  # samples by which interpolation spreads a burst, each way
 _PULSE_CORRELATION = np.correlate(PULSE, PULSE, "full")[len(PULSE) - 1 :]
 
 
@@ -31,6 +32,10 @@ class Oscillator:
 
     def true_time(self, device_time: int) -> float:
         return (device_time - self.epoch - self.fraction) / self.rate
+
+    def now(self, true_time: float) -> int:
+        """The device time of the next sample."""
+        return self.epoch + math.ceil(self.elapsed(true_time))
 
     def elapsed(self, true_time: float) -> float:
         """Device time less the epoch, which is too large for a float to keep fractions beside."""
@@ -81,20 +86,21 @@ class Path:
             self._scatter()
         arrival = receiver.elapsed(start + self._delay)
         lag, step = settings.echo_symbols * SAMPLES_PER_SYMBOL, sender.rate / receiver.rate
-        first = math.ceil(arrival)
-        received = np.zeros(math.ceil((len(samples) + lag) / step), np.complex64)
-        _add_resampled(samples, (first - arrival) * step, step, np.complex64(1), received)
+        first, length = math.ceil(arrival) - _REACH, math.ceil((len(samples) + lag) / step)
+        received = np.zeros(length + 2 * _REACH, np.complex64)
+        padded, position = np.pad(samples, 2 * _REACH), 2 * _REACH + (first - arrival) * step
+        _add_resampled(padded, position, step, np.complex64(1), received)
         if self._echo:
-            _add_resampled(samples, (first - arrival) * step - lag, step, np.complex64(self._echo), received)
+            _add_resampled(padded, position - lag, step, np.complex64(self._echo), received)
 
         # The two rays together have unit energy, so that Es/N0 is what was asked for.
         overlap = np.interp(lag, np.arange(len(_PULSE_CORRELATION)), _PULSE_CORRELATION)
         energy = 1 + abs(self._echo) ** 2 + 2 * self._echo.real * overlap
-        times = start + np.arange(0, len(received), MIXING_BLOCK)
+        times = start + np.arange(0, length, MIXING_BLOCK)
         offset = (sender.rate - receiver.rate) * settings.carrier_hz / settings.sample_rate
         phase = 2 * math.pi * (offset * start % 1) + self._phase_noise(len(times))
         envelope = self._fade(times) * np.exp(1j * phase) * (self._gain / math.sqrt(energy + 1e-9))
-        return receiver.epoch + first, received * oscillator(offset, len(received), envelope)
+        return receiver.epoch + first, received * np.pad(oscillator(offset, length, envelope), _REACH, "edge")
 
     def _fade(self, times: Array) -> Array | float:
         return np.exp(2j * math.pi * np.outer(times, self._dopplers)) @ self._amplitudes if self._fades else 1.0

@@ -2,16 +2,19 @@
 
 import contextlib
 import errno
+import math
 import socket
 import socketserver
 import struct
 import threading
 import time
+import weakref
 from io import BufferedIOBase
 from typing import IO, Any
 
 import numpy as np
 
+from ...arguments import check_range, typed
 from ...channel.link import checked_level
 from ...channel.randomness import generators
 from ...errors import InputError
@@ -25,7 +28,7 @@ CHUNK = 8192
 _PATIENCE = 0.1  # seconds
 _LONGEST_BURST = 1 << 20
 _MESSAGE = struct.Struct("!cBqI")  # kind, node, device time, number of samples
-_SWITCH_ON, _RECEIVE, _TRANSMIT, _ANSWER = b"o", b"r", b"t", b"a"
+_SWITCH_ON, _RESUME, _SWITCH_OFF, _RECEIVE, _TRANSMIT, _ANSWER = b"o", b"c", b"f", b"r", b"t", b"a"
 
 
 class SharedAir:
@@ -37,11 +40,11 @@ class SharedAir:
         self._changed = threading.Condition()
         self._started = time.monotonic()
 
-    def switch_on(self, node: int) -> bool:
+    def switch_on(self, node: int, *, resume: bool = False) -> bool:
         """False if that node is already on."""
         with self._changed:
             if is_free := node not in self.air.true_times():
-                self.air.switch_on(node)
+                self.air.switch_on(node, resume=resume)
             return is_free
 
     def switch_off(self, node: int) -> None:
@@ -71,6 +74,7 @@ class SharedAir:
         return received
 
 
+@typed
 def simulated_air(
     scenario: Scenario, ebn0_db: float = 20.0, seed: int = 0, speed: float = 1.0, **settings: Any
 ) -> SharedAir:
@@ -86,12 +90,13 @@ def simulated_air(
     >>> air = marc.simulated_air(marc.load_scenario(), ebn0_db=15, speed=0, blocked="source1")
     >>> antenna = marc.AirSource(air, "destination")
     """
+    check_range("speed", speed, 0, math.inf)
     snr_db = scenario.snr_db(checked_level("ebn0_db", ebn0_db))
     return SharedAir(Air(scenario, air_settings(settings, scenario), snr_db, generators(seed)), speed)
 
 
 class AirServer(socketserver.ThreadingTCPServer):
-    """Serves on loopback only. A node's radio is on for as long as its connection is open."""
+    """Serves on loopback only. A node's radio goes off when its connection closes."""
 
     daemon_threads = allow_reuse_address = True
 
@@ -108,23 +113,34 @@ class _Connection(socketserver.StreamRequestHandler):
     disable_nagle_algorithm = True
 
     def handle(self) -> None:
-        air = self.server.air
-        with contextlib.suppress(OSError), contextlib.ExitStack() as switched_on:
+        self._switched_on: set[int] = set()
+        with contextlib.suppress(OSError):
             while True:
                 kind, node, burst = _read(self.rfile)
-                if kind == _SWITCH_ON:
-                    burst = TimedBurst(air.switch_on(node), burst.samples[:0])
-                    if burst.time:
-                        switched_on.callback(air.switch_off, node)
-                elif kind == _TRANSMIT:
-                    burst = TimedBurst(air.transmit(node, burst), burst.samples[:0])
-                else:
-                    burst = air.receive(node)
-                self.connection.sendall(_encode(_ANSWER, node, burst))
+                self.connection.sendall(_encode(_ANSWER, node, self._answer(kind, node, burst)))
+
+    def finish(self) -> None:
+        for node in self._switched_on:
+            self.server.air.switch_off(node)
+        super().finish()
+
+    def _answer(self, kind: bytes, node: int, burst: TimedBurst) -> TimedBurst:
+        """The samples that were asked for, or in the place of a time, whether it was done."""
+        air, done = self.server.air, False
+        if kind == _RECEIVE:
+            return air.receive(node)
+        if kind == _TRANSMIT:
+            done = air.transmit(node, burst)
+        elif kind in (_SWITCH_ON, _RESUME) and (done := air.switch_on(node, resume=kind == _RESUME)):
+            self._switched_on.add(node)
+        elif kind == _SWITCH_OFF and (done := node in self._switched_on):
+            self._switched_on.remove(node)
+            air.switch_off(node)
+        return TimedBurst(done, burst.samples[:0])
 
 
 class RemoteAir:
-    """A `SharedAir` in another process."""
+    """A `SharedAir` in another process. The connection lasts until this is discarded."""
 
     def __init__(self, address: str) -> None:
         try:
@@ -133,13 +149,15 @@ class RemoteAir:
             raise InputError(f"no simulated air at {address} ({error.strerror}); start one with `marc air`") from None
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._answers = self._socket.makefile("rb")
+        for end in self._answers, self._socket:
+            weakref.finalize(self, end.close).atexit = False  # a graph may still be running then
 
-    def switch_on(self, node: int) -> bool:
-        return bool(self._ask(_SWITCH_ON, node).time)
+    def switch_on(self, node: int, *, resume: bool = False) -> bool:
+        return bool(self._ask(_RESUME if resume else _SWITCH_ON, node).time)
 
     def switch_off(self, node: int) -> None:
-        self._answers.close()
-        self._socket.close()
+        with contextlib.suppress(OSError):  # with the air gone, it is off
+            self._ask(_SWITCH_OFF, node)
 
     def transmit(self, node: int, burst: TimedBurst) -> bool:
         return bool(self._ask(_TRANSMIT, node, burst).time)

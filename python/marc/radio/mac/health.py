@@ -17,6 +17,8 @@ class HealthReport:
     def __init__(self, name: str, node: Node) -> None:
         self._name, self._node = name, node
         self._before: Counter[str] = Counter()
+        self.cures: dict[str, str] = {}  # beside the usual ones, by the name of a count
+        self.if_deaf = ""  # what to say once, should no burst come
 
     def summary(self) -> str:
         counts = ", ".join(f"{name} {count}" for name, count in sorted(self._node.counts.items()) if count)
@@ -26,5 +28,9 @@ class HealthReport:
         """On what has gone wrong since the last call."""
         counts = Counter(dict(self._node.counts))
         grown, self._before = counts - self._before, counts
-        cures = _ADVICE | {"mismatched": self._node.receiver.mismatch}
-        return [f"{self._name}: {cure}" for name, cure in cures.items() if grown[name]]
+        cures = _ADVICE | self.cures | {"mismatched": self._node.receiver.mismatch}
+        lines = [cure for name, cure in cures.items() if grown[name]]
+        if self.if_deaf and self._node.listens and not any(name.endswith("detected") for name in +counts):
+            lines.append(self.if_deaf)
+            self.if_deaf = ""
+        return [f"{self._name}: {line}" for line in lines]

@@ -43,6 +43,10 @@ class Node:
         self.received = self.receiver.feed(device_time, samples)
         return self._respond()
 
+    def restart(self) -> None:
+        """The next samples have nothing to do with the earlier ones."""
+        self.receiver.forget()
+
     def _respond(self) -> list[TimedBurst]:
         return []
 
@@ -77,6 +81,10 @@ class SourceNode(_Transmitter):
         self._run = run or 1 + secrets.randbelow(RUN_IDS - 1)
         self.listens = timing == "follow" and index != _LEADER
         self._now = self._free_from = 0
+
+    def restart(self) -> None:
+        super().restart()
+        self._free_from = 0
 
     def feed(self, device_time: int, samples: Samples) -> list[TimedBurst]:
         if device_time + HOLD_SAMPLES < self._now:
@@ -129,6 +137,10 @@ class RelayNode(_Transmitter):
         self._free_from = -math.inf
         # Below the SNR at which capacity equals the rate, a source's bits would only spoil the other's.
         self._most_noise = 1 / (2**link.scheme.settings.info_bits_per_symbol - 1)
+
+    def restart(self) -> None:
+        super().restart()
+        self._assembler, self._free_from = CycleAssembler(), -math.inf
 
     def _respond(self) -> list[TimedBurst]:
         link, waveform = self.link, self.link.waveform
@@ -199,6 +211,11 @@ class DestinationNode(Node):
     def flush(self) -> None:
         self.received = self.receiver.flush()
         self._decode(math.inf)
+
+    def restart(self) -> None:
+        self.flush()
+        super().restart()
+        self._assembler, self._delay, self._first_burst = CycleAssembler(), None, math.inf
 
     def _respond(self) -> list[TimedBurst]:
         self._decode(self.receiver.settled)

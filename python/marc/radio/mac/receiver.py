@@ -77,7 +77,7 @@ class BurstReceiver:
     def feed(self, device_time: int, samples: Samples) -> list[Burst]:
         """`device_time` is that of the first sample, as a count of samples."""
         if self.origin is None:
-            self.origin = device_time
+            self.origin = device_time - self.now
         gap, bursts = device_time - self.origin - self.now, []
         if 0 < gap <= _LONGEST_FILL:
             self._append(np.zeros(gap, np.complex64))
@@ -98,6 +98,13 @@ class BurstReceiver:
         bursts = self._process()
         self._restart(end)
         return bursts
+
+    def forget(self) -> None:
+        """Its clock and its tracks, and the samples that it still holds."""
+        self.origin = None
+        self.tracks.clear()
+        self._unread.clear()
+        self._restart(self.now)
 
     def _restart(self, time: int) -> None:
         self._buffer = np.zeros(2 * self._kind.mark_offset, np.complex64)

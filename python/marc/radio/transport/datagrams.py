@@ -17,10 +17,11 @@ class DatagramQueue:
         self.packets: deque[Packet] = deque()
         self.accepted = self.dropped = 0
 
-    def put(self, datagram: bytes) -> None:
+    def put(self, datagram: bytes) -> bool:
+        """False if it was dropped."""
         if len(datagram) > MAX_DATAGRAM or len(self.packets) >= self._most_packets:
             self.dropped += 1
-            return
+            return False
         whole, tag = len(datagram).to_bytes(2) + datagram, self.accepted % 2**16
         self.packets.extend(
             [
@@ -29,6 +30,7 @@ class DatagramQueue:
             ]
         )
         self.accepted += 1
+        return True
 
 
 class DatagramAssembler:
@@ -62,9 +64,13 @@ class StreamAssembler:
     def __init__(self) -> None:
         self._expected = 0
 
+    def lost_before(self, packet: Packet) -> int:
+        return (packet.number - self._expected) % NUMBERS if packet.kind == Kind.STREAM else 0
+
     def accept(self, packet: Packet) -> bytes:
+        """A packet that was lost is taken to have been full."""
         if packet.kind != Kind.STREAM:
             return b""
-        lost = (packet.number - self._expected) % NUMBERS
+        lost = self.lost_before(packet)
         self._expected = packet.number + 1
         return bytes(len(packet.data) * lost * (lost <= _LONGEST_GAP)) + packet.data[: packet.tag]

@@ -13,6 +13,7 @@ class FileDecoder(ABC):
     """Writes one file as its pieces arrive, in any order and any number of times. No piece is trusted."""
 
     count: int  # pieces that were of use
+    file: BinaryIO  # its owner may close it, and put the same file here again later
 
     @abstractmethod
     def accept(self, number: int, data: bytes) -> None: ...

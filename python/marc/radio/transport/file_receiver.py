@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from .file_code import FileCode
 from .folders import claim, safe_name
@@ -29,29 +29,38 @@ class _Transfer:
     def __init__(self, folder: Path, tag: int, code: FileCode) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.path = claim(folder, f"incoming-{tag:04x}", ".partial")
-        self.file = self.path.open("r+b", buffering=0)
-        self.decoder = code.decoder(self.file)
+        self.decoder = code.decoder(self._open())
         self.manifest: Manifest | None = None
+        self._has_its_name = False
 
     def describe(self, manifest: Manifest) -> None:
         self.manifest = manifest
         self.decoder.set_size(manifest.size)
 
+    def reopen(self) -> None:
+        """After `close` has left it as a partial file."""
+        self.decoder.file = self._open()
+
     def discard(self) -> None:
-        self.file.close()
+        self.decoder.file.close()
         self.path.unlink()
+
+    def _open(self) -> BinaryIO:
+        return self.path.open("r+b", buffering=0)
 
     def close(self) -> Delivery:
         size, missing = self.manifest.size if self.manifest else None, self.decoder.missing_bytes()
-        with self.file:
-            if size is not None and os.fstat(self.file.fileno()).st_size > size:
-                self.file.truncate(size)
+        with self.decoder.file as file:
+            if size is not None and os.fstat(file.fileno()).st_size > size:
+                file.truncate(size)
         if self.manifest is None:
             return Delivery(self.path, None, "its name and size never arrived", missing)
         name, folder = safe_name(self.manifest.name), self.path.parent
         if missing or _sha256(self.path) != self.manifest.sha256:
             problem = "parts are missing" if missing else "its hash does not match"
-            return Delivery(self.path.replace(claim(folder, name, ".partial")), size, problem, missing)
+            if not self._has_its_name:
+                self.path, self._has_its_name = self.path.replace(claim(folder, name, ".partial")), True
+            return Delivery(self.path, size, problem, missing)
         if (folder / name).is_file() and _sha256(folder / name) == self.manifest.sha256:
             self.path.unlink()
             return Delivery(folder / name, size)
@@ -77,6 +86,7 @@ class FileReceiver:
         self._transfers: dict[_FileId, _Transfer] = {}
         self._deliveries: dict[_FileId, Delivery] = {}
         self._partials: dict[_FileId, int] = {}  # the pieces in each partial file
+        self._set_aside: dict[_FileId, _Transfer] = {}  # by `finish`
         self.whole_files = 0
 
     def accept(self, packet: Packet) -> None:
@@ -105,9 +115,23 @@ class FileReceiver:
 
     def finish(self) -> list[Delivery]:
         """Keeps what is unfinished as partial files."""
+        self._set_aside |= self._transfers
         for file in list(self._transfers):
             self._close(file)
         return list(self._deliveries.values())
+
+    def resume(self) -> None:
+        """After `finish`: its partial files go on, and a file that its user has removed may come again."""
+        for file, delivery in list(self._deliveries.items()):
+            transfer = self._set_aside.get(file)
+            is_unfinished = transfer is not None and transfer.path == delivery.path
+            if is_unfinished or not delivery.path.exists():
+                del self._deliveries[file]
+                self._partials.pop(file, None)
+            if transfer and is_unfinished and delivery.path.exists():
+                transfer.reopen()
+                self._transfers[file] = transfer
+        self._set_aside.clear()
 
     def _on_air(self, tag: int) -> _FileId:
         return _FileId(tag, self._latest.get(tag))

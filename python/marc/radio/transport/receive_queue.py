@@ -36,3 +36,7 @@ class ReceiveQueue:
 
     def finish(self) -> list[list[Delivery]]:
         return [receiver.finish() for receiver in self.files]
+
+    def resume(self) -> None:
+        for receiver in self.files:
+            receiver.resume()

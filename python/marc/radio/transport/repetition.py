@@ -32,15 +32,15 @@ class _RepetitionDecoder(FileDecoder):
 
     def __init__(self, code: Repetition, file: BinaryIO) -> None:
         self.count = 0
-        self._code, self._file = code, file
+        self._code, self.file = code, file
         self._have = np.zeros(len(code.numbers(code.largest_file, 0)), bool)  # untouched pages cost no memory
         self._size: int | None = None
         self._end = 0  # of the pieces that are known to exist
 
     def accept(self, number: int, data: bytes) -> None:
         if number < len(self._have) and not self._have[number]:
-            self._file.seek(number * self._code.capacity)
-            self._file.write(data)
+            self.file.seek(number * self._code.capacity)
+            self.file.write(data)
             self._have[number] = True
             self.count += 1
             self._end = max(self._end, number + 1)

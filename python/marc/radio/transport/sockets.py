@@ -1,39 +1,53 @@
 """Network addresses, and UDP at the two ends of the link. Everything is on loopback unless a host is named."""
 
-import contextlib
 import socket
 import threading
+import weakref
 from collections.abc import Iterator
+from typing import Any
 
 from ...errors import InputError
 from .datagrams import MAX_DATAGRAM, DatagramQueue
 from .packets import Packet
 
 LOOPBACK = "127.0.0.1"
+_NAP_SECONDS = 0.1
 
 
 def parse_address(text: str) -> tuple[str, int]:
     host, _, port = text.strip().rpartition(":")
     if not (port.isascii() and port.isdigit() and int(port) < 65535):
-        raise InputError(f"address {text} is not allowed; allowed: PORT (on loopback) or HOST:PORT")
-    return host or LOOPBACK, int(port)
+        raise InputError(f"address {text} is not allowed; allowed: PORT (on loopback), HOST:PORT or [IPV6]:PORT")
+    return host.removeprefix("[").removesuffix("]") or LOOPBACK, int(port)
+
+
+def _udp_socket(text: str) -> tuple[socket.socket, Any]:
+    """A socket of the right family, and the address as it takes it. A name that has both kinds stands for IPv4."""
+    try:
+        found = socket.getaddrinfo(*parse_address(text), type=socket.SOCK_DGRAM)
+        family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+        return socket.socket(family, socket.SOCK_DGRAM), address
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"UDP address {text}: {getattr(error, 'strerror', error)}") from None
 
 
 class UdpInput:
+    """It listens until it is discarded."""
+
     def __init__(self, address: str, capacity: int) -> None:
         self.queue = DatagramQueue(capacity)
-        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
+        listener, own_address = _udp_socket(address)
         try:
-            self._socket.bind(parse_address(address))
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
+            listener.bind(own_address)
         except OSError as error:
+            listener.close()
             raise InputError(f"cannot listen for UDP on {address}: {error.strerror}") from None
+        discarded = threading.Event()
         # Read at once, so that what has to be dropped is dropped here, and counted, not in the kernel.
-        threading.Thread(target=self._listen, daemon=True).start()
-
-    def _listen(self) -> None:
-        while True:
-            self.queue.put(self._socket.recv(MAX_DATAGRAM))
+        thread = threading.Thread(target=_listen, args=(listener, self.queue, discarded), daemon=True)
+        thread.start()
+        weakref.finalize(self, _stop_listening, thread, discarded)
 
     def packets(self) -> Iterator[Packet]:
         """Without end: idle packets keep the slots, and everyone's lock, alive."""
@@ -41,13 +55,36 @@ class UdpInput:
             yield self.queue.packets.popleft() if self.queue.packets else Packet()
 
 
+def _listen(listener: socket.socket, queue: DatagramQueue, discarded: threading.Event) -> None:
+    with listener:
+        listener.settimeout(_NAP_SECONDS)
+        while not discarded.is_set():
+            try:
+                queue.put(listener.recv(MAX_DATAGRAM))
+            except TimeoutError:
+                continue
+
+
+def _stop_listening(thread: threading.Thread, discarded: threading.Event) -> None:
+    discarded.set()
+    if thread is not threading.current_thread():
+        thread.join(10 * _NAP_SECONDS)  # so that the port is free for whoever comes next
+
+
 class UdpOutput:
-    """Source 1's datagrams go to the port, and source 2's to the next."""
+    """Source 1's datagrams go to the port, and source 2's to the next. As with any UDP, nobody need be listening."""
 
     def __init__(self, address: str) -> None:
-        self._host, self._port = parse_address(address)
-        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket, (self._host, self._port, *self._scope) = _udp_socket(address)
+        weakref.finalize(self, self._socket.close)
+        if not self._port:
+            raise InputError(f"UDP address {address}: nothing can be sent to port 0; allowed: 1 to 65534")
+        self.unsent = 0
+        self.problem = ""  # why the latest of them was not sent
 
     def send(self, source: int, datagram: bytes) -> None:
-        with contextlib.suppress(OSError):  # as with any UDP, nobody need be listening
-            self._socket.sendto(datagram, (self._host, self._port + source))
+        try:
+            self._socket.sendto(datagram, (self._host, self._port + source, *self._scope))
+        except OSError as error:
+            self.unsent += 1
+            self.problem = f"datagrams cannot be sent to {self._host}: {error.strerror}"

@@ -1,7 +1,5 @@
 """The items that flow between blocks. One item is one frame, as a vector."""
 
-from __future__ import annotations
-
 import math
 import mmap
 from collections.abc import Callable, Iterable
@@ -10,17 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...arguments import typed
 from ...arrays import LLRS, Array
 from ...channel.nodes import RELAY
 from ...channel.signals import Reception, Transmission
 from ...coding.soft import convert
 from ...errors import InputError
-from ...kernels import empty
+from ...kernels import copy_across, empty
 from ...schemes.scenario import Scenario
 from ...schemes.scheme import Scheme, built
 from ...schemes.two_source.observations import Estimate, Observation
 from ...schemes.two_source.scheme import TwoSourceScheme
-from .transposing import copy_across
 
 _BUFFER_BYTES = 1 << 23
 
@@ -47,12 +45,11 @@ class Stream:
         self.item_bytes = self.vlen * self._element.itemsize
         self.signature = (self._element, (self.vlen,))
 
-    @property
-    def buffer_items(self) -> int:
+    def size_buffer(self, block: Any, port: int) -> None:
         """Enough for whole batches, and a whole number of memory pages as GNU Radio requires."""
         granule = mmap.PAGESIZE // math.gcd(self.item_bytes, mmap.PAGESIZE)
         wanted = max(min(_BUFFER_BYTES // self.item_bytes, 8192), 65536 // self.item_bytes + 1, 64)
-        return -(-wanted // granule) * granule
+        block.set_min_output_buffer(port, -(-wanted // granule) * granule)
 
     def read(self, items: Array) -> Any:
         arrays = []
@@ -148,6 +145,7 @@ def received_by(scheme: Scheme, node: int) -> list[Stream]:
     return [received(scheme, number) for number, link in enumerate(scheme.links) if link.receiver == node]
 
 
+@typed
 def item_lengths(scenario: Scenario, kind: str) -> list[int]:
     """The vector length of one kind of stream, for each source, transmitter or link that has it.
 

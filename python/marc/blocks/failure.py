@@ -1,0 +1,58 @@
+"""What a block's failure does to a user's program: its graph stops, and it exits with 1."""
+
+import atexit
+import os
+import signal
+import sys
+import threading
+import time
+from typing import Any
+
+from gnuradio import gr
+
+from .keeping import Keeper, halt_all_graphs
+
+_SECONDS_TO_OPEN_A_WINDOW = 30
+
+_failed = threading.Event()
+
+
+def end_program(name: str, error: Exception, keeper: Keeper | None) -> None:
+    print(f"gr-marc: {name} stopped: {error}\n", end="", file=sys.stderr, flush=True)
+    _failed.set()
+    threading.Thread(target=_stop, args=[keeper], daemon=True).start()  # a block's thread cannot stop its own graph
+
+
+def _stop(keeper: Keeper | None) -> None:
+    """A program that GRC generated waits for Enter, a window or a browser, and leaves that only for a signal."""
+    if keeper is not None:
+        gr.top_block_stop_unlocked(keeper.impl)
+    has_window = keeper is not None and hasattr(keeper.graph(), "closeEvent")
+    deadline = time.monotonic() + _SECONDS_TO_OPEN_A_WINDOW * has_window
+    while not _handles(signal.SIGTERM) and time.monotonic() < deadline:  # with Qt, the handler comes after the start
+        time.sleep(0.05)
+    if _handles(signal.SIGTERM):
+        _signal_main_thread(signal.SIGTERM)
+    elif "bokehgui" in sys.modules:
+        _signal_main_thread(signal.SIGINT)
+
+
+def _handles(number: int) -> bool:
+    return callable(signal.getsignal(number))
+
+
+def _signal_main_thread(number: Any) -> None:
+    """A signal to any other thread would not interrupt `input()`."""
+    if hasattr(signal, "pthread_kill"):
+        signal.pthread_kill(threading.main_thread().ident or 0, number)
+    else:
+        signal.raise_signal(number)
+
+
+@atexit.register  # now, so that it runs after the handlers that the program registers later
+def _exit_with_1_if_failed() -> None:
+    if _failed.is_set():
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # it may still be on its way
+        halt_all_graphs()
+        sys.stdout.flush()
+        os._exit(1)

@@ -1,0 +1,163 @@
+"""Blocks that turn batches of frames into batches of frames."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from threading import Semaphore
+from typing import Any
+
+from gnuradio import gr
+from gnuradio.gr.gateway import py_io_signature
+
+from ...arguments import typed
+from ...arrays import Array
+from ...errors import InputError
+from ...kernels import LANES, available_cores
+from ...schemes.scenario import Scenario
+from ...schemes.scheme import built
+from ..base import WORK_DONE, guarded
+from . import tags
+from .chain import ChainBlock
+from .streams import Stream
+
+_MOST_FRAMES = 129 * LANES
+Ports = tuple[Sequence[Stream], Sequence[Stream]]
+Owners = tuple[Sequence[tags.Transmitters], Sequence[tags.Transmitters]]
+
+
+@cache
+def _turns() -> Semaphore:
+    """More batches at once than cores would only push each other out of the cache."""
+    return Semaphore(available_cores())
+
+
+class FrameBlock(ChainBlock, gr.sync_block):
+    optional_outputs = False
+    ignores_tags = False  # those of a decoder, which then need not make them
+
+    def __init__(self, inputs: Sequence[Stream], outputs: Sequence[Stream]) -> None:
+        least_outputs = 0 if self.optional_outputs else len(outputs)
+        out_sig = py_io_signature(least_outputs, len(outputs), [stream.signature for stream in outputs])
+        gr.sync_block.__init__(self, type(self).__name__, [stream.signature for stream in inputs], out_sig)
+        self._inputs, self._outputs = inputs, outputs
+        self._turn = _turns()
+        self.cycles = range(0)  # of the frames that `process` is given
+        for port, stream in enumerate(outputs):
+            stream.size_buffer(self, port)
+
+    def process(self, *batches: Any) -> Sequence[Any]:
+        """A batch for each output, from a batch of each input."""
+        return ()
+
+    def tag_outputs(self, batches: Sequence[Any], results: Sequence[Any]) -> None:
+        """After `process`, with the results of the outputs that are connected."""
+
+    @guarded
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        self.cycles = self.claim(_whole_lanes(min(len(input_items[0]), _MOST_FRAMES)))
+        if count := len(self.cycles):
+            with self._turn:
+                batches = [stream.read(items[:count]) for stream, items in zip(self._inputs, input_items, strict=True)]
+                results = self.process(*batches)[: len(output_items)]
+                for stream, batch, items in zip(self._outputs, results, output_items, strict=False):
+                    stream.write(batch, items[:count])
+            self.tag_outputs(batches, results)
+        return count
+
+
+class SchemeBlock(FrameBlock):
+    """A block whose ports follow from a scenario, which may be exchanged while it runs if they stay the same."""
+
+    follows_scenario = True
+
+    @typed
+    def __init__(self, scenario: Scenario) -> None:
+        self.scheme: Any = built(scenario)
+        super().__init__(*self.ports(self.scheme))
+        if len(self._inputs) > 1:
+            self.set_tag_propagation_policy(gr.TPP_DONT)
+
+    def ports(self, scheme: Any) -> Ports:
+        return (), ()
+
+    def owners(self, scheme: Any) -> Owners:
+        """With several inputs: whose frames each input and each output carries, which tells where a tag goes."""
+        return (), ()
+
+    @typed
+    def set_scenario(self, scenario: Scenario) -> None:
+        inputs, outputs = self.ports(built(scenario))
+        if [s.signature for s in (*inputs, *outputs)] != [s.signature for s in (*self._inputs, *self._outputs)]:
+            raise InputError("a scenario that changes the size of frames needs a restart of the flowgraph")
+        self.change_with_the_others(scheme=built(scenario))
+
+    def tag_outputs(self, batches: Sequence[Any], results: Sequence[Any]) -> None:
+        if len(batches) == 1 or not results:
+            return
+        arrived = [tags.read_tags(self, port, len(self.cycles)) for port in range(len(batches))]
+        if any(arrived):
+            inputs, outputs = self.owners(self.scheme)
+            owned = tags.by_source(self.scheme, inputs, arrived)
+            for port, transmitters in enumerate(outputs[: len(results)]):
+                tags.write_tags(self, port, tags.for_output(self.scheme, transmitters, owned))
+
+
+class FrameSource(FrameBlock):
+    """Sends what `next_batch` gives."""
+
+    def __init__(self, outputs: Sequence[Stream]) -> None:
+        super().__init__((), outputs)
+        self.ask_again_soon()
+
+    def next_batch(self, most: int) -> Sequence[Array] | None:
+        """For each output, up to `most` frames; an empty list while there is nothing, and None at the end."""
+        return None
+
+    @guarded
+    def work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        batches = self.next_batch(_whole_lanes(len(output_items[0])))
+        if not batches:
+            return WORK_DONE if batches is None else 0
+        count: int = batches[0].shape[-1]
+        for stream, batch, items in zip(self._outputs, batches, output_items, strict=True):
+            stream.write(batch, items[:count])
+        self.next_cycle += count
+        return count
+
+
+class BatchSource(FrameSource):
+    """Sends what an iterator gives: for each output, an array with frames last."""
+
+    def __init__(self, outputs: Sequence[Stream], batches: Iterator[Sequence[Array]]) -> None:
+        super().__init__(outputs)
+        self._batches = batches
+        self._rest: Sequence[Array] | None = None
+
+    def next_batch(self, most: int) -> Sequence[Array] | None:
+        batches = self._rest or next(self._batches, None)
+        if batches is None:
+            return None
+        self._rest = [batch[..., most:] for batch in batches] if most < batches[0].shape[-1] else None
+        return [batch[..., :most] for batch in batches]
+
+
+class FrameSink(FrameBlock):
+    ignores_tags = True
+
+    def __init__(self, inputs: Sequence[Stream], accept: Callable[[Sequence[Any]], None]) -> None:
+        super().__init__(inputs, ())
+        self._accept = accept
+
+    def process(self, *batches: Any) -> Sequence[Any]:
+        self._accept(batches)
+        return ()
+
+
+def _whole_lanes(frames: int) -> int:
+    return frames - frames % LANES or frames
+
+
+def numbered(name: str, number: int, count: int) -> int:
+    """The index of a source or relay that the user counts from 1."""
+    if not 1 <= number <= count:
+        raise InputError(f"{name}: {number} is not in this scenario; allowed: 1 to {count}")
+    return number - 1

@@ -1,0 +1,47 @@
+"""Blocks whose outputs are each source's decisions, tagged with what the receiver knows of every frame."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pmt
+
+from ...arrays import Bits, Reals
+from ...coding.crc import crc_passes
+from ..wiring import Wiring
+from .adapter import FrameBlock, SchemeBlock
+from .tags import CRC_OK, CYCLE, SNR_DB, Tag, write_tags
+
+_SNR_LIMITS = 1e-3, 1e12
+
+
+class DecoderBlock(SchemeBlock):
+    _tagged_ports: Sequence[int] = ()
+
+    def direct_snrs(self, source: int, batches: Sequence[Any]) -> Reals | None:
+        """Es/N0 of each frame on a source's direct link, as a ratio; None if it has no such link."""
+        return None
+
+    def begin(self, wiring: Wiring, resumed: bool) -> None:
+        """The tags take nearly as long as decoding a short frame, so none are made where none can be read."""
+        super().begin(wiring, resumed)
+        self._tagged_ports = [
+            port
+            for port in range(self.scheme.sources)
+            if not wiring.is_known or not all(map(_ignores_tags, wiring.readers(self, port)))
+        ]
+
+    def tag_outputs(self, batches: Sequence[Any], results: Sequence[Bits]) -> None:
+        super().tag_outputs(batches, results)
+        for source in self._tagged_ports:
+            known = {CYCLE: map(pmt.from_long, self.cycles)}
+            if crc_bits := self.scheme.settings.crc_bits:
+                known[CRC_OK] = map(pmt.from_bool, crc_passes(results[source], crc_bits).tolist())
+            if (snrs := self.direct_snrs(source, batches)) is not None:
+                known[SNR_DB] = map(pmt.from_double, (10 * np.log10(snrs.clip(*_SNR_LIMITS))).tolist())
+            for key, values in known.items():
+                write_tags(self, source, (Tag(frame, key, value) for frame, value in enumerate(values)))
+
+
+def _ignores_tags(reader: Any) -> bool:
+    return reader.ignores_tags if isinstance(reader, FrameBlock) else str(reader).startswith("null_sink")

@@ -1,0 +1,105 @@
+"""Python blocks live exactly as long as the graph that they are connected in.
+
+GNU Radio keeps only a block's C++ half, and crashes if the Python half is collected first. So when a graph connects
+one of our blocks, it is given a `Keeper`, which holds the block until the graph itself is discarded.
+"""
+
+from __future__ import annotations
+
+import atexit
+import sys
+import threading
+import weakref
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from gnuradio import gr
+
+_MOST_CALLS_FROM_CONNECT = 5
+
+_unplaced: set[Member] = set()  # used by a graph that is not known, and so kept for good
+_started: weakref.WeakSet[Keeper] = weakref.WeakSet()
+
+
+class Member:
+    """A block, or the keeper of a hierarchical block."""
+
+    _keeper: Callable[[], Keeper | None] | None = None
+
+    def join_the_connecting_graph(self) -> None:
+        """Called from `to_basic_block`, which is all that `connect` ever calls on a block."""
+        graph = _connecting_graph()
+        if graph is None and self._keeper is None:
+            _unplaced.add(self)
+        elif graph is not None and (keeper := keeper_of(graph)) is not self:
+            keeper.members[id(self)] = self
+            self._keeper = weakref.ref(keeper)
+            _unplaced.discard(self)
+
+    def top_keeper(self) -> Keeper | None:
+        keeper = self._keeper() if self._keeper else None
+        return keeper if keeper is None or keeper.is_top else keeper.top_keeper()
+
+
+class Keeper(Member):
+    def __init__(self, graph: Any) -> None:
+        self.members: dict[int, Member] = {}
+        self.graph, self.impl = weakref.ref(graph), graph._impl
+        self.is_top = isinstance(graph, gr.top_block)
+        self._has_started = False
+
+    def to_basic_block(self) -> Any:
+        """Stands in for a hierarchical block's own, so that its parent keeps what is inside it."""
+        self.join_the_connecting_graph()
+        return self.impl.to_basic_block()
+
+    def blocks(self) -> Iterator[Any]:
+        for member in self.members.values():
+            yield from member.blocks() if isinstance(member, Keeper) else [member]
+
+    def note_start(self) -> None:
+        self._has_started = True
+        _started.add(self)
+
+    def halt(self) -> None:
+        """Stops the graph and waits for its threads. They need the GIL, which C++ would hold while it waited."""
+        if self._has_started:
+            self._has_started = False
+            gr.top_block_stop_unlocked(self.impl)
+            gr.top_block_wait_unlocked(self.impl)
+
+    def __del__(self) -> None:
+        if threading.current_thread() is threading.main_thread():
+            self.halt()
+        elif self._has_started:  # the collector may be running in one of this graph's own threads
+            threading.Thread(target=self.halt, daemon=True).start()
+
+
+def keeper_of(graph: Any, *, may_be_connected: bool = True) -> Keeper:
+    """The keeper of a top block or a hierarchical one, which is made when it is first asked for."""
+    if "_marc_keeper" not in vars(graph):
+        graph._marc_keeper = keeper = Keeper(graph)
+        if not keeper.is_top:
+            graph.to_basic_block = keeper.to_basic_block
+            if may_be_connected:
+                _unplaced.add(keeper)
+    found: Keeper = graph._marc_keeper
+    return found
+
+
+def _connecting_graph() -> Any:
+    frame: Any = sys._getframe(1)
+    for _ in range(_MOST_CALLS_FROM_CONNECT):
+        if frame is None:
+            break
+        if frame.f_globals.get("__name__") == gr.hier_block2.__module__ and "self" in frame.f_locals:
+            return frame.f_locals["self"]
+        frame = frame.f_back
+    return None
+
+
+@atexit.register
+def halt_all_graphs() -> None:
+    """A Python block that is still running when the interpreter ends would crash it."""
+    for keeper in list(_started):
+        keeper.halt()

@@ -1,0 +1,40 @@
+"""Which block feeds which, in a graph that is about to run. Hierarchical blocks have been flattened by then."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+_EDGE = re.compile(r"^(.*):(.*?)->(.*):.*$", re.MULTILINE)  # as in "head0:0->null_sink0:0"
+
+
+class Wiring:
+    """A gr-marc block appears as itself, and any other as its alias, such as "null_sink0".
+
+    `streams` and `messages` are the top block's lists of edges.
+    """
+
+    def __init__(self, blocks: Iterable[Any], streams: str, messages: str) -> None:
+        by_alias = {block.alias(): block for block in blocks}
+        self._readers: dict[Any, list[tuple[int, Any]]] = defaultdict(list)
+        self._writers: dict[Any, list[Any]] = defaultdict(list)
+        for writer, port, reader in _EDGE.findall(streams):
+            self._readers[by_alias.get(writer, writer)].append((int(port), by_alias.get(reader, reader)))
+            self._writers[by_alias.get(reader, reader)].append(by_alias.get(writer, writer))
+        aliases = {alias for writer, _, reader in _EDGE.findall(streams + messages) for alias in (writer, reader)}
+        self.is_known = bool(aliases)
+        self.blocks = [block for alias, block in by_alias.items() if alias in aliases or not self.is_known]
+
+    def readers(self, block: Any, port: int | None = None) -> list[Any]:
+        return [reader for own_port, reader in self._readers[block] if port in (own_port, None)]
+
+    def writers(self, block: Any) -> list[Any]:
+        return self._writers[block]
+
+
+def reachable(start: Any, neighbours: Callable[[Any], Iterable[Any]]) -> list[Any]:
+    """`start`, its neighbours, their neighbours and so on, the nearest first."""
+    found = [start]
+    for block in found:
+        found += [other for other in dict.fromkeys(neighbours(block)) if other not in found]
+    return found

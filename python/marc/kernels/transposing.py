@@ -1,0 +1,72 @@
+"""Streams have one frame after another, and kernels want frames side by side."""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import types
+from numba.extending import intrinsic
+
+from ..arrays import Array
+from .trace import scalar_kernel
+
+_TILE_BY_ITEM_BYTES = {1: 16, 4: 8, 8: 4}  # a tile's rows then fit the registers of any processor with vectors
+
+
+def copy_across(source: Array, target: Array) -> None:
+    """`target[...] = source`, which is fast even if one of the two is a transposed view."""
+    if _are_crosswise(source.T, target.T):
+        source, target = source.T, target.T
+    if not _are_crosswise(source, target):
+        target[...] = source
+        return
+    tile, whole = _TILE_BY_ITEM_BYTES[source.itemsize], np.dtype(f"u{source.itemsize}")
+    rows, columns = source.shape
+    addresses = source.ctypes.data, source.strides[0], target.ctypes.data, target.strides[1]
+    _transpose(whole.type(0), tile, rows, columns, *addresses)
+
+
+def _are_crosswise(source: Array, target: Array) -> bool:
+    """Whether the source's rows and the target's columns are contiguous, and hold a tile at least."""
+    if source.ndim != 2 or (source.shape, source.dtype) != (target.shape, target.dtype) or not target.flags.writeable:
+        return False
+    tile = _TILE_BY_ITEM_BYTES.get(source.itemsize)
+    return tile is not None and min(source.shape) >= tile and source.strides[1] == target.strides[0] == source.itemsize
+
+
+@scalar_kernel
+def _transpose(
+    item: Any, tile: int, rows: int, columns: int, source: int, source_pitch: int, target: int, target_pitch: int
+) -> None:
+    """Addresses and pitches are in bytes. The last tiles overlap their neighbours, so that none is partial."""
+    size = 1 if tile == 16 else 32 // tile
+    band = 64 // size  # rows that fill a cache line of the target
+    for first in range(0, rows, band):
+        for next_column in range(0, columns, tile):
+            column = min(next_column, columns - tile)
+            for next_row in range(first, min(first + band, rows), tile):
+                row = min(next_row, rows - tile)
+                origin = source + row * source_pitch + column * size
+                _transpose_tile(item, origin, source_pitch, target + column * target_pitch + row * size, target_pitch)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _transpose_tile(context: Any, item: Any, source: Any, source_pitch: Any, target: Any, target_pitch: Any) -> Any:
+    """Interleaving each row with the one half a tile below it, log2(tile) times over, transposes a tile."""
+    tile = _TILE_BY_ITEM_BYTES[item.bitwidth // 8]
+    vector, half = ir.VectorType(ir.IntType(item.bitwidth), tile), tile // 2
+    pairs = [index for column in range(tile) for index in (column, column + tile)]
+    orders = [ir.Constant(ir.VectorType(ir.IntType(32), tile), part) for part in (pairs[:tile], pairs[tile:])]
+
+    def generate(context: Any, emit: Any, signature: Any, values: Any) -> None:
+        def addresses(first: Any, pitch: Any) -> list[Any]:
+            starts = (emit.add(first, emit.mul(pitch, pitch.type(row))) for row in range(tile))
+            return [emit.inttoptr(start, vector.as_pointer()) for start in starts]
+
+        rows = [emit.load(address, align=1, typ=vector) for address in addresses(*values[1:3])]
+        for _ in range(half.bit_length()):
+            rows = [emit.shuffle_vector(rows[row], rows[row + half], order) for row in range(half) for order in orders]
+        for row, address in zip(rows, addresses(*values[3:5]), strict=True):
+            emit.store(row, address, align=1)
+
+    return types.void(item, *[types.int64] * 4), generate
