@@ -35,5 +35,6 @@ templates:
 documentation: |
   Turns one source's decided frames back into bytes or PDUs.
 
-  Frames that fail their CRC become zeros in a byte stream; a PDU that lost a frame is left out.
+  Frames that fail their CRC become zeros in a byte stream, with the tag gap; a PDU that lost a frame is
+  left out. Tags return to their bytes, or to their PDU's metadata, with cycle, snr_db and crc_ok.
 file_format: 1

@@ -33,5 +33,5 @@ documentation: |
   A whole destination: channel estimation, demapping, and joint network and channel decoding.
 
   Inputs: the links from source 1, source 2 and the relay, or one input where they share the air.
-  Outputs: each source's decided frames, CRC included.
+  Outputs: each source's decided frames, CRC included, tagged with cycle, snr_db and crc_ok.
 file_format: 1

@@ -58,5 +58,6 @@ documentation: |
   Cuts each source's bytes or PDUs into scrambled frames. The scenario needs crc_bits: 32.
 
   A source with nothing to say sends idle frames, so the inputs may differ in length. PDUs hold up to
-  65,535 bytes, and are dropped if 4,096 frames are already waiting.
+  65,535 bytes, and are dropped if 4,096 frames are already waiting. So is a message that is no PDU of
+  bytes. A byte's tags, and a PDU's metadata, become tags of its frame.
 file_format: 1

@@ -24,7 +24,7 @@ _WORDS = {
     float: "a number",
     str: "text",
     Path: "a path",
-    Callable: "a class",
+    Callable: "a class (the scenario's keys take names)",
     Iterable: "a list",
 }
 
@@ -70,6 +70,13 @@ def without_numpy(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return [without_numpy(item) for item in value] if value.ndim else without_numpy(value[()])
     return value.item() if isinstance(value, np.generic) else value
+
+
+def numbers_of(name: str, value: Any) -> float:
+    """A number; or an array of them, for a formula that takes those too."""
+    if isinstance(value, np.ndarray) and value.ndim and value.dtype.kind in "iuf":
+        return cast(float, value)
+    return cast(float, as_type(name, value, float))
 
 
 def check_range(name: str, value: float, least: float, most: float = 1e15) -> None:

@@ -119,12 +119,11 @@ class _Describer:
             return self._by_name
         if any(f"{module}.".startswith(f"{package}.") for package in self._own_packages):
             return None
-        return installed_as(module.partition(".")[0])
+        return _installed(module.partition(".")[0])
 
 
 @functools.cache
-def installed_as(package: str) -> str | None:
-    """The name and version of a library or a module of Python's own; None for a user's code."""
+def _installed(package: str) -> str | None:
     try:
         spec = importlib.util.find_spec(package)
     except (ImportError, ValueError):
@@ -132,10 +131,18 @@ def installed_as(package: str) -> str | None:
     if spec is None or package == "__main__":
         return None
     path = Path(spec.origin or next(iter(spec.submodule_search_locations or ()), ""))
-    if {"site-packages", "dist-packages"} & set(path.parts):
+    if _is_in_a_library(path):
         return f"{package} {getattr(importlib.import_module(package), '__version__', '')}"
-    is_standard = spec.origin in ("built-in", "frozen") or path.is_relative_to(sysconfig.get_path("stdlib"))
-    return package if is_standard else None
+    return None if spec.origin not in ("built-in", "frozen") and is_users_file(path) else package
+
+
+def is_users_file(path: Path) -> bool:
+    """Neither Python's own nor an installed library's."""
+    return not (_is_in_a_library(path) or path.is_relative_to(sysconfig.get_path("stdlib")))
+
+
+def _is_in_a_library(path: Path) -> bool:
+    return bool({"site-packages", "dist-packages"} & set(path.parts))
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:

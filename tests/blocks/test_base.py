@@ -36,15 +36,26 @@ def test_a_failing_block_stops_its_graph_with_the_cause():
         graph.run()
 
 
-def test_a_failing_block_in_a_users_program_exits_non_zero():
-    program = """
+def test_a_block_that_fails_as_it_starts_or_stops_is_reported_too():
+    for moment in "begin", "end":
+        scenario, graph = marc.load_scenario("paper"), Graph()
+        broken = type("Broken", (marc.Source,), {moment: lambda *_: 1 / 0})(scenario)
+        graph.connect(blocks.vector_source_b([0] * 197, vlen=197), broken, blocks.null_sink(800))
+        with pytest.raises(ZeroDivisionError):
+            graph.run()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("method", "ending", "status"), [("process", "graph.run()", 1), ("other", "graph.start()", 0)])
+def test_a_users_program_ends_with_1_if_a_block_failed_and_with_0_if_its_graph_just_runs_on(method, ending, status):
+    program = f"""
 from gnuradio import blocks, gr, marc
 class Broken(marc.Source):
-    def process(self, *payloads): raise ValueError("the cause")
+    def {method}(self, *payloads): raise ValueError("the cause")
 scenario, graph = marc.load_scenario("paper"), gr.top_block()
 graph.connect(blocks.null_source(197), Broken(scenario), blocks.null_sink(800))
-graph.run()
+graph.connect(blocks.null_source(1), blocks.throttle(1, 1e5), blocks.null_sink(1))
+{ending}
 """
     with running(sys.executable, "-c", program) as process:
-        assert "the cause" in process.communicate(timeout=120)[0]
-        assert process.returncode == 1
+        assert ("the cause" in process.communicate(timeout=120)[0]) == status == process.returncode

@@ -1,5 +1,6 @@
 """The shipped flowgraphs, through grcc and the real GRC. USRP blocks are compiled, but never constructed."""
 
+import json
 import os
 import re
 import shutil
@@ -43,11 +44,43 @@ def run(folder, *arguments):
     return done.stdout
 
 
-@pytest.mark.parametrize("name", ["nodes", "parts", "compound", "galois", "multirelay"])
+@pytest.mark.parametrize("name", ["nodes", "parts", "compound", "galois", "multirelay", "stock_fading"])
 def test_finite_examples_run_and_report_working_links(name, programs):
     rates = [float(rate) for rate in re.findall(r"FER (\S+)", run(programs, f"marc_{name}.py"))]
     assert len(rates) == 2
     assert all(0 < rate < 0.05 for rate in rates)
+
+
+def test_the_radio_nodes_example_decodes_both_sources_through_stock_channels(programs):
+    done = subprocess.run(
+        [sys.executable, programs / "marc_stock_channels.py"], capture_output=True, text=True, timeout=400
+    )
+    assert [int(count) > 300 for count in re.findall(r"decoded (\d+)", done.stderr.splitlines()[-1])] == [True, True]
+
+
+@pytest.mark.parametrize(("form", "waiting"), [("no_gui", "run"), ("no_gui", "prompt"), ("qt_gui", "run")])
+def test_a_failed_block_ends_each_form_of_program_with_status_1(form, waiting, tmp_path):
+    """Two antennas claim one node, so the second fails as the graph starts. The first would run for ever."""
+    graph = yaml.safe_load((ROOT / "gr-marc/flowgraphs/simulated_air.grc").read_text())
+    graph["options"]["parameters"] |= {"generate_options": form, "run_options": waiting}
+    graph["blocks"] = [block for block in graph["blocks"] if not block["id"].startswith("qtgui")]
+    named = {block["name"]: block for block in graph["blocks"]}
+    graph["connections"] = [wire for wire in graph["connections"] if wire[2] in named]
+    named["source2_rx"]["parameters"]["node"] = "'source1'"
+    (tmp_path / "broken.grc").write_text(yaml.safe_dump(graph))
+    compile_flowgraphs(tmp_path, tmp_path / "broken.grc")
+    with running(sys.executable, "marc_simulated_air.py", cwd=tmp_path, env=ENV, stdin=subprocess.PIPE) as program:
+        assert program.wait(120) == 1
+        assert "already on this air" in program.stdout.read()
+
+
+def test_the_doctors_way_to_start_grc_can_use_the_blocks(tmp_path):
+    env = {key: value for key, value in os.environ.items() if key != "GRC_BLOCKS_PATH"} | {"HOME": str(tmp_path)}
+    rows = subprocess.run([*MARC, "doctor", "--json"], env=env, capture_output=True, text=True).stdout.splitlines()
+    mend = next(row["mend"] for row in map(json.loads, rows) if row["check"] == "block path")
+    command = mend.partition("or: ")[2].replace("gnuradio-companion", "grcc")
+    subprocess.run(f"{command} -o . {ROOT}/gr-marc/flowgraphs/nodes.grc", shell=True, cwd=tmp_path, env=env)
+    assert (tmp_path / "marc_nodes.py").exists()
 
 
 def test_the_file_example_copies_its_files(programs):

@@ -1,11 +1,18 @@
+import io
 import json
 import os
 import signal
+import subprocess
 import sys
+import textwrap
+import threading
 
 import pytest
 from gnuradio import marc
-from support import EXAMPLES, MARC, marc_json, running, wait_until
+from support import EXAMPLES, MARC, marc_json, running, wait_until, warnings_in
+from support import marc as command
+
+from gnuradio.marc.kernels import available_cores
 
 pytestmark = pytest.mark.slow
 
@@ -65,3 +72,113 @@ def test_a_dask_cluster_gives_the_same_counts_though_a_worker_is_killed_or_lacks
                 assert without_time([json.loads(sweep.communicate(timeout=200)[0])]) == uninterrupted
             plug_in = "ber", "--plugin", EXAMPLES / "threshold_relay.py", "--set", "relay=threshold", "--ebn0", 5
             assert without_time(marc_json(*plug_in, *options[:2])) == without_time(marc_json(*plug_in, "--jobs", 1))
+
+
+SWEEP = "marc.sweep('paper', ebn0=8, cycles=3000, **options)[0].counts.moments[0, 0]"
+HOSTS = {
+    "no main guard": "print(count())",
+    "thread": "import concurrent.futures as f; print(f.ThreadPoolExecutor().submit(count).result())",
+    "pool worker": "import multiprocessing as m; print(m.get_context('fork').Pool(1).apply(count))",
+}
+
+
+def run_program(folder, text):
+    (folder / "program.py").write_text(textwrap.dedent(text))
+    done = subprocess.run([sys.executable, "program.py"], cwd=folder, capture_output=True, text=True, timeout=300)
+    assert (done.returncode, "Traceback" in done.stderr) == (0, False), done.stderr
+    return done
+
+
+@pytest.mark.parametrize("host", HOSTS)
+def test_workers_start_from_any_host_and_never_run_its_script(host, tmp_path):
+    lines = [
+        "from gnuradio import marc",
+        "print('script')",
+        f"def count(options={{'jobs': 2}}): return {SWEEP}",
+        HOSTS[host],
+    ]
+    done = run_program(tmp_path, "\n".join(lines))
+    assert (done.stdout.split(), done.stderr) == (
+        ["script", str(eval(SWEEP, {"marc": marc, "options": {"jobs": 1}}))],
+        "",
+    )
+
+
+def test_a_worker_has_the_users_modules_as_they_are_now_and_a_killed_ones_batch_runs_again(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        textwrap.dedent("""
+        import os, pathlib, signal
+        from gnuradio import marc
+        RELAY_GAIN, PARENT = 1, None
+        class Mine(marc.Jncd):
+            def destination(self, heard):
+                if os.getpid() != PARENT and len(heard[0].noise) > 1 and not os.path.exists("killed"):
+                    pathlib.Path("killed").touch()
+                    os.kill(os.getpid(), signal.SIGKILL)
+                return super().destination([*heard[:2], heard[2]._replace(gains=RELAY_GAIN * heard[2].gains)])
+        """)
+    )
+    program = f"""
+        import os, mine
+        from gnuradio import marc
+        mine.PARENT = os.getpid()
+        for mine.RELAY_GAIN, jobs in (0, 2), (0, 1), (1, 1):
+            options = dict(scheme=mine.Mine, jobs=jobs)
+            print({SWEEP})
+    """
+    done = run_program(tmp_path, program)
+    in_workers, here, with_the_relay = map(float, done.stdout.split())
+    assert in_workers == here > with_the_relay
+    assert "A worker was killed" in done.stderr
+
+
+def test_workers_that_are_always_killed_end_the_run_in_plain_words(tmp_path):
+    (tmp_path / "fatal.py").write_text(
+        textwrap.dedent("""
+        import os
+        from gnuradio import marc
+        @marc.register("fatal")
+        class Fatal(marc.Jncd):
+            def destination(self, heard):
+                return super().destination(heard) if len(heard[0].noise) == 1 else os._exit(9)
+        """)
+    )
+    options = "--plugin", tmp_path / "fatal.py", "--set", "scheme=fatal", "--jobs", 2
+    assert "workers keep being killed" in command(*LONG_RUN, *options, code=1).stderr
+
+
+def test_a_class_that_cannot_be_sent_runs_in_this_process(caplog):
+    lock = threading.Lock()
+
+    class Locked(marc.Jncd):
+        def destination(self, heard):
+            with lock:
+                return super().destination(heard)
+
+    counts = [marc.sweep("paper", ebn0=8, cycles=600, scheme=Locked, jobs=jobs)[0].rate() for jobs in (2, 1)]
+    assert counts[0] == counts[1]
+    assert "cannot be sent to a worker" in warnings_in(caplog)[0]
+
+
+def test_the_default_number_of_jobs_respects_a_containers_quota(monkeypatch):
+    real_open, real_exists, quota = open, os.path.exists, "/sys/fs/cgroup/cpu.max"
+    monkeypatch.setattr(os, "cpu_count", lambda: 64)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64))
+    monkeypatch.setattr(os.path, "exists", lambda path: path == quota or real_exists(path))
+    monkeypatch.setattr(
+        "builtins.open",
+        lambda path, *a, **k: io.StringIO("250000 100000") if path == quota else real_open(path, *a, **k),
+    )
+    assert available_cores() == 3
+
+
+@pytest.mark.parametrize("has_package", [True, False])
+def test_dask_says_when_no_worker_has_come_or_its_scheduler_lacks_the_package(has_package, tmp_path):
+    contact, hide = tmp_path / "scheduler.json", "" if has_package else "sys.modules['gnuradio.marc'] = None; "
+    program = f"import sys; {hide}from distributed.cli.dask_scheduler import main; main()"
+    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--port", 0
+    with running(sys.executable, "-c", program, *local, "--scheduler-file", contact):
+        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
+        with running(*MARC, *LONG_RUN, "--scheduler", json.loads(contact.read_text())["address"]) as sweep:
+            words = "No worker has come" if has_package else "the scheduler needs gr-marc too"
+            assert words in sweep.stdout.readline()

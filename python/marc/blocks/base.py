@@ -2,12 +2,13 @@
 
 import functools
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from gnuradio import gr
 
 from .failure import end_program
+from .heap import share_one_heap
 from .keeping import Member, keeper_of
 from .wiring import Wiring
 
@@ -15,6 +16,7 @@ WORK_DONE = -1
 Method = TypeVar("Method", bound=Callable[..., Any])
 
 _starting = threading.Lock()
+share_one_heap()
 
 
 def guarded(method: Method) -> Method:
@@ -42,6 +44,7 @@ class Supervised(Member):
     has_failed = False
     _has_begun = False
     _detail: Any = None  # the scheduler's record of the block, which only a new run replaces
+    _readers: Sequence[Any] = ()  # those of the blocks that read its outputs
 
     def begin(self, wiring: Wiring, resumed: bool) -> None:
         """Before any block of the graph works. `resumed` is true after `unlock()`."""
@@ -62,6 +65,12 @@ class Supervised(Member):
         except Exception as error:
             self.fail(error)
         return True
+
+    def handle_general_work(self, *arguments: Any) -> Any:
+        """GNU Radio notices a finished Head only when the buffer is full, which takes a paced link many minutes."""
+        if self._readers and all(reader.done() for reader in self._readers):
+            return WORK_DONE
+        return super().handle_general_work(*arguments)  # type: ignore[misc]
 
     def fail(self, error: Exception) -> None:
         self.has_failed = True
@@ -85,13 +94,16 @@ class Supervised(Member):
             self.gateway.set_blkd_input_timer_value(2)
 
     def _begin_graph(self) -> None:
-        wiring = Wiring([self], "", "")
+        wiring = Wiring([self])
         if keeper := self.top_keeper():
             keeper.note_start()
-            wiring = Wiring(keeper.blocks(), keeper.impl.edge_list(), keeper.impl.msg_edge_list())
+            wiring = Wiring(
+                keeper.blocks(), keeper.impl.edge_list(), keeper.impl.msg_edge_list(), keeper.stock_blocks()
+            )
         resumed = any(block.gateway.detail() is block._detail for block in wiring.blocks)
         for block in wiring.blocks:
             block._detail, block._has_begun, block.has_failed = block.gateway.detail(), True, False
+            block._readers = wiring.details_of_readers(block)
             block._keep_buffer_sizes()
             guarded(type(block).begin)(block, wiring, resumed)
 

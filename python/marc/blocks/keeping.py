@@ -10,10 +10,12 @@ import atexit
 import sys
 import threading
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from gnuradio import gr
+
+from .heap import give_back_free_memory
 
 _MOST_CALLS_FROM_CONNECT = 5
 
@@ -28,11 +30,13 @@ class Member:
 
     def join_the_connecting_graph(self) -> None:
         """Called from `to_basic_block`, which is all that `connect` ever calls on a block."""
-        graph = _connecting_graph()
+        call = _call_of_connect()
+        graph = call.get("self")
         if graph is None and self._keeper is None:
             _unplaced.add(self)
         elif graph is not None and (keeper := keeper_of(graph)) is not self:
             keeper.members[id(self)] = self
+            keeper.note_stock_blocks(call.get("points", ()))
             self._keeper = weakref.ref(keeper)
             _unplaced.discard(self)
 
@@ -44,6 +48,7 @@ class Member:
 class Keeper(Member):
     def __init__(self, graph: Any) -> None:
         self.members: dict[int, Member] = {}
+        self._stock_blocks: dict[int, Any] = {}  # those that were connected in one call with a member
         self.graph, self.impl = weakref.ref(graph), graph._impl
         self.is_top = isinstance(graph, gr.top_block)
         self._has_started = False
@@ -57,6 +62,17 @@ class Keeper(Member):
         for member in self.members.values():
             yield from member.blocks() if isinstance(member, Keeper) else [member]
 
+    def stock_blocks(self) -> Iterator[Any]:
+        yield from self._stock_blocks.values()
+        for member in self.members.values():
+            yield from member.stock_blocks() if isinstance(member, Keeper) else ()
+
+    def note_stock_blocks(self, endpoints: Iterable[Any]) -> None:
+        for endpoint in endpoints:
+            block = endpoint[0] if isinstance(endpoint, tuple | list) and endpoint else endpoint
+            if isinstance(block, gr.gr_python.block):
+                self._stock_blocks[id(block)] = block
+
     def note_start(self) -> None:
         self._has_started = True
         _started.add(self)
@@ -67,6 +83,7 @@ class Keeper(Member):
             self._has_started = False
             gr.top_block_stop_unlocked(self.impl)
             gr.top_block_wait_unlocked(self.impl)
+            give_back_free_memory()
 
     def __del__(self) -> None:
         if threading.current_thread() is threading.main_thread():
@@ -87,15 +104,16 @@ def keeper_of(graph: Any, *, may_be_connected: bool = True) -> Keeper:
     return found
 
 
-def _connecting_graph() -> Any:
+def _call_of_connect() -> dict[str, Any]:
+    """The arguments of the `connect` or `msg_connect` that is running, if one is."""
     frame: Any = sys._getframe(1)
     for _ in range(_MOST_CALLS_FROM_CONNECT):
         if frame is None:
             break
         if frame.f_globals.get("__name__") == gr.hier_block2.__module__ and "self" in frame.f_locals:
-            return frame.f_locals["self"]
+            return dict(frame.f_locals)
         frame = frame.f_back
-    return None
+    return {}
 
 
 @atexit.register

@@ -11,10 +11,11 @@ _EDGE = re.compile(r"^(.*):(.*?)->(.*):.*$", re.MULTILINE)  # as in "head0:0->nu
 class Wiring:
     """A gr-marc block appears as itself, and any other as its alias, such as "null_sink0".
 
-    `streams` and `messages` are the top block's lists of edges.
+    `streams` and `messages` are the top block's lists of edges. `stock` has those other blocks that are known.
     """
 
-    def __init__(self, blocks: Iterable[Any], streams: str, messages: str) -> None:
+    def __init__(self, blocks: Iterable[Any], streams: str = "", messages: str = "", stock: Iterable[Any] = ()) -> None:
+        self._stock = {block.alias(): block for block in stock}
         by_alias = {block.alias(): block for block in blocks}
         self._readers: dict[Any, list[tuple[int, Any]]] = defaultdict(list)
         self._writers: dict[Any, list[Any]] = defaultdict(list)
@@ -27,6 +28,11 @@ class Wiring:
 
     def readers(self, block: Any, port: int | None = None) -> list[Any]:
         return [reader for own_port, reader in self._readers[block] if port in (own_port, None)]
+
+    def details_of_readers(self, block: Any) -> list[Any]:
+        """The scheduler's records of them; none at all unless each of them is known."""
+        readers = [self._stock.get(reader, reader) for reader in self.readers(block)]
+        return [] if any(isinstance(reader, str) for reader in readers) else [reader.detail() for reader in readers]
 
     def writers(self, block: Any) -> list[Any]:
         return self._writers[block]

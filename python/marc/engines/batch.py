@@ -6,22 +6,19 @@ from ..arrays import Array
 from ..channel.importance import Proposal
 from ..channel.randomness import Draws
 from ..errors import InputError
-from ..kernels import LANES
 from ..schemes.drawing import random_channel, random_payloads
 from ..schemes.outcome import Outcome
 from ..schemes.scenario import Scenario
-from ..schemes.scheme import Scheme
+from ..schemes.scheme import Scheme, frames_at_once
 from .engine import Engine, Sample, SchemeMaker
-
-_BITS_AT_ONCE = 64_000
 
 
 class BatchEngine(Engine):
     name = "batch"
 
     def with_scheme(self, scheme: SchemeMaker) -> Engine:
-        if not callable(scheme):
-            raise InputError(f"scheme={scheme!r} is not a class; choose a registered scheme by its scenario")
+        if not callable(scheme) or (isinstance(scheme, type) and not hasattr(scheme, "run_cycles")):
+            raise InputError(f"scheme={scheme!r} is no class of a scheme; choose a registered one by its scenario")
         engine = BatchEngine()
         engine.own_scheme, engine.name = scheme, f"{self.name}:{getattr(scheme, '__name__', 'custom')}"
         return engine
@@ -35,8 +32,7 @@ class BatchEngine(Engine):
 
     def sample(self, scenario: Scenario, snr_db: float, draws: Draws, proposal: Proposal | None) -> Sample:
         scheme = self.build(scenario)
-        # An odd number of lane groups keeps successive rows from competing for the same cache sets.
-        width = LANES * (min(_BITS_AT_ONCE // scenario.info_bits, 512) // LANES | 1)
+        width = frames_at_once(scenario)
         pieces = [_run(scheme, snr_db, draws[first : first + width], proposal) for first in range(0, len(draws), width)]
         return Sample(*(np.concatenate(column, axis=1) for column in zip(*pieces, strict=True)))
 

@@ -38,16 +38,21 @@ def _are_crosswise(source: Array, target: Array) -> bool:
 def _transpose(
     item: Any, tile: int, rows: int, columns: int, source: int, source_pitch: int, target: int, target_pitch: int
 ) -> None:
-    """Addresses and pitches are in bytes. The last tiles overlap their neighbours, so that none is partial."""
+    """Addresses and pitches are in bytes. The last tiles overlap their neighbours, so that none is partial.
+
+    It works through the array with the shorter lines from front to back, a cache line of the other at a time.
+    """
     size = 1 if tile == 16 else 32 // tile
-    band = 64 // size  # rows that fill a cache line of the target
-    for first in range(0, rows, band):
-        for next_column in range(0, columns, tile):
-            column = min(next_column, columns - tile)
-            for next_row in range(first, min(first + band, rows), tile):
+    band = 64 // size
+    height, width = (band, columns) if source_pitch <= target_pitch else (rows, band)
+    for top in range(0, rows, height):
+        for left in range(0, columns, width):
+            for next_row in range(top, min(top + height, rows), tile):
                 row = min(next_row, rows - tile)
-                origin = source + row * source_pitch + column * size
-                _transpose_tile(item, origin, source_pitch, target + column * target_pitch + row * size, target_pitch)
+                for next_column in range(left, min(left + width, columns), tile):
+                    column = min(next_column, columns - tile)
+                    read, written = row * source_pitch + column * size, column * target_pitch + row * size
+                    _transpose_tile(item, source + read, source_pitch, target + written, target_pitch)
 
 
 @intrinsic  # type: ignore[untyped-decorator]

@@ -11,6 +11,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import BeforeValidator, Field, model_validator
 from typing_extensions import Self
 
+from ..arguments import numbers_of
 from ..channel.geometry import path_gain_db
 from ..coding.clip import FAST, UNCLIPPED, Clip
 from ..coding.code import Code
@@ -120,15 +121,15 @@ class Scenario(Settings):
 
     def snr_db(self, ebn0_db: float) -> float:
         """Es/N0 of source 1's direct link, at an Eb/N0 that leaves out tail, pilots and the relay."""
-        return ebn0_db + 10 * math.log10(self.info_bits_per_symbol)
+        return numbers_of("ebn0_db", ebn0_db) + 10 * math.log10(self.info_bits_per_symbol)
 
     def ebn0_db(self, snr_db: float) -> float:
         """The inverse of `snr_db`."""
-        return snr_db - self.snr_db(0)
+        return numbers_of("snr_db", snr_db) - self.snr_db(0)
 
     def ebn0_total_db(self, snr_db: float) -> float:
         """Eb/N0 with the energy of tails, CRCs, pilots and relays counted."""
-        return float(shared_scheme(self, self.plug_ins()).ebn0_total_db(snr_db))
+        return float(shared_scheme(self, self.plug_ins()).ebn0_total_db(numbers_of("snr_db", snr_db)))
 
     @property
     def channel_code(self) -> Code:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from block_support import wire_nodes
+from block_support import count_errors, wire_nodes
 from gnuradio import marc
 
 from gnuradio.marc.blocks.base import Graph
@@ -8,11 +8,7 @@ from gnuradio.marc.blocks.base import Graph
 
 def frames_lost(scenario, ebn0, **network):
     graph, frames = Graph(), marc.RandomFrames(scenario, 64)
-    destination, counters = wire_nodes(graph, scenario, frames, ebn0, **network), []
-    for source in 0, 1:
-        counters.append(marc.ErrorCounter(scenario))
-        graph.connect((frames, source), (counters[-1], 0))
-        graph.connect((destination, source), (counters[-1], 1))
+    counters = count_errors(graph, scenario, frames, wire_nodes(graph, scenario, frames, ebn0, **network))
     graph.run()
     return [counter.frame_errors for counter in counters]
 

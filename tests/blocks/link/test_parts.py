@@ -1,27 +1,9 @@
 import numpy as np
 import pytest
-from block_support import collect, wire_nodes
+from block_support import collect, wire_nodes, wire_parts
 from gnuradio import marc
 
 from gnuradio.marc.blocks.base import Graph
-
-NAMES = "source1", "source2", "relay"
-
-
-def wire_parts(graph, scenario, feeds, ebn0):
-    network, decoder = marc.FadingNetwork(scenario, ebn0), marc.JncdDecoder(scenario)
-    relay = (marc.DfRelay if scenario.relay == "df" else marc.DmfRelay)(scenario)
-    for s, name in enumerate(NAMES[:2]):
-        graph.connect((feeds, s), marc.EncoderMapper(scenario, name), marc.PilotInsertion(scenario, name), (network, s))
-        graph.connect(
-            (network, s), marc.ChannelEstimator(scenario, name), marc.SoftDemapper(scenario, name), (relay, s)
-        )
-    graph.connect(relay, marc.PilotInsertion(scenario, "relay"), marc.HeaderInsertion(scenario), (network, 2))
-    for node, name in enumerate(NAMES):
-        estimator = marc.ChannelEstimator(scenario, name)
-        graph.connect((network, 2 + node), estimator, marc.SoftDemapper(scenario, name), (decoder, node))
-    graph.connect(estimator, marc.HeaderExtraction(scenario), (decoder, 3))
-    return decoder
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,18 @@
+import shutil
+
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, channels, gr, marc
+from block_support import tag
+from gnuradio import blocks, channels, filter, gr, marc
 from radio_support import Network
+from support import assert_delivered, free_udp_port, wait_until, warnings_in
 
 from gnuradio.marc.blocks.base import Graph
 from gnuradio.marc.blocks.radio import usrp_tags
 from gnuradio.marc.blocks.radio.node_graph import add_node
+from gnuradio.marc.radio.emulator.settings import AirSettings
+from gnuradio.marc.radio.recordings.recorder import record_files
 
 EPOCH = 1_800_000_000_000_123  # samples; a double cannot hold this as seconds
 
@@ -90,3 +96,103 @@ def test_each_trouble_is_counted_and_gets_its_own_advice(flaw, count, advice):
     assert any(line.startswith(f"source2: {advice}") for line in lines)
     assert all(not counts[other] for other in {"overflows", "clipping"} - {count})
     assert node.health.advice() == []
+
+
+@pytest.mark.parametrize(
+    ("rate", "in_front"),
+    [
+        (2e6, lambda: filter.fir_filter_ccf(2, filter.firdes.low_pass(1, 2e6, 350e3, 150e3))),
+        (3e6, lambda: filter.rational_resampler_ccc(1, 3)),
+        (2e6, lambda: filter.mmse_resampler_cc(0, 2)),
+    ],
+)
+def test_a_stock_block_may_change_the_rate_that_the_radio_has_tagged(rate, in_front):
+    samples = np.repeat(source_1_on_air(4), int(rate / 1e6))
+    graph, destination = Graph(), marc.RadioDestination(marc.load_scenario())
+    graph.connect(blocks.vector_source_c(samples, False, 1, [tag(0, "rx_rate", rate)]), in_front(), destination)
+    graph.run()
+    assert (destination.inbox.decoded, destination.health.advice()) == ([16, 0], [])
+
+
+def test_another_rate_is_refused_at_the_antenna_and_named_if_nothing_is_heard_behind_a_block():
+    def run(*between):
+        graph, destination = Graph(), marc.RadioDestination(marc.load_scenario())
+        graph.connect(blocks.vector_source_c([0] * 9000, False, 1, [tag(0, "rx_rate", 2e6)]), *between, destination)
+        graph.run()
+        return destination.health.advice()
+
+    assert "runs at 2e+06 S/s" in run(blocks.copy(8))[0]
+    with pytest.raises(marc.InputError, match="runs at 2e"):
+        run()
+
+
+@pytest.fixture
+def recording(two_files, tmp_path):
+    record_files(two_files, tmp_path / "air", Network().link, AirSettings.read({"blocked": "source1"}), 40, 1, 0, print)
+    return np.fromfile(tmp_path / "air.sigmf-data", np.complex64)
+
+
+class Faucet(gr.sync_block):
+    """Gives samples up to its `limit`, so that none are in a buffer when the graph is locked."""
+
+    def __init__(self, samples):
+        super().__init__("Faucet", None, [np.complex64])
+        self.samples, self.given, self.limit = samples, 0, 0
+
+    def work(self, inputs, outputs):
+        part = self.samples[self.given : self.limit][: len(outputs[0])]
+        outputs[0][: len(part)] = part
+        self.given += len(part)
+        return len(part) or -(self.given == len(self.samples))
+
+
+def test_a_file_and_the_cycles_that_wait_for_the_relay_outlast_a_lock(recording, two_files, tmp_path):
+    """Each piece is sent once, and source 1's come only through the relay."""
+    graph, out = gr.top_block(), tmp_path / "out"
+    destination = marc.RadioDestination(marc.load_scenario(), out)
+    source = Faucet(recording)
+    graph.connect(source, destination)
+    graph.start()
+    for share in 0.25, 0.5, 0.75:
+        source.limit = int(share * len(recording))
+        wait_until(lambda: destination.device_time == source.limit)
+        graph.lock()
+        graph.unlock()
+    source.limit = len(recording)
+    graph.wait()
+    assert_delivered(two_files, out)
+    assert not list(out.rglob("*.partial"))
+
+
+def test_a_second_run_delivers_the_files_again(recording, two_files, tmp_path):
+    graph, source, out = Graph(), blocks.vector_source_c(recording), tmp_path / "out"
+    destination = marc.RadioDestination(marc.load_scenario(), out)
+    graph.connect(source, destination)
+    for _ in range(2):
+        graph.run()
+        assert_delivered(two_files, out)
+        shutil.rmtree(out)
+        source.rewind()
+    assert not destination.node.counts["overflows"]
+
+
+def test_a_source_sends_as_much_in_a_second_run():
+    graph, clock, sink = Graph(), antenna(np.zeros(100_000), {0: 5}), blocks.vector_sink_c()
+    graph.connect(clock, marc.RadioSource(marc.load_scenario()), sink)
+    graph.run()
+    once = len(sink.data())
+    clock.rewind()
+    graph.run()
+    assert len(sink.data()) == 2 * once > 0
+
+
+def test_a_datagram_that_cannot_be_sent_is_counted_and_explained(caplog):
+    link, graph = Network().link, Graph()
+    source = marc.RadioSource(marc.load_scenario(), udp=free_udp_port())
+    source._udp.queue.put(b"hello")
+    destination = marc.RadioDestination(marc.load_scenario(), udp=5000)
+    destination._outlet._udp._socket.close()
+    graph.connect(blocks.vector_source_c([0] * 2 * link.period), source, marc.BurstsToStream(), destination)
+    graph.run()
+    assert destination.node.counts["unsent"] == 1
+    assert "datagrams cannot be sent to 127.0.0.1" in destination.health.advice()[0] + warnings_in(caplog)[0]

@@ -1,7 +1,9 @@
+import math
+
 import numpy as np
 import pytest
 
-from gnuradio.marc.radio.emulator.impairments import FrontEnd
+from gnuradio.marc.radio.emulator.impairments import FrontEnd, Oscillator, Path
 from gnuradio.marc.radio.emulator.settings import IDEAL_RADIOS, AirSettings
 
 TONE = 0.3 * np.exp(2j * np.pi * np.arange(4096) * 101 / 4096).astype(np.complex64)
@@ -26,3 +28,11 @@ def test_an_imbalance_gives_the_textbooks_image(rng):
 def test_a_converter_adds_a_twelfth_of_its_step_squared(rng):
     noise = np.delete(10 ** (spectrum_db(rng, converter_bits=10) / 10), 101).sum() * 0.3**2
     assert noise == pytest.approx(2 * 2.0**-18 / 12, rel=0.1)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_bursts_outermost_samples_arrive(seed):
+    settings, rng = AirSettings.read(IDEAL_RADIOS), np.random.default_rng(seed)
+    clocks = [Oscillator(settings, rng, 0) for _ in range(2)]
+    _, received = Path(settings, rng, 1, False, math.inf).carry(np.ones(50, np.complex64), 10, *clocks)
+    assert received.sum() == pytest.approx(50, abs=1e-3)

@@ -13,7 +13,7 @@ from ...arrays import Array
 from ...errors import InputError
 from ...kernels import LANES, available_cores
 from ...schemes.scenario import Scenario
-from ...schemes.scheme import built
+from ...schemes.scheme import built, frames_at_once
 from ..base import WORK_DONE, guarded
 from . import tags
 from .chain import ChainBlock
@@ -40,6 +40,7 @@ class FrameBlock(ChainBlock, gr.sync_block):
         gr.sync_block.__init__(self, type(self).__name__, [stream.signature for stream in inputs], out_sig)
         self._inputs, self._outputs = inputs, outputs
         self._turn = _turns()
+        self._frames_at_once = _MOST_FRAMES
         self.cycles = range(0)  # of the frames that `process` is given
         for port, stream in enumerate(outputs):
             stream.size_buffer(self, port)
@@ -48,39 +49,45 @@ class FrameBlock(ChainBlock, gr.sync_block):
         """A batch for each output, from a batch of each input."""
         return ()
 
-    def tag_outputs(self, batches: Sequence[Any], results: Sequence[Any]) -> None:
-        """After `process`, with the results of the outputs that are connected."""
+    def tag_outputs(self, part: slice, batches: Sequence[Any], results: Sequence[Any]) -> None:
+        """After `process`, for that `part` of this call's items, with the results of the connected outputs."""
 
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        self.cycles = self.claim(_whole_lanes(min(len(input_items[0]), _MOST_FRAMES)))
-        if count := len(self.cycles):
-            with self._turn:
-                batches = [stream.read(items[:count]) for stream, items in zip(self._inputs, input_items, strict=True)]
+        cycles = self.claim(_whole_lanes(min(len(input_items[0]), _MOST_FRAMES)))
+        with self._turn:
+            for first in range(0, len(cycles), self._frames_at_once):
+                part = slice(first, min(first + self._frames_at_once, len(cycles)))
+                self.cycles = cycles[part]
+                batches = [stream.read(items[part]) for stream, items in zip(self._inputs, input_items, strict=True)]
                 results = self.process(*batches)[: len(output_items)]
                 for stream, batch, items in zip(self._outputs, results, output_items, strict=False):
-                    stream.write(batch, items[:count])
-            self.tag_outputs(batches, results)
-        return count
+                    stream.write(batch, items[part])
+                self.tag_outputs(part, batches, results)
+        return len(cycles)
 
 
 class SchemeBlock(FrameBlock):
     """A block whose ports follow from a scenario, which may be exchanged while it runs if they stay the same."""
 
     follows_scenario = True
+    decodes = False  # and so goes over its frames many times, which should therefore fit the cache
 
     @typed
     def __init__(self, scenario: Scenario) -> None:
         self.scheme: Any = built(scenario)
         super().__init__(*self.ports(self.scheme))
-        if len(self._inputs) > 1:
+        self._routes_tags = any(self.owners(self.scheme))
+        if self._routes_tags:
             self.set_tag_propagation_policy(gr.TPP_DONT)
+        if self.decodes:
+            self._frames_at_once = frames_at_once(scenario)
 
     def ports(self, scheme: Any) -> Ports:
         return (), ()
 
     def owners(self, scheme: Any) -> Owners:
-        """With several inputs: whose frames each input and each output carries, which tells where a tag goes."""
+        """Whose frames each input and each output carries, and so where a tag goes. With none, all tags pass."""
         return (), ()
 
     @typed
@@ -90,10 +97,10 @@ class SchemeBlock(FrameBlock):
             raise InputError("a scenario that changes the size of frames needs a restart of the flowgraph")
         self.change_with_the_others(scheme=built(scenario))
 
-    def tag_outputs(self, batches: Sequence[Any], results: Sequence[Any]) -> None:
-        if len(batches) == 1 or not results:
+    def tag_outputs(self, part: slice, batches: Sequence[Any], results: Sequence[Any]) -> None:
+        if not (self._routes_tags and results):
             return
-        arrived = [tags.read_tags(self, port, len(self.cycles)) for port in range(len(batches))]
+        arrived = [tags.read_tags(self, port, part.stop, part.start) for port in range(len(batches))]
         if any(arrived):
             inputs, outputs = self.owners(self.scheme)
             owned = tags.by_source(self.scheme, inputs, arrived)
@@ -153,7 +160,9 @@ class FrameSink(FrameBlock):
 
 
 def _whole_lanes(frames: int) -> int:
-    return frames - frames % LANES or frames
+    """An odd number of lane groups, as in `frames_at_once`, unless there are too few frames for one."""
+    groups = frames // LANES
+    return LANES * (groups - 1 | 1) if groups else frames
 
 
 def numbered(name: str, number: int, count: int) -> int:

@@ -67,7 +67,8 @@ class ChainBlock(Supervised):
     def change_with_the_others(self, **attributes: Any) -> None:
         """GRC tells one block after another of a new scenario. The first to be told fixes the cycle for all."""
         with _changed:
-            self._schedule(self._chain.cycle_of_change(self) if self._chain else 0, attributes)
+            chain = self._chain if self.follows_scenario else None
+            self._schedule(chain.cycle_of_change(self) if chain else 0, attributes)
             _changed.notify_all()
 
     def _schedule(self, cycle: int, attributes: dict[str, Any]) -> None:
@@ -124,7 +125,7 @@ class Chain:
 
     def cycle_of_change(self, block: ChainBlock) -> int:
         if self.hold_for(block) is None:
-            followers = [other for other in self.blocks() if other.follows_scenario or other is block]
+            followers = [other for other in self.blocks() if other.follows_scenario]
             self._untold, self._hold = set(map(id, followers)), max(other.next_cycle for other in followers)
         self._untold.remove(id(block))
         self._held_until = time.monotonic() + _HOLD_SECONDS

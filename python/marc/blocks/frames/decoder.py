@@ -16,6 +16,7 @@ _SNR_LIMITS = 1e-3, 1e12
 
 
 class DecoderBlock(SchemeBlock):
+    decodes = True
     _tagged_ports: Sequence[int] = ()
 
     def direct_snrs(self, source: int, batches: Sequence[Any]) -> Reals | None:
@@ -31,8 +32,8 @@ class DecoderBlock(SchemeBlock):
             if not wiring.is_known or not all(map(_ignores_tags, wiring.readers(self, port)))
         ]
 
-    def tag_outputs(self, batches: Sequence[Any], results: Sequence[Bits]) -> None:
-        super().tag_outputs(batches, results)
+    def tag_outputs(self, part: slice, batches: Sequence[Any], results: Sequence[Bits]) -> None:
+        super().tag_outputs(part, batches, results)
         for source in self._tagged_ports:
             known = {CYCLE: map(pmt.from_long, self.cycles)}
             if crc_bits := self.scheme.settings.crc_bits:
@@ -40,7 +41,7 @@ class DecoderBlock(SchemeBlock):
             if (snrs := self.direct_snrs(source, batches)) is not None:
                 known[SNR_DB] = map(pmt.from_double, (10 * np.log10(snrs.clip(*_SNR_LIMITS))).tolist())
             for key, values in known.items():
-                write_tags(self, source, (Tag(frame, key, value) for frame, value in enumerate(values)))
+                write_tags(self, source, (Tag(frame, key, value) for frame, value in enumerate(values, part.start)))
 
 
 def _ignores_tags(reader: Any) -> bool:

@@ -20,7 +20,7 @@ from ...schemes.scheme import Scheme, built
 from ...schemes.two_source.observations import Estimate, Observation
 from ...schemes.two_source.scheme import TwoSourceScheme
 
-_BUFFER_BYTES = 1 << 23
+_BUFFER_BYTES = 1 << 22
 
 
 class Field(NamedTuple):

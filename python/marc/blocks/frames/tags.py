@@ -20,9 +20,9 @@ class Tag(NamedTuple):
     srcid: Any = pmt.PMT_F
 
 
-def read_tags(block: Any, port: int, items: int) -> list[Tag]:
-    """In the order of their offsets."""
-    found = block.gateway.get_tags_in_window(port, 0, items)
+def read_tags(block: Any, port: int, stop: int, start: int = 0) -> list[Tag]:
+    """Those on this call's items from `start` up to `stop`, in order."""
+    found = block.gateway.get_tags_in_window(port, start, stop)
     first = block.gateway.nitems_read(port) if found else 0
     return [Tag(tag.offset - first, tag.key, tag.value, tag.srcid) for tag in found]
 

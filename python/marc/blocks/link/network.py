@@ -29,7 +29,7 @@ class _FadingLink(SchemeBlock):
 
     def owners(self, scheme: Scheme) -> Owners:
         transmitters = scheme.links[self._number].transmitters
-        return [(node,) for node in transmitters], [transmitters]
+        return ([(node,) for node in transmitters], [transmitters]) if len(transmitters) > 1 else ((), ())
 
     def process(self, *sent: Transmission) -> Sequence[Reception]:
         scheme, first = self.scheme, self.skipped_cycles + self.cycles.start

@@ -53,6 +53,8 @@ class Relay(SchemeBlock):
     >>> graph.connect(relay, (network, 2))
     """
 
+    decodes = True
+
     @typed
     def __init__(self, scenario: Scenario, relay: int = 1) -> None:
         self._index = numbered("relay", relay, built(scenario).relays)

@@ -134,7 +134,7 @@ class SoftDemapper(FramePart):
 
 
 class _RelayPart(Part):
-    nodes = ("relay",)
+    nodes, decodes = ("relay",), True
     protocol: str
     other_protocol: type[RelayStrategy]  # which has a block of its own; a plug-in runs in either
 

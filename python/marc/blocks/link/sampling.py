@@ -59,7 +59,9 @@ class FramesToSamples(Supervised, gr.interp_block):
         output_items[0][:] = self._format.to_samples(symbols).ravel()
         tags = read_tags(self, 0, len(input_items[0]))
         if len(side):
-            tags += [Tag(frame, _SIDE, pmt.init_f32vector(len(rows), rows)) for frame, rows in enumerate(side.T)]
+            tags += [
+                Tag(frame, _SIDE, pmt.init_f32vector(len(rows), rows)) for frame, rows in enumerate(side.T.tolist())
+            ]
         length, first = self._format.length, self._format.first_symbol
         write_tags(self, 0, (tag._replace(offset=tag.offset * length + first) for tag in tags))
         return len(output_items[0])
@@ -102,7 +104,7 @@ class SamplesToFrames(Supervised, gr.basic_block):
         self.set_noise_power(noise_power)
         self.noise_power = noise_power or 0.0
         self._frames_unfound: int | None = 0  # None once one has been found
-        self.begin(Wiring([], "", ""), resumed=False)
+        self.begin(Wiring([]), resumed=False)
 
     @typed
     def set_noise_power(self, noise_power: float | None) -> None:

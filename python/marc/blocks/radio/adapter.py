@@ -52,6 +52,10 @@ class NodeBlock(Supervised, gr.basic_block):
             self.device_time = None
             self.node.restart()
 
+    def end(self, finished: bool) -> None:
+        if finished:
+            self._report()
+
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [1]
 
@@ -74,15 +78,14 @@ class NodeBlock(Supervised, gr.basic_block):
         self.consume(0, count)
         for burst in self.node.received if not pmt.is_null(self.message_subscribers(_BURSTS)) else ():
             self.message_port_pub(_BURSTS, pmt.to_pmt(burst.report._asdict()))
-        if self._report_seconds and time.monotonic() - self._reported > self._report_seconds:
-            self._reported = time.monotonic()
-            print(
-                "\n".join([self.health.summary(), *self.health.advice()]) + "\n",
-                end="",
-                file=sys.stderr,
-                flush=True,
-            )
+        if time.monotonic() - self._reported > self._report_seconds:
+            self._report()
         return bursts
+
+    def _report(self) -> None:
+        self._reported = time.monotonic()
+        if self._report_seconds:
+            print("\n".join([self.health.summary(), *self.health.advice()]) + "\n", end="", file=sys.stderr, flush=True)
 
     def _compare_rates(self, tagged: float) -> None:
         """Stock decimators and resamplers pass the radio's rate on, so behind any block another one is no error."""

@@ -41,7 +41,7 @@ class BurstsToStream(Supervised, gr.basic_block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.ask_again_soon()
         self._rate, self.late = sample_rate, 0
-        self.begin(Wiring([], "", ""), resumed=False)
+        self.begin(Wiring([]), resumed=False)
 
     def begin(self, wiring: Wiring, resumed: bool) -> None:
         upstream = reachable(

@@ -176,6 +176,7 @@ class RadioDestination(NodeBlock):
                 self.node.flush()
         finally:
             self.deliveries = self.inbox.finish() or [[], []]
+        super().end(finished)
 
     def flush(self) -> None:
         """After `stop()`: decodes the last few cycles too, without the relay's bursts that they were waiting for."""

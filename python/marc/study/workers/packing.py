@@ -4,6 +4,7 @@ import contextlib
 import pickle
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -11,7 +12,9 @@ import cloudpickle
 
 from ...config.registry import PACKAGE, PlugIn, restore
 from ...errors import InputError
-from ...fingerprint import installed_as
+from ...fingerprint import is_users_file
+
+_OWN_PREFIX = f"{PACKAGE.partition('.')[0]}."
 
 
 class CannotTravelError(InputError):
@@ -49,8 +52,8 @@ def _users_modules() -> list[ModuleType]:
     return [
         module
         for name, module in list(sys.modules.items())
-        if type(module) is ModuleType and module.__name__ == name and str(vars(module).get("__file__")).endswith(".py")
-        if (package := name.partition(".")[0]) != PACKAGE.partition(".")[0] and not installed_as(package)
+        if type(module) is ModuleType and module.__name__ == name and not f"{name}.".startswith(_OWN_PREFIX)
+        if (path := Path(str(vars(module).get("__file__")))).suffix == ".py" and is_users_file(path)
     ]
 
 
