@@ -9,6 +9,7 @@ import accuracy
 import commands
 import radio
 import speed
+import stock_blocks
 import trust
 from gnuradio import gr
 
@@ -26,6 +27,7 @@ LONG = {
     "noise": radio.noise,
     "soak": radio.soak,
     "radio-loss": accuracy.radio_loss,
+    "stock-fading": stock_blocks.fading,
     "paper": accuracy.paper,
     "receiver": accuracy.receiver,
     "outage": accuracy.outage_gaps,

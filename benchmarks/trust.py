@@ -18,7 +18,7 @@ from gnuradio.marc.schemes.outcome import Outcome
 from gnuradio.marc.study.adaptation import adapt
 from gnuradio.marc.study.counts import ErrorCounts
 from gnuradio.marc.study.point import Point, Task
-from gnuradio.marc.study.workers import Workers
+from gnuradio.marc.study.workers.base import Workers
 
 DMF = {"relay": "dmf", "algorithm": 2}
 SEEDS = 200

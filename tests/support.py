@@ -24,7 +24,7 @@ MARC = [sys.executable, "-m", "gnuradio.marc"]
 def marc(*arguments, code=0, **options):
     done = subprocess.run([*MARC, *map(str, arguments)], capture_output=True, text=True, timeout=600, **options)
     assert done.returncode == code, done.stdout + done.stderr
-    assert "Traceback" not in done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
     return done
 
 

@@ -14,7 +14,7 @@ from gnuradio.marc.engines.batch import BatchEngine
 from gnuradio.marc.sequences import random_permutation
 from gnuradio.marc.study import adaptation
 from gnuradio.marc.study.point import Task
-from gnuradio.marc.study.workers import Workers
+from gnuradio.marc.study.workers.base import Workers
 
 DF2, DMF = {"algorithm": 2, "relay_error": "posterior"}, {"algorithm": 2, "relay": "dmf"}
 FOUR, LOG_HEADER = {"fading_blocks": 4}, {"header_bits": 3, "header_scale": "log"}

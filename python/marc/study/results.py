@@ -28,7 +28,7 @@ class ResultFile:
         self.path = path
         self.batches: dict[Task, dict[int, ErrorCounts]] = defaultdict(dict)
         if path.is_dir():
-            raise InputError(f"{path} is a folder; allowed: a CSV file for the results")
+            raise InputError(f"{path} is a directory; allowed: a CSV file for the results")
         raw = path.read_bytes() if path.exists() else b""
         self._encoding, text = detect_encoding(raw), decode_text(raw)
         self._delimiter, self._columns = ",", COLUMNS

@@ -42,6 +42,9 @@ class OtherProcesses(Workers, ABC):
     def result(self, job: Job, later: Iterable[Job]) -> Any:
         """Waits for a job. The `later` ones have been submitted too."""
 
+    def discard(self, job: Job) -> None:
+        """Nobody will ask for its result."""
+
     def in_order(self, calls: Iterable[Callable[[], T]]) -> Generator[T, None, None]:
         pending: deque[Job] = deque()
         try:
@@ -54,8 +57,7 @@ class OtherProcesses(Workers, ABC):
                 yield self._first_result(pending)
         finally:
             for job in pending:
-                if job.future is not None:
-                    job.future.cancel()
+                self.discard(job)
 
     def _first_result(self, pending: deque[Job]) -> Any:
         job = pending.popleft()

@@ -57,6 +57,9 @@ class Cluster(OtherProcesses):
                     return job.future.result()
                 self._check_workers()
 
+    def discard(self, job: Job) -> None:
+        job.future.cancel()
+
     def close(self) -> None:
         self._client.close()
 

@@ -75,7 +75,7 @@ class Processes(OtherProcesses):
         raise OSError(errno.ECHILD, "workers keep being killed, perhaps for lack of memory; try fewer --jobs")
 
     def close(self) -> None:
-        """Whatever they still work on ran ahead, and is not wanted."""
+        """Whatever they still work on ran ahead, and is not wanted. loky would fail here on a cancelled job."""
         if self._pool is not None:
             self._pool.shutdown(kill_workers=True)
         self._pool = None
