@@ -12,22 +12,22 @@ from pathlib import Path
 import numpy as np
 
 MARC = str(Path(sys.executable).with_name("marc"))
+# A process starts with its parent's peak memory, so each command gets a small parent.
+_LAUNCHER = """
+import os, sys
+_, status, usage = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0)
+print(status, usage.ru_maxrss)
+"""
 
 
 def _run(*arguments: object, **environment: str) -> tuple[float, float, str]:
     """Seconds, peak megabytes, and the output."""
-    start = time.perf_counter()
-    with subprocess.Popen(
-        [MARC, *map(str, arguments)],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        text=True,
-        env=os.environ | environment,
-    ) as process:
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, output
-    return time.perf_counter() - start, usage.ru_maxrss / 1024, output
+    start, command = time.perf_counter(), [sys.executable, "-S", "-c", _LAUNCHER, MARC, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
+    *lines, last = done.stdout.splitlines()
+    status, kilobytes = map(int, last.split())
+    assert status == 0, done.stderr
+    return time.perf_counter() - start, kilobytes / 1024, "\n".join(lines)
 
 
 def _point(*arguments: object) -> dict:

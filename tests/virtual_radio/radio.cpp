@@ -1,0 +1,158 @@
+// A SoapySDR plug-in that streams like a USRP or an RTL-SDR: paced by the wall clock, through finite buffers.
+#include <SoapySDR/Registry.hpp>
+#include <deque>
+#include <map>
+#include <random>
+#include <thread>
+
+#include "settings.hpp"
+
+constexpr size_t PACKET = 2040;
+constexpr double POLL_SECONDS = 0.002;
+
+static void nap(double seconds) { std::this_thread::sleep_for(std::chrono::duration<double>(seconds)); }
+static float amplitude(double db) { return std::pow(10, db / 20); }
+
+class VirtualRadio : public Settings {
+public:
+    explicit VirtualRadio(const Kwargs &arguments) : Settings(arguments), _random(_node), _noise(1 << 18) {
+        std::normal_distribution<float> normal(0, std::sqrt(0.5));
+        for (Sample &sample : _noise) sample = {normal(_random), normal(_random)};
+    }
+
+    SoapySDR::Stream *setupStream(int direction, const std::string &format, const std::vector<size_t> &,
+                                  const Kwargs &) override {
+        if (format != "CF32") throw std::runtime_error("the virtual radio has only CF32");
+        return (SoapySDR::Stream *)&_chains[direction];
+    }
+    size_t getStreamMTU(SoapySDR::Stream *) const override { return is("rtlsdr") ? 16384 : PACKET; }
+
+    int activateStream(SoapySDR::Stream *stream, int, long long, size_t) override {
+        if ((Chain *)stream == &_chains[RX]) {
+            _is_receiving = true;
+            _next_received = tick_now(RX);
+            _started = _lost_at = _air.now();
+            _air.log("start");
+        }
+        return 0;
+    }
+    int deactivateStream(SoapySDR::Stream *stream, int, long long) override {
+        if ((Chain *)stream == &_chains[RX]) _is_receiving = false;
+        return 0;
+    }
+
+    void setGain(int direction, size_t channel, const std::string &name, double gain) override {
+        Settings::setGain(direction, channel, name, gain);
+        if (direction == TX) _air.from[_node]->amplitude = amplitude(_chains[TX].gain - 50);
+    }
+
+    int readStream(SoapySDR::Stream *stream, void *const *buffers, size_t most, int &flags, long long &time,
+                   long timeout_us) override {
+        if (!_is_receiving) return SOAPY_SDR_TIMEOUT;
+        if (has_died("rx")) return death(timeout_us);
+        const size_t count = std::min(most, getStreamMTU(stream));
+        const double backlog = (tick_now(RX) - _next_received) / true_rate(RX);
+        if (backlog > number("rx_buffer_seconds", 0.1) || _air.now() - _lost_at > number("overflow_every", INFINITY)) {
+            const Lock lock(_mutex);
+            _next_received = tick_now(RX) + Tick(number("overflow_seconds", 0) * true_rate(RX));
+            _lost_at = _air.now();
+            _air.log("overflow");
+            return SOAPY_SDR_OVERFLOW;
+        }
+        nap((_next_received + count + 4) / true_rate(RX) - _air.now());
+        receive((Sample *)buffers[0], count);
+        flags = hasHardwareTime("") ? SOAPY_SDR_HAS_TIME : 0;
+        time = time_of(_next_received, RX);
+        _next_received += count;
+        return count;
+    }
+
+    int writeStream(SoapySDR::Stream *, const void *const *buffers, size_t offered, int &flags, long long time,
+                    long timeout_us) override {
+        if (has_died("tx")) return death(timeout_us);
+        const size_t count = std::min(offered, PACKET);
+        if (!wait_for_room(count, timeout_us)) return SOAPY_SDR_TIMEOUT;
+        const Lock lock(_mutex);
+        if (!_is_in_burst) begin_burst(flags & SOAPY_SDR_HAS_TIME ? tick_of(time, TX) : tick_now(TX) + PACKET);
+        if (_is_late || _next_sent < tick_now(TX)) {
+            _events.insert({tick_now(TX), _is_late ? SOAPY_SDR_TIME_ERROR : SOAPY_SDR_UNDERFLOW});  // each packet's
+        } else {
+            for (size_t n = 0; n < count; n++) _air.from[_node]->write(_next_sent + n, ((Sample *)buffers[0])[n]);
+            _queued.push_back({_next_sent + count, count});
+        }
+        _next_sent += count;
+        _is_in_burst = !(flags & SOAPY_SDR_END_BURST && count == offered);
+        if (!_is_in_burst && !_is_late) _events.insert({_next_sent, 0});
+        return count;
+    }
+
+    int readStreamStatus(SoapySDR::Stream *, size_t &channels, int &flags, long long &time, long timeout_us) override {
+        for (const double end = _air.now() + timeout_us * 1e-6; _air.now() < end; nap(5 * POLL_SECONDS)) {
+            const Lock lock(_mutex);
+            if (_events.empty() || _events.begin()->first > tick_now(TX)) continue;
+            const auto [tick, code] = *_events.begin();
+            _events.erase(_events.begin());
+            channels = 1;
+            flags = SOAPY_SDR_HAS_TIME | (code ? 0 : SOAPY_SDR_END_BURST);
+            time = time_of(tick, TX);
+            return code;
+        }
+        return SOAPY_SDR_TIMEOUT;
+    }
+
+private:
+    // The other radios, noise, and the oscillator's own leak, through a converter that clips.
+    void receive(Sample *samples, size_t count) {
+        const float gain = amplitude(_chains[RX].gain - 30), noise = gain * amplitude(-50);
+        const Sample *draws = &_noise[_random() % (_noise.size() - count)];
+        const float leak = _chains[RX].shift ? 0 : 0.01;
+        for (size_t n = 0; n < count; n++) samples[n] = draws[n] * noise + leak;
+        for (int sender = 0; sender < NODES; sender++)
+            if (sender != _node && sender != number("deaf_to", -1))
+                _air.add(sender, _next_received / true_rate(RX), true_rate(RX), true_carrier(RX), gain, samples, count);
+        const float steps = is("rtlsdr") ? 128 : 2048, zero = is("rtlsdr") ? 127.4f : steps;
+        for (float *rail = (float *)samples; rail < (float *)(samples + count); rail++)
+            *rail = (int(std::clamp(*rail * steps + zero, 0.f, 2 * steps - 1) + 0.5f) - zero) / steps;
+    }
+
+    void begin_burst(Tick tick) {
+        _air.from[_node]->rate = true_rate(TX);
+        _air.from[_node]->carrier = true_carrier(TX);
+        _next_sent = tick;
+        _is_late = tick - number("tx_latency_seconds", 0) * true_rate(TX) < tick_now(TX) ||
+                   std::fmod(++_bursts, number("late_every", INFINITY)) == 0;
+        _air.log(_is_late ? "late" : "burst", tick / true_rate(TX));
+    }
+
+    bool wait_for_room(size_t count, long timeout_us) {
+        for (const double end = _air.now() + timeout_us * 1e-6; _air.now() < end; nap(POLL_SECONDS)) {
+            while (!_queued.empty() && _queued.front().first < tick_now(TX)) _queued.pop_front();
+            size_t held = count;
+            for (const auto &packet : _queued) held += packet.second;
+            if (held <= number("tx_buffer_samples", 16 * PACKET)) return true;
+        }
+        return false;
+    }
+
+    bool has_died(const std::string &side) const { return _air.now() - _started > number(side + "_dies_after", INFINITY); }
+
+    int death(long timeout_us) const {
+        if (text("death") == "exception") throw std::runtime_error("the transport has failed");
+        nap(text("death") == "hang" ? 1e6 : timeout_us * 1e-6);
+        return text("death") == "error" ? SOAPY_SDR_STREAM_ERROR : SOAPY_SDR_TIMEOUT;
+    }
+
+    std::mt19937 _random;
+    std::vector<Sample> _noise;
+    bool _is_receiving = false, _is_in_burst = false, _is_late = false;
+    double _started = INFINITY, _lost_at = 0;
+    Tick _next_received = 0, _next_sent = 0, _bursts = 0;
+    std::deque<std::pair<Tick, size_t>> _queued;  // each packet's end and length
+    std::multimap<Tick, int> _events;             // 0 acknowledges a burst
+};
+
+static SoapySDR::Registry registration(
+    "virtual",
+    [](const Kwargs &arguments) { return arguments.count("air") ? SoapySDR::KwargsList{arguments} : SoapySDR::KwargsList{}; },
+    [](const Kwargs &arguments) -> SoapySDR::Device * { return new VirtualRadio(arguments); },
+    SOAPY_SDR_ABI_VERSION);
