@@ -27,6 +27,21 @@ parameters:
   dtype: real
   default: '2'
   hide: part
+- id: symbol_rate
+  label: Senders' symbol rate (Bd)
+  dtype: raw
+  default: None
+  hide: ${ 'part' if symbol_rate is None else 'none' }
+- id: offset
+  label: Signal's offset (Hz)
+  dtype: real
+  default: '0'
+  hide: part
+- id: ppm
+  label: Sample clock error (ppm)
+  dtype: real
+  default: '0'
+  hide: part
 inputs:
 - label: rx
   dtype: complex
@@ -59,10 +74,10 @@ asserts:
 - ${ sample_rate > 0 }
 templates:
   imports: from gnuradio import marc
-  make: marc.RadioDestination(${scenario}, out=${out}, udp=${udp}, sample_rate=${sample_rate}, report_seconds=${report_seconds})
+  make: marc.RadioDestination(${scenario}, out=${out}, udp=${udp}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, symbol_rate=${symbol_rate}, offset=${offset}, ppm=${ppm})
 documentation: |
   The destination on the air, for any receiver. Source 1's datagrams go to the port, and source 2's to
-  the next.
+  the next. With the senders' symbol rate, a quarter of their sample rate, its input may have any rate.
 
   The optional outputs feed displays, and are connected from the top down: three constellations, the
   relay's Pe, and the running frame error rate with and without the relay. bursts carries each burst's

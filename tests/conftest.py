@@ -5,6 +5,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
+from virtual_radio import Bench, why_not_isolated
 
 from gnuradio.marc.config import plug_in_files, registry
 
@@ -25,6 +26,14 @@ def two_files(tmp_path, rng):
     for path, size in zip(paths, (6000, 700), strict=True):
         path.write_bytes(rng.bytes(size))
     return paths
+
+
+@pytest.fixture
+def bench(tmp_path):
+    if reason := why_not_isolated():
+        pytest.skip(f"opening a device could broadcast, and there is {reason}")
+    with Bench(tmp_path / "bench") as radios:
+        yield radios
 
 
 @pytest.fixture(autouse=True)

@@ -25,7 +25,7 @@ class Network:
         self.link, self.timing = air_format(scenario), timing
         self.air = Air(scenario, AirSettings.read(air), snr_db, generators(seed))
         self.good, self.cycles = (set(), set()), []
-        self.destination = DestinationNode(self.link, self.deliver)
+        self.destination = DestinationNode(self.link, self.deliver, patience=0)
         self.nodes = {0: self.source(0), 1: self.source(1), 2: RelayNode(self.link, timing), 3: self.destination}
         self.steps = run_in_step(self.air, self.nodes, self.link.period)
 

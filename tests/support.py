@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -42,6 +43,12 @@ def running(*command, **options):
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
+
+
+def compile_flowgraphs(folder, *paths):
+    environment = os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(folder)}
+    command = [sys.executable, shutil.which("grcc"), "-o", folder, *paths]
+    return subprocess.run(command, env=environment, capture_output=True, text=True)
 
 
 def wait_until(condition, seconds=180):

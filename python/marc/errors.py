@@ -1,4 +1,6 @@
-"""The one exception that means "the input is wrong"."""
+"""The exceptions that mean "the input is wrong" and "the radio has failed"."""
+
+import errno
 
 
 class InputError(ValueError):
@@ -10,3 +12,13 @@ class InputError(ValueError):
     ...     print("17qam" in str(error), "16qam" in str(error))
     True True
     """
+
+
+class RadioError(OSError):
+    """A radio that was running gives or takes no more samples."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(errno.EIO, message)
+
+    def __str__(self) -> str:
+        return str(self.strerror)

@@ -49,6 +49,15 @@ def test_an_edit_to_a_users_kernel_or_its_helper_is_compiled_anew(tmp_path):
     assert run_after("LATER = 100", "LATER = 200") == (852, 6)
 
 
+def test_a_kernel_that_has_moved_to_another_module_still_loads(tmp_path):
+    options = {"cwd": tmp_path, "env": os.environ | {"MARC_CACHE_DIR": str(tmp_path / "cache")}}
+    (tmp_path / "helper.py").write_text("STEP = 3\ndef scaled(x):\n    return x * 20\n")
+    for name in "before", "after":
+        (tmp_path / f"{name}.py").write_text(USERS_KERNELS)
+        assert subprocess.check_output([sys.executable, "-B", "-c", f"import {name}"], **options) == b"321\n"
+        (tmp_path / f"{name}.py").unlink()
+
+
 def test_two_first_runs_at_once_and_a_damaged_cache_give_the_same_counts(tmp_path):
     env = os.environ | {"MARC_CACHE_DIR": str(tmp_path)}
     runs = [subprocess.Popen([*MARC, *map(str, QUICK_RUN)], env=env, stderr=subprocess.PIPE) for _ in range(2)]

@@ -1,41 +1,13 @@
-"""Runs a generated live flowgraph from the current folder, with the simulated air in the place of any radio."""
+"""Runs a generated live flowgraph from the current folder."""
 
 import importlib
 import sys
 import time
-import types
-from unittest.mock import MagicMock
 
-import gnuradio
-from gnuradio import marc
 from PyQt5 import Qt
 
-air = marc.simulated_air(marc.load_scenario(), 20, speed=1, blocked="source1")
-role = None
-
-
-def ignoring_setters(block_class):
-    class Radio(block_class):
-        def __getattr__(self, name):
-            return MagicMock() if name.startswith(("set_", "has_", "write_")) else super().__getattr__(name)
-
-    return lambda *arguments: Radio(air, role)
-
-
-source, sink = ignoring_setters(marc.AirSource), ignoring_setters(marc.AirSink)
-# The real modules are replaced before any generated program can import them.
-gnuradio.uhd = sys.modules["gnuradio.uhd"] = MagicMock(usrp_source=source, usrp_sink=sink)
-gnuradio.soapy = sys.modules["gnuradio.soapy"] = types.SimpleNamespace(source=source)
 sys.path.insert(0, "")
 application = Qt.QApplication([])
-
-
-def start(name):
-    global role
-    role = name.partition("_")[2]
-    graph = getattr(importlib.import_module(f"marc_{name}"), f"marc_{name}")()
-    graph.start()
-    return graph
 
 
 def wait_until(condition):
@@ -55,9 +27,9 @@ def error_rate(counter):
 
 
 name = sys.argv[1]
-graphs = [start(name)]
+graph = getattr(importlib.import_module(f"marc_{name}"), f"marc_{name}")()
+graph.start()
 if name == "demonstration":
-    (graph,) = graphs
     graph.set_block(1)
     graph.set_ebn0(25)
     graph.set_position(0.4)
@@ -66,10 +38,7 @@ if name == "demonstration":
         graph.set_protocol(protocol)
         assert (error_rate(graph.errors) < 0.1) == works
 else:
-    if name != "simulated_air":
-        graphs += [start(f"usrp_{node}") for node in ("relay", "source2", "source1")]
-    wait_until(lambda: min(graphs[0].node.inbox.decoded) > 100)
-for graph in graphs:
-    graph.stop()
-    graph.wait()
+    wait_until(lambda: min(graph.node.inbox.decoded) > 100)
+graph.stop()
+graph.wait()
 print("as expected")

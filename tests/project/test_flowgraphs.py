@@ -1,4 +1,4 @@
-"""The shipped flowgraphs, through grcc and the real GRC. USRP blocks are compiled, but never constructed."""
+"""The shipped flowgraphs, through grcc and the real GRC. Those for radios run in tests/drivers."""
 
 import json
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from support import EXAMPLES, MARC, ROOT, running, wait_until
+from support import EXAMPLES, MARC, ROOT, compile_flowgraphs, running, wait_until
 
 from gnuradio.marc.kernels import cache_folder
 
@@ -21,11 +21,6 @@ FLOWGRAPHS = sorted((ROOT / "gr-marc/flowgraphs").glob("*.grc"))
 ENV = os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "QT_QPA_PLATFORM": "offscreen"}
 CACHE = {"MARC_CACHE_DIR": str(cache_folder())}
 HERE = Path(__file__).parent
-
-
-def compile_flowgraphs(folder, *paths):
-    command = [sys.executable, shutil.which("grcc"), "-o", folder, *paths]
-    return subprocess.run(command, env=ENV | {"HOME": str(folder)}, capture_output=True, text=True)
 
 
 @pytest.fixture(scope="module")
@@ -88,7 +83,7 @@ def test_the_file_example_copies_its_files(programs):
     assert (programs / "received1").read_bytes() == Path(os.__file__).read_bytes()
 
 
-@pytest.mark.parametrize("name", ["demonstration", "simulated_air", "usrp_destination", "rtlsdr_destination"])
+@pytest.mark.parametrize("name", ["demonstration", "simulated_air"])
 def test_live_examples_run(name, programs):
     assert "as expected" in run(programs, HERE / "drive_flowgraph.py", name)
 

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import hashlib
+import json
 import os
 import subprocess
 import sys
@@ -27,8 +28,8 @@ def why_not_isolated():
     try:
         done = subprocess.run([*ISOLATED, sys.executable, "-c", program], capture_output=True, text=True)
     except OSError as error:
-        return f"no network namespace can be made: {error}"
-    return "" if done.stdout.split() == ["lo"] else f"no loopback-only namespace can be made: {done.stderr or done.stdout}"
+        return f"no network namespace: {error}"
+    return "" if done.stdout.split() == ["lo"] else f"no loopback-only namespace: {done.stderr or done.stdout}"
 
 
 @functools.cache
@@ -76,13 +77,23 @@ class Bench(contextlib.ExitStack):
         return self.enter_context(running(*ISOLATED, *command, env=environment | options.pop("env", {}), **options))
 
     def node(self, role, *options, **flaws):
-        """`marc node` at 915 MHz and 250 kS/s, unless the options say otherwise."""
+        """`marc node` at 915 MHz and 250 kS/s, with something to send or a place for it, unless options differ."""
         is_soapy = flaws.get("model") == "rtlsdr" or flaws.pop("through_soapy", False)
         device = ("--soapy", self.soapy(role, **flaws)) if is_soapy else ("--usrp", self.usrp(role, **flaws))
         usual = ["--frequency", "915 MHz", "--rate", "250k", "--json"] + ["--tx-gain", 40] * (role != "destination")
+        usual += ["--file", __file__] * (role.startswith("source") and "--file" not in options)
+        usual += ["--udp", 9] * (role == "destination" and "--out" not in options)
         return self.start(*MARC, "node", role, *device, *usual, *options)
 
     def events(self, role, name):
         log = self.folder / f"{ROLES.index(role)}.log"
         rows = [line.split() for line in log.read_text().splitlines()] if log.exists() else []
         return [Event(float(row[0]), float(row[2])) for row in rows if len(row) == 3 and row[1] == name]
+
+
+def outcome(process, code, seconds=120):
+    """The JSON rows that a process printed, and its messages, once it has ended with this status."""
+    output, messages = process.communicate(timeout=seconds)
+    assert process.returncode == code, output + messages
+    assert "Traceback" not in messages, messages
+    return [json.loads(line) for line in output.splitlines() if line.startswith("{")], messages

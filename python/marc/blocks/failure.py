@@ -13,6 +13,7 @@ from gnuradio import gr
 from .keeping import Keeper, halt_all_graphs
 
 _SECONDS_TO_OPEN_A_WINDOW = 30
+_SECONDS_TO_STOP = 3
 
 _failed = threading.Event()
 
@@ -21,6 +22,17 @@ def end_program(name: str, error: Exception, keeper: Keeper | None) -> None:
     print(f"gr-marc: {name} stopped: {error}\n", end="", file=sys.stderr, flush=True)
     _failed.set()
     threading.Thread(target=_stop, args=[keeper], daemon=True).start()  # a block's thread cannot stop its own graph
+
+
+def exit_if_stuck(error: Exception, keeper: Keeper | None) -> None:
+    """For a graph that has been told to stop: a driver that never returns would keep its process for ever."""
+    if keeper is not None:
+        waiter = threading.Thread(target=gr.top_block_wait_unlocked, args=[keeper.impl], daemon=True)
+        waiter.start()
+        waiter.join(_SECONDS_TO_STOP)
+        if waiter.is_alive():
+            print(f"gr-marc: {error}. Its driver does not return, so the program ends.", file=sys.stderr, flush=True)
+            os._exit(1)
 
 
 def _stop(keeper: Keeper | None) -> None:

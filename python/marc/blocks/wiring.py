@@ -34,6 +34,10 @@ class Wiring:
         readers = [self._stock.get(reader, reader) for reader in self.readers(block)]
         return [] if any(isinstance(reader, str) for reader in readers) else [reader.detail() for reader in readers]
 
+    def stock_block(self, alias: str | None) -> Any:
+        """None unless it is known."""
+        return self._stock.get(alias)
+
     def writers(self, block: Any) -> list[Any]:
         return self._writers[block]
 

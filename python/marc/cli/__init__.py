@@ -13,12 +13,13 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
-from . import desktop, files, nodes, scenarios, studies, theory
+from . import air, desktop, files, nodes, scenarios, studies, theory
+from .doctor.command import doctor
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     *(files.send, studies.ber, studies.sweep, studies.plot, studies.reproduce, scenarios.scenarios),
-    *(files.record, files.decode, nodes.node, nodes.air, desktop.grc, desktop.doctor),
+    *(files.record, files.decode, nodes.node, air.air, desktop.grc, doctor),
 ):
     app.command()(command)
 app.add_typer(theory.app, name="theory")

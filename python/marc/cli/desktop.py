@@ -1,4 +1,4 @@
-"""`marc grc` and `marc doctor`."""
+"""`marc grc`."""
 
 import os
 import shutil
@@ -6,13 +6,11 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-import typer
-from typer import Argument, Option
+from typer import Argument
 
 from ..config.resources import shipped, shipped_names
 from ..errors import InputError
-from . import options as o
-from .output import note, print_json
+from .output import note
 
 
 def grc(
@@ -42,21 +40,3 @@ def grc(
     )
     # GRC runs flowgraphs with its own interpreter, so that has to be this one.
     os.execv(sys.executable, [sys.executable, companion, str(path.resolve())])
-
-
-def doctor(
-    radios: Annotated[bool, Option("--radios", help="Also look for USRPs, which broadcasts on the network.")] = False,
-    as_json: o.Json = False,
-) -> None:
-    """Check the installation, and say how to mend what is wrong."""
-    from .checks import find_radios, run_checks
-
-    findings = run_checks() + ([find_radios()] if radios else [])
-    for finding in findings:
-        if as_json:
-            print_json(finding._asdict())
-        else:
-            print(f"{finding.status:8}{finding.check:14}{finding.detail}")
-            if finding.mend:
-                print(f"{'':22}mend: {finding.mend}")
-    raise typer.Exit(int(any(finding.status == "problem" for finding in findings)))

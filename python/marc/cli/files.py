@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 from . import options as o
 from .output import note, print_json, print_table, status_line
+from .radio_options import hertz
 
 if TYPE_CHECKING:
     from ..radio.transport.file_receiver import Delivery
@@ -110,8 +111,8 @@ def decode(
     sample_format: Annotated[
         str | None, Option("--format", metavar="TYPE", help="Of raw IQ: cf32, ci32, ci16, ci8 or cu8.")
     ] = None,
-    rate: Annotated[float | None, Option(metavar="HZ", help="The sample rate of raw IQ.")] = None,
-    symbol_rate: Annotated[float, Option(min=1, max=1e9, metavar="HZ", help="A quarter of the senders' rate.")] = 250e3,
+    rate: Annotated[float | None, hertz("The sample rate of raw IQ.")] = None,
+    symbol_rate: Annotated[float, hertz("A quarter of the senders' rate.", 1, 1e9)] = 250e3,
     bursts: Annotated[bool, Option("--bursts", help="Print each burst's timing, offset, gain and noise.")] = False,
     scenario: Annotated[str | None, Option(metavar="NAME", help="Needed unless an air profile was sent.")] = None,
     overrides: o.Overrides = None,

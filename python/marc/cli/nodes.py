@@ -1,7 +1,7 @@
-"""`marc node` and `marc air`."""
+"""`marc node`."""
 
 import contextlib
-import threading
+import gc
 import time
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -9,12 +9,11 @@ from typing import Annotated, Any, Literal
 import typer
 from typer import Argument, Option
 
-from ..errors import InputError
+from ..errors import InputError, RadioError
 from . import options as o
-from .files import AirOverrides, report_deliveries, warn_of_link_keys
+from . import radio_options as r
+from .files import report_deliveries, warn_of_link_keys
 from .output import note, print_json, status_line
-
-Seconds = Annotated[float | None, Option(min=0, max=1e9, metavar="S", help="Stop after this long.")]
 
 
 def node(
@@ -23,21 +22,26 @@ def node(
     usrp: Annotated[str | None, Option(metavar="ARGS", help="Use this USRP, such as serial=31A4B2C.")] = None,
     soapy: Annotated[str | None, Option(metavar="ARGS", help="Or, for the destination, such as driver=rtlsdr.")] = None,
     air: Annotated[str | None, Option(metavar="PORT", help="Or the simulated air of `marc air`.")] = None,
-    frequency: Annotated[float | None, Option(min=1, metavar="HZ", help="The carrier; needed with a radio.")] = None,
+    frequency: Annotated[float | None, r.hertz("The carrier, such as 915M; needed with a radio.")] = None,
     gain: Annotated[float, Option(metavar="DB", help="Receive gain.")] = 30,
-    tx_gain: Annotated[float, Option(metavar="DB", help="Transmit gain.")] = 0,
-    rate: Annotated[float, Option(min=1e3, max=1e9, metavar="HZ", help="Samples a second, four a symbol.")] = 1e6,
-    lo_offset: Annotated[float | None, Option(metavar="HZ", help="The rate, or a quarter of it with --soapy.")] = None,
+    tx_gain: r.TxGain = 0,
+    antenna: r.Antenna = "",
+    tx_antenna: r.TxAntenna = "",
+    rate: r.Rate = 1e6,
+    symbol_rate: r.SymbolRate = None,
+    lo_offset: r.LoOffset = None,
+    ppm: Annotated[float, Option(metavar="X", help="By how much the radio's oscillator is known to run fast.")] = 0,
     timing: Annotated[
         Literal["follow", "shared"], Option(help="Slots from source 1, or from a shared clock.")
     ] = "follow",
-    clock: Annotated[Literal["external", "gpsdo"], Option(help="Where a shared clock comes from.")] = "external",
+    clock: r.Clock = None,
+    lock_seconds: r.LockSeconds = 20,
     delay: Annotated[int, Option(min=1, max=63, metavar="N", help="Cycles by which a node works ahead.")] = 4,
     file: Annotated[Path | None, Option(metavar="PATH", help="A source sends this, over and over.")] = None,
     udp: Annotated[str, Option(metavar="[HOST:]PORT", help="Datagrams in, or out.", show_default=False)] = "",
     out: Annotated[Path | None, Option(metavar="DIR", help="The destination writes files here.")] = None,
     files: Annotated[int | None, Option(min=1, metavar="N", help="It stops once this many have arrived.")] = None,
-    seconds: Seconds = None,
+    seconds: o.Seconds = None,
     scenario: o.ScenarioOption = "default",
     overrides: o.Overrides = None,
     plugins: o.Plugins = None,
@@ -45,43 +49,81 @@ def node(
 ) -> None:
     """Run one node (source1, source2, relay or destination) on a radio or on the simulated air, until Ctrl-C."""
     _check_node_options(role, usrp, soapy, air, frequency, file, udp, out, files)
-    o.warn_of_ignored(context, _idle_options(role, air, timing))
+    transmits, shares_time = role != "destination", timing == "shared" and bool(usrp)
+    if symbol_rate not in (None, rate / 4) and (transmits or air):
+        raise InputError(f"--symbol-rate must be a quarter of --rate ({rate:g}), except for a destination on a radio")
+    o.warn_of_ignored(context, _idle_options(transmits, air, has_reference=bool(clock) or shares_time))
     warn_of_link_keys(overrides)
     from ..blocks.base import Graph
-    from ..blocks.radio import devices
     from ..blocks.radio.air import AirSink, AirSource
+    from ..blocks.radio.destination import RadioDestination
+    from ..blocks.radio.devices.device import Device
     from ..blocks.radio.node_graph import add_node
-    from ..blocks.radio.nodes import RadioDestination, RadioRelay, RadioSource
+    from ..blocks.radio.transmitters import RadioRelay, RadioSource
 
-    settings, transmits = o.scenario_of(scenario, overrides), role != "destination"
+    settings, graph = o.scenario_of(scenario, overrides), Graph()
     block: Any
-    if role == "destination":
-        block = RadioDestination(settings, out or "", udp, rate)
-    elif role == "relay":
+    if role == "relay":
         block = RadioRelay(settings, timing, delay, rate)
-    else:
+    elif transmits:
         block = RadioSource(settings, int(role[-1]), file or "", udp, timing, delay, rate)
-
-    graph, usual_offset = Graph(), rate / 4 if soapy else rate
-    tuning = devices.Tuning(frequency or 0, rate, usual_offset if lo_offset is None else lo_offset, gain, tx_gain)
-    if air is not None:
-        add_node(graph, block, [AirSource(air, role, rate)], AirSink(air, role, rate) if transmits else None)
-    elif soapy is not None:
-        add_node(graph, block, devices.open_soapy(soapy, tuning))
+    if air:
+        source, sink = AirSource(air, role, rate), AirSink(air, role, rate) if transmits else None
+        offset = ppm = 0.0
     else:
-        source, sink = devices.open_usrp(usrp or "", tuning, clock if timing == "shared" else "internal", transmits)
-        add_node(graph, block, [source], sink)
-
-    _run_node(graph, block, seconds, files)
+        device = Device(
+            usrp or soapy or "",
+            frequency or 0,
+            rate,
+            driver="usrp" if usrp else "soapy",
+            gain=gain,
+            tx_gain=tx_gain if transmits else None,
+            antenna=antenna,
+            tx_antenna=tx_antenna if transmits else "",
+            lo_offset=lo_offset,
+            ppm=ppm,
+            clock=clock or ("external" if shares_time else "internal"),
+            timing="shared" if shares_time else "follow",
+            lock_seconds=lock_seconds,
+            symbol_rate=symbol_rate,
+        )
+        note(f"{role}: {device}")
+        source, sink, offset = device.source, device.sink, device.offset
     if not transmits:
+        block = RadioDestination(settings, out or "", udp, rate, symbol_rate=symbol_rate, offset=offset, ppm=ppm)
+    add_node(graph, block, [source], sink)
+
+    try:
+        _run_node(graph, block, seconds, files)
+    except RadioError:
+        _report(role, block, as_json, writes_files=out is not None)
+        raise
+    is_whole = _report(role, block, as_json, writes_files=out is not None)
+    if not transmits and not any(block.inbox.decoded):
+        note(f"marc: the destination decoded no frame: {_why_nothing_came(block.node)}")
+        raise typer.Exit(1)
+    raise typer.Exit(0 if (block.node.counts["files"] >= files if files else is_whole) else 1)
+
+
+def _report(role: str, block: Any, as_json: bool, writes_files: bool) -> bool:
+    """False if files were to be written, and not all of them are whole."""
+    if role == "destination":
         block.flush()
+    for line in block.health.advice():
+        note(line)
     if as_json:
         print_json({"node": role} | dict(block.node.counts))
     else:
         print(block.health.summary())
-    if out is not None:
-        whole = report_deliveries(block.deliveries, as_json)
-        raise typer.Exit(0 if (block.node.counts["files"] >= files if files else whole) else 1)
+    return report_deliveries(block.deliveries, as_json) if writes_files else True
+
+
+def _why_nothing_came(node: Any) -> str:
+    if node.receiver.mismatch:
+        return str(node.receiver.mismatch)
+    if any(name.endswith("detected") for name in +node.counts):
+        return "bursts came, but too weak or too distorted; change --gain or the senders' --tx-gain"
+    return "no burst came; check that the senders run, and --frequency, --rate, --symbol-rate, --gain and --ppm"
 
 
 def _check_node_options(role: str, *options: object) -> None:
@@ -102,16 +144,18 @@ def _check_node_options(role: str, *options: object) -> None:
             raise InputError(problem)
 
 
-def _idle_options(role: str, air: str | None, timing: str) -> dict[str, str]:
-    idle = {} if timing == "shared" else {"clock": "only --timing shared uses it"}
-    if role == "destination":
-        idle |= dict.fromkeys(["tx_gain", "delay"], "the destination does not transmit")
-    if air is not None:
-        idle |= dict.fromkeys(["frequency", "gain", "tx_gain", "lo_offset", "clock"], "--air has no radio to set")
+def _idle_options(transmits: bool, air: str | None, has_reference: bool) -> dict[str, str]:
+    idle = {} if has_reference else {"lock_seconds": "there is no reference to lock to"}
+    if not transmits:
+        idle |= dict.fromkeys(["tx_gain", "tx_antenna", "delay"], "the destination does not transmit")
+    if air:
+        of_a_radio = "frequency", "gain", "tx_gain", "antenna", "tx_antenna", "lo_offset", "ppm", "clock"
+        idle |= dict.fromkeys(of_a_radio, "--air has no radio to set")
     return idle
 
 
 def _run_node(graph: Any, block: Any, seconds: float | None, files: int | None) -> None:
+    gc.freeze()  # a full collection of all that is loaded by now would hold the samples up
     started = advised = time.monotonic()
     with status_line() as show, contextlib.suppress(KeyboardInterrupt):
 
@@ -127,34 +171,3 @@ def _run_node(graph: Any, block: Any, seconds: float | None, files: int | None) 
             return has_files or (seconds is not None and time.monotonic() - started > seconds)
 
         graph.run(until=is_done)
-
-
-def air(
-    port: Annotated[int, Option(min=0, max=65534, metavar="N", help="On loopback; 0 picks a free one.")] = 52000,
-    ebn0: o.Ebn0 = "20",
-    speed: Annotated[float, Option(min=0, max=1e6, metavar="X", help="Times real time; 0 for no limit.")] = 1,
-    seconds: Seconds = None,
-    air_overrides: AirOverrides = None,
-    scenario: o.ScenarioOption = "default",
-    overrides: o.Overrides = None,
-    plugins: o.Plugins = None,
-    seed: o.Seed = 0,
-    as_json: o.Json = False,
-) -> None:
-    """Serve the simulated air to `marc node --air` processes, until Ctrl-C."""
-    from ..radio.emulator.service import AirServer, simulated_air
-    from ..radio.emulator.settings import AirSettings
-    from ..schemes.scenario import LINK_KEYS
-
-    changes = dict(AirSettings.read(o.assignments(air_overrides, "--air-set")))
-    channel_keys = {*LINK_KEYS, "fading", "fading_blocks", "scheme", "modulation", "code"}  # the last ones set Es/N0
-    o.warn_of_unused(overrides, "it is a setting of the nodes, not of the air", channel_keys.__contains__)
-    shared = simulated_air(o.scenario_of(scenario, overrides), o.one_level("--ebn0", ebn0), seed, speed, **changes)
-    with AirServer(shared, port) as server, contextlib.suppress(KeyboardInterrupt):
-        port = server.server_address[1]
-        if as_json:
-            print_json({"port": port})
-        else:
-            print(f"The simulated air is ready; start nodes with --air {port}", flush=True)
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        threading.Event().wait(seconds)

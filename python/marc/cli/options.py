@@ -36,6 +36,7 @@ Plugins = Annotated[
     Option("--plugin", metavar="FILE.py", help="Load your own scheme, relay or code.", callback=_load_plugins),
 ]
 Seed = Annotated[int, Option(min=0, max=2**32 - 1, metavar="N", help="Of every random number.")]
+Seconds = Annotated[float | None, Option(min=0, max=1e9, metavar="S", help="Stop after this long.")]
 Json = Annotated[bool, Option("--json", help="One JSON object a line, and nothing else.")]
 Ebn0List = Annotated[str | None, Option("--ebn0", metavar="LIST", help=f"Eb/N0 in dB: {_LIST}")]
 SnrList = Annotated[str | None, Option("--snr", metavar="LIST", help="Or Es/N0 of source 1's direct link, in dB.")]

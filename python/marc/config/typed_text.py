@@ -15,6 +15,8 @@ _MARKS = (
 )
 INVISIBLE = str.maketrans("\u00a0\u202f", "  ", "\ufeff\u200b\x1a")
 _TYPOGRAPHY = str.maketrans("\u201c\u201d\u201e\u2018\u2019\u2212\u2013", '"""\'\'--') | INVISIBLE
+_PREFIXES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
+_WITH_PREFIX = re.compile(r"(.*?)\s*([kmg]?)\s*(?:hz|s/s|sa/s|sps|bd|baud)?", re.DOTALL)
 
 
 def detect_encoding(raw: bytes) -> str:
@@ -61,6 +63,21 @@ def parse_number(text: str, unit: str = "db") -> float:
     if number != number:
         raise InputError("a number is needed")
     return number
+
+
+def parse_hertz(text: str) -> float:
+    """A frequency or a rate, as in `2.45e9`, `2.45G`, `915 MHz`, `1 MS/s` or `250 kBd`. An `m` is mega too."""
+    digits, prefix = _WITH_PREFIX.fullmatch(typewritten(text).strip().lower()).groups()  # type: ignore[union-attr]
+    number = round(parse_number(digits, "hz") * _PREFIXES[prefix], 6)
+    if not abs(number) < 1e15:
+        raise InputError("a finite number is needed")
+    return number
+
+
+def with_prefix(number: float, unit: str = "Hz") -> str:
+    """As in `915 MHz`."""
+    prefix, scale = next(((p, s) for p, s in (("G", 1e9), ("M", 1e6), ("k", 1e3)) if abs(number) >= s), ("", 1))
+    return f"{number / scale:.9g} {prefix}{unit}"
 
 
 def check_commas(items: str) -> None:

@@ -52,7 +52,7 @@ class KernelCache:
         return cache_folder() / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.kernel"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(OSError, ImportError):  # an entry names its module, which an upgrade may move
             stored = self._path(signature, context.codegen()).read_bytes()
             if hashlib.sha256(stored[32:]).digest() == stored[:32]:
                 return compiler.CompileResult._rebuild(context, *pickle.loads(stored[32:]))

@@ -1,10 +1,8 @@
-"""A radio node between a USRP source and sink: rx_time tags in, timed bursts out."""
+"""A radio node behind a USRP source: samples and their rx_time tags in."""
 
-import logging
 import math
 import sys
 import time
-from collections import deque
 from typing import Any
 
 import numpy as np
@@ -14,18 +12,21 @@ from gnuradio.gr.gateway import py_io_signature
 
 from ...arguments import check_range
 from ...arrays import Array
-from ...errors import InputError
-from ...radio.mac.health import HealthReport
+from ...errors import InputError, RadioError
+from ...radio.front_end.clipping import is_clipped
+from ...radio.mac.health import SILENT_SECONDS, HealthReport
 from ...radio.mac.nodes import Node, TimedBurst
-from ..base import Supervised, guarded
-from ..wiring import Wiring, reachable
+from ..base import Supervised
+from ..failure import exit_if_stuck
+from ..frames.tags import read_tags
+from ..wiring import Wiring
 from . import usrp_tags as tags
+from .devices.chain import RATE_TOLERANCE
+from .watch import RadioWatch, radio_source_of
 
 _BURSTS = pmt.intern("bursts")
-_MOST_WAITING = 128
-_RATE_TOLERANCE = 2e-5
-
-log = logging.getLogger(__name__)
+_RADIO_KEYS = tags.RX_TIME, tags.RX_RATE, tags.RX_FREQ
+_LONGEST_CALL = 1 << 15  # samples: about a cycle of profile 1
 
 
 class NodeBlock(Supervised, gr.basic_block):
@@ -36,12 +37,14 @@ class NodeBlock(Supervised, gr.basic_block):
     ) -> None:
         check_range("sample_rate", sample_rate, 1)
         check_range("report_seconds", report_seconds, 0, math.inf)
-        gr.basic_block.__init__(self, type(self).__name__, [np.complex64], out_sig)
+        gr.basic_block.__init__(self, f"Radio{name.title()}", [np.complex64], out_sig)
         self.node, self.health, self.sample_rate = node, HealthReport(name, node), sample_rate
         self._report_seconds, self._reported = report_seconds, time.monotonic()
         self.device_time: int | None = None  # of the next sample
         self.first_time: int | None = None  # of the first sample since the graph started or was unlocked
         self._is_at_the_antenna = True
+        self._watch: RadioWatch | None = None
+        self._tuning: list[float] = []  # as the latest tags had it
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.message_port_register_out(_BURSTS)
 
@@ -51,27 +54,30 @@ class NodeBlock(Supervised, gr.basic_block):
         if not resumed and self.device_time is not None:
             self.device_time = None
             self.node.restart()
+        if source := radio_source_of(self, wiring):
+            self._watch = RadioWatch(source, wiring, lambda: self.device_time, self.node.counts, self._give_up)
 
     def end(self, finished: bool) -> None:
+        self.stop_watching()
         if finished:
             self._report()
+
+    def stop_watching(self) -> None:
+        if self._watch:
+            self._watch.stop()
+        self._watch = None
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [1]
 
     def listen(self, samples: Array) -> list[TimedBurst]:
-        """Consumes samples up to the next rx_time tag, each of which sets the clock anew."""
-        count, first = len(samples), self.nitems_read(0)
-        for tag in self.get_tags_in_window(0, 0, 1, tags.RX_RATE):
-            self._compare_rates(pmt.to_double(tag.value))
-        for tag in self.get_tags_in_window(0, 0, count, tags.RX_TIME):
-            if tag.offset > first:
-                count = min(count, tag.offset - first)
-                continue
-            tagged = tags.tagged_time(tag.value, self.sample_rate)
-            if self.device_time is None or abs(tagged - self.device_time) > 1:
-                self.node.counts["overflows"] += self.first_time is not None
-                self.device_time = tagged
+        """Consumes samples up to the next tag of the radio's. An rx_time sets the clock anew."""
+        count = min(len(samples), _LONGEST_CALL)
+        found = [tag for tag in read_tags(self, 0, count) if any(pmt.eq(tag.key, key) for key in _RADIO_KEYS)]
+        count = min([count, *(tag.offset for tag in found if tag.offset)])
+        if values := {str(tag.key): tag.value for tag in found if not tag.offset}:
+            self._read_tags(values)
+        self.node.counts["clipping"] += is_clipped(samples[:count])
         now = self.device_time or 0
         bursts = self.node.feed(now, samples[:count])
         self.device_time, self.first_time = now + count, now if self.first_time is None else self.first_time
@@ -82,6 +88,29 @@ class NodeBlock(Supervised, gr.basic_block):
             self._report()
         return bursts
 
+    def what_has_stopped(self) -> str:
+        return "given no samples"
+
+    def _give_up(self) -> None:
+        error = RadioError(f"the radio has {self.what_has_stopped()} for {SILENT_SECONDS} s; check its cable and power")
+        self.fail(error)
+        exit_if_stuck(error, self.top_keeper())
+
+    def _read_tags(self, values: dict[str, Any]) -> None:
+        """A radio tags its first sample, and the first after an overflow or a change of its tuning."""
+        is_running = self.first_time is not None
+        if "rx_rate" in values:
+            self._compare_rates(pmt.to_double(values["rx_rate"]))
+        tuning = [pmt.to_python(values[key]) for key in ("rx_rate", "rx_freq") if key in values]
+        if "rx_time" in values:
+            tagged = tags.tagged_time(values["rx_time"], self.sample_rate)
+            if self.device_time is None or abs(tagged - self.device_time) > 1:
+                self.node.counts["overflows"] += is_running
+                self.device_time = tagged
+        elif self._watch and tuning == self._tuning:  # a radio with no clock cannot say how much was lost
+            self.node.counts["overflows"] += is_running
+        self._tuning = tuning
+
     def _report(self) -> None:
         self._reported = time.monotonic()
         if self._report_seconds:
@@ -90,74 +119,9 @@ class NodeBlock(Supervised, gr.basic_block):
     def _compare_rates(self, tagged: float) -> None:
         """Stock decimators and resamplers pass the radio's rate on, so behind any block another one is no error."""
         advice = f"the radio runs at {tagged:g} S/s, not {self.sample_rate:g}; set that rate"
-        if abs(tagged / self.sample_rate - 1) <= _RATE_TOLERANCE:
+        if abs(tagged / self.sample_rate - 1) <= RATE_TOLERANCE:
             self.sample_rate = tagged
         elif self._is_at_the_antenna:
             raise InputError(advice)
         else:
             self.health.if_deaf = f"{advice}, or resample to this one"
-
-
-class TransmittingBlock(NodeBlock):
-    def __init__(self, name: str, node: Node, buffered: int, sample_rate: float, report_seconds: float) -> None:
-        super().__init__(name, node, py_io_signature(1, 1, [np.complex64]), sample_rate, report_seconds)
-        # Room for every burst that waits for its slot: with a full buffer, this block could not listen.
-        self.set_min_output_buffer(0, -(-buffered // 8192) * 8192)
-        self._waiting: deque[TimedBurst] = deque()
-        self._written = 0  # of the first of them
-        self._queued = 0  # samples, since the graph started or was unlocked
-        self.promise: tuple[int, int] | None = None  # that many of those hold every burst before this device time
-        self.message_port_register_in(tags.ASYNC_MSGS)
-        self.set_msg_handler(tags.ASYNC_MSGS, self.count_event)
-
-    def begin(self, wiring: Wiring, resumed: bool) -> None:
-        super().begin(wiring, resumed)
-        if not resumed:
-            self._waiting.clear()
-        self._written, self._queued, self.promise = 0, sum(len(burst.samples) for burst in self._waiting), None
-        stock_blocks = reachable(self, lambda block: wiring.readers(block) if _passes_bursts_on(block, self) else ())
-        if any(
-            isinstance(block, NodeBlock) or str(block).startswith(("add_cc", "add_blk", "add_vcc"))
-            for block in stock_blocks[1:]
-        ):
-            log.warning(
-                "%s sends bursts with nothing between them, but an adder, a channel model or a receiver needs "
-                "every sample. Put a Bursts to Stream block behind it.",
-                type(self).__name__,
-            )
-
-    @guarded
-    def count_event(self, message: Any) -> None:
-        events = tags.async_events(message)
-        self.node.counts["unknown messages"] += not events
-        self.node.counts["late"] += "time_error" in events
-        self.node.counts["underflows"] += any(event.startswith("underflow") for event in events)
-
-    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
-        return [0 if self._waiting else 1]
-
-    @guarded
-    def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        if len(input_items[0]) and len(self._waiting) < _MOST_WAITING:
-            bursts = self.listen(input_items[0])
-            self._waiting.extend(bursts)
-            self._queued += sum(len(burst.samples) for burst in bursts)
-            self.promise = self._queued, self.device_time or 0
-        if not self._waiting:
-            return 0
-        (device_time, samples), first = self._waiting[0], self.nitems_written(0)
-        if not self._written:
-            self.add_item_tag(0, first, tags.TX_TIME, tags.time_tag(device_time, self.sample_rate))
-            self.add_item_tag(0, first, tags.LENGTH, pmt.from_long(len(samples)))
-            self.add_item_tag(0, first, tags.TX_SOB, pmt.PMT_T)
-        part = samples[self._written : self._written + len(output_items[0])]
-        output_items[0][: len(part)] = part
-        self._written = (self._written + len(part)) % len(samples)
-        if not self._written:
-            self.add_item_tag(0, first + len(part) - 1, tags.TX_EOB, pmt.PMT_T)
-            self._waiting.popleft()
-        return len(part)
-
-
-def _passes_bursts_on(block: Any, transmitter: TransmittingBlock) -> bool:
-    return block is transmitter or isinstance(block, str)

@@ -11,8 +11,8 @@ from ...radio.waveforms.waveform import SAMPLE_RATE
 from ..base import Supervised, guarded
 from ..wiring import Wiring, reachable
 from . import usrp_tags as tags
-from .adapter import TransmittingBlock
 from .bursts import BurstReader
+from .transmitting import TransmittingBlock
 
 _LONGEST_SILENCE = 60  # seconds; a longer jump is a clock that was set
 

@@ -9,7 +9,7 @@ LENGTH_TAG = "burst_len"
 RX_TIME, RX_RATE, RX_FREQ, TX_TIME, TX_SOB, TX_EOB, LENGTH, ASYNC_MSGS = map(
     pmt.intern, ("rx_time", "rx_rate", "rx_freq", "tx_time", "tx_sob", "tx_eob", LENGTH_TAG, "async_msgs")
 )
-_EVENT_CODE = pmt.intern("event_code")
+_EVENT_CODE, _TIME_SPEC = map(pmt.intern, ("event_code", "time_spec"))
 
 
 def _seconds(samples: int, rate: float) -> tuple[Any, Any]:
@@ -28,8 +28,15 @@ def tagged_time(value: Any, rate: float) -> int:
 
 def async_message(event: str, samples: int, rate: float) -> Any:
     fields = pmt.dict_add(pmt.make_dict(), _EVENT_CODE, pmt.list1(pmt.intern(event)))
-    fields = pmt.dict_add(fields, pmt.intern("time_spec"), pmt.cons(*_seconds(samples, rate)))
+    fields = pmt.dict_add(fields, _TIME_SPEC, pmt.cons(*_seconds(samples, rate)))
     return pmt.cons(pmt.intern("uhd_async_msg"), pmt.dict_add(fields, pmt.intern("channel"), pmt.from_uint64(0)))
+
+
+def async_time(message: Any, rate: float) -> int | None:
+    when = pmt.dict_ref(pmt.cdr(message), _TIME_SPEC, pmt.PMT_NIL)
+    if not pmt.is_pair(when):
+        return None
+    return round((int(pmt.to_python(pmt.car(when))) + Fraction(pmt.to_double(pmt.cdr(when)))) * Fraction(rate))
 
 
 def async_events(message: Any) -> list[str]:

@@ -1,6 +1,7 @@
 """The simulated air for nodes that run in threads or processes of their own."""
 
 import contextlib
+import copy
 import errno
 import math
 import socket
@@ -16,9 +17,11 @@ import numpy as np
 
 from ...arguments import check_range, typed
 from ...channel.link import checked_level
+from ...channel.nodes import NODE_NAMES
 from ...channel.randomness import generators
-from ...errors import InputError
+from ...errors import InputError, RadioError
 from ...schemes.scenario import Scenario
+from ..mac.health import SILENT_SECONDS
 from ..mac.nodes import TimedBurst
 from ..transport.sockets import LOOPBACK, parse_address
 from .air import Air
@@ -26,6 +29,7 @@ from .settings import air_settings
 
 CHUNK = 8192
 _PATIENCE = 0.1  # seconds
+_LONGEST_SLEEP = 1  # so that a slow air can be told from one that hangs
 _LONGEST_BURST = 1 << 20
 _MESSAGE = struct.Struct("!cBqI")  # kind, node, device time, number of samples
 _SWITCH_ON, _RESUME, _SWITCH_OFF, _RECEIVE, _TRANSMIT, _ANSWER = b"o", b"c", b"f", b"r", b"t", b"a"
@@ -63,15 +67,20 @@ class SharedAir:
             times = self.air.true_times()
             return node in times and times[node] < min(times.values()) + CHUNK
 
+        received = TimedBurst(0, np.empty(0, np.complex64))
         with self._changed:
             if not self._changed.wait_for(turn_has_come, _PATIENCE):
-                return TimedBurst(0, np.empty(0, np.complex64))
-            received = self.air.receive(node, CHUNK)
-            self._changed.notify_all()
-            early = self._started + self.air.true_times()[node] * self._seconds_per_sample - time.monotonic()
+                return received
+            if self._seconds_early(node) < _PATIENCE:
+                received = self.air.receive(node, CHUNK)
+                self._changed.notify_all()
+            early = self._seconds_early(node)
             self._started -= min(early, 0)  # time that was lost is not made up for
-        time.sleep(max(early, 0))
+        time.sleep(min(max(early, 0), _LONGEST_SLEEP))
         return received
+
+    def _seconds_early(self, node: int) -> float:
+        return self._started + self.air.true_times()[node] * self._seconds_per_sample - time.monotonic()
 
 
 @typed
@@ -95,6 +104,15 @@ def simulated_air(
     return SharedAir(Air(scenario, air_settings(settings, scenario), snr_db, generators(seed)), speed)
 
 
+def _warm_up(air: Air) -> None:
+    """Loads the air's kernels, which may take longer than a node waits for an answer."""
+    air = copy.deepcopy(air)
+    for node in range(len(NODE_NAMES)):
+        air.switch_on(node)
+    now = air.receive(0, CHUNK).time
+    air.transmit(0, TimedBurst(now + 2 * CHUNK, np.ones(CHUNK, np.complex64)))
+
+
 class AirServer(socketserver.ThreadingTCPServer):
     """Serves on loopback only. A node's radio goes off when its connection closes."""
 
@@ -102,6 +120,7 @@ class AirServer(socketserver.ThreadingTCPServer):
 
     def __init__(self, air: SharedAir, port: int) -> None:
         self.air = air
+        _warm_up(air.air)
         try:
             super().__init__((LOOPBACK, port), _Connection)
         except OSError as error:
@@ -144,7 +163,7 @@ class RemoteAir:
 
     def __init__(self, address: str) -> None:
         try:
-            self._socket = socket.create_connection(parse_address(address), timeout=60)
+            self._socket = socket.create_connection(parse_address(address), timeout=SILENT_SECONDS)
         except OSError as error:
             raise InputError(f"no simulated air at {address} ({error.strerror}); start one with `marc air`") from None
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
@@ -169,6 +188,9 @@ class RemoteAir:
         try:
             self._socket.sendall(_encode(kind, node, burst or TimedBurst(0, np.empty(0, np.complex64))))
             return _read(self._answers)[2]
+        except TimeoutError:
+            self._socket.shutdown(socket.SHUT_RDWR)
+            raise RadioError(f"the simulated radio has given no samples for {SILENT_SECONDS} s") from None
         except ConnectionError:
             raise ConnectionResetError(errno.ECONNRESET, "the simulated air has stopped") from None
 

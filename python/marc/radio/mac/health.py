@@ -4,11 +4,13 @@ from collections import Counter
 
 from .nodes import Node
 
+SILENT_SECONDS = 5  # without samples, after which a radio counts as dead
 _ADVICE = {
     "late": "bursts were late: raise --delay, lower --rate, or free the CPU",
     "underflows": "the transmitter ran dry in mid-burst: raise --delay, or lower --rate",
     "overflows": "samples were lost: lower --rate, free the CPU, or use a faster USB port",
     "clipping": "the receiver is clipping: lower --gain, or add attenuation",
+    "lock lost": "the reference was lost: check its cable, or the GPS antenna",
     "dropped": "datagrams were dropped: send them more slowly",
 }
 

@@ -19,13 +19,20 @@ class Monitor:
         self._sums = np.zeros(3)  # frames that failed with the relay, without it, and all frames
 
     def displays(self, cycles: list[Cycle], decisions: Bits) -> list[Array]:
-        """A frame of symbols from each transmitter; then Pe and the running error rates with and without the relay."""
+        """For each cycle: a frame of each transmitter's symbols; Pe; and the error rates with and without the relay."""
         link, scheme, frames = self._link, self._link.scheme, decisions.shape[-1]
         received = receptions_of(cycles, _TRANSMITTERS, link)
-        error = scheme.relay_error_probability(received)[:frames]
+        errors = scheme.relay_error_probability(received)[:frames].reshape(len(cycles), -1).mean(axis=1)
         direct = receptions_of([cycle.without([RELAY]) for cycle in cycles], _TRANSMITTERS, link)
         both = decisions, run_destination(scheme, direct)[..., :frames]
-        failed = [sum(np.count_nonzero(~crc_passes(bits, 32)) for bits in by_source) for by_source in both]
-        self._sums = self._sums * np.exp(-2 * frames / _MEMORY) + [*failed, 2 * frames]
-        symbols = [scheme.equalised(node, received[node])[:, 0] for node in _TRANSMITTERS]
-        return [*symbols, *np.array([error.mean(), *(self._sums[:2] / self._sums[2])], np.float32)[:, None]]
+        failed = np.array([[~crc_passes(bits, 32) for bits in by_source] for by_source in both])
+        by_cycle = failed.reshape(len(both), len(SOURCES), len(cycles), -1).sum(axis=(1, 3)).T
+        rates = np.array([self._running_rates(counts) for counts in by_cycle], np.float32)
+        firsts = slice(0, frames, link.waveform.frames)
+        symbols = [scheme.equalised(node, received[node])[:, firsts].T.ravel() for node in _TRANSMITTERS]
+        return [*symbols, errors.astype(np.float32), *rates.T]
+
+    def _running_rates(self, failed: Array) -> Array:
+        frames = len(SOURCES) * self._link.waveform.frames
+        self._sums = self._sums * np.exp(-frames / _MEMORY) + [*failed, frames]
+        return np.asarray(self._sums[:2] / self._sums[2])

@@ -12,7 +12,9 @@ import numpy as np
 from ...arrays import Bits, Flags, Samples
 from ...channel.nodes import RELAY, SOURCES
 from ...errors import InputError
+from ...kernels import LANES
 from ...schemes.scheme import run_destination, run_relay, run_source, with_declared_side
+from ..front_end.tuner import Tuner
 from ..waveforms.header import CYCLE_NUMBERS, MAX_DELAY, RUN_IDS
 from ..waveforms.waveform import SAMPLE_RATE
 from .air_format import AirFormat
@@ -51,7 +53,7 @@ class Node:
         return []
 
 
-class _Transmitter(Node):
+class TransmittingNode(Node):
     """`delay` is how many cycles ahead it works: what the host has to get a burst to the radio."""
 
     def __init__(self, link: AirFormat, receiver: BurstReceiver, timing: Timing, delay: int) -> None:
@@ -60,10 +62,10 @@ class _Transmitter(Node):
         if not 1 <= delay <= MAX_DELAY:
             raise InputError(f"delay: {delay} is not allowed; allowed: 1 to {MAX_DELAY}")
         super().__init__(receiver)
-        self.link, self._timing, self._delay = link, timing, delay
+        self.link, self._timing, self.delay = link, timing, delay
 
 
-class SourceNode(_Transmitter):
+class SourceNode(TransmittingNode):
     """`payloads` gets a cycle's number and gives its frames as (payload bits, frames), or None for silence."""
 
     def __init__(
@@ -94,9 +96,9 @@ class SourceNode(_Transmitter):
 
     def _respond(self) -> list[TimedBurst]:
         bursts, link = [], self.link
-        earliest = max(self._free_from, self._now + self._delay * link.period // 4)
+        earliest = max(self._free_from, self._now + self.delay * link.period // 4)
         for cycle, time in self._slots(earliest):
-            if time > self._now + self._delay * link.period:
+            if time > self._now + self.delay * link.period:
                 break
             self._free_from = time + link.waveform.length
             if (payload := self._payloads(cycle)) is not None:
@@ -122,7 +124,7 @@ class SourceNode(_Transmitter):
                     yield cycle % CYCLE_NUMBERS, origin + round(leader.time_of(cycle)) + after_leader
 
 
-class RelayNode(_Transmitter):
+class RelayNode(TransmittingNode):
     def __init__(
         self,
         link: AirFormat,
@@ -160,7 +162,7 @@ class RelayNode(_Transmitter):
             if time < max(self.receiver.now, self._free_from):
                 self.counts["late"] += 1
                 continue
-            header = link.header(RELAY, (run1, run2), cycle.number, self._delay)
+            header = link.header(RELAY, (run1, run2), cycle.number, self.delay)
             frames = symbols[:, index * waveform.frames : (index + 1) * waveform.frames]
             bursts.append(TimedBurst((self.receiver.origin or 0) + time, waveform.modulate(header, frames)))
             self._free_from = time + waveform.length
@@ -184,55 +186,78 @@ class RelayNode(_Transmitter):
 
     def _slot(self, cycle: Cycle) -> int:
         link, origin = self.link, self.receiver.origin or 0
-        start = cycle.start + self._delay * link.period
+        start = cycle.start + self.delay * link.period
         if self._timing == "shared":
             start = (origin + round(start) + link.period // 2) // link.period * link.period - origin
         elif leader := self.receiver.tracks.get(_LEADER):
             leaders_slot = link.slot_starts[_LEADER]
             if abs(leader.time_of(cycle.number) - leaders_slot - cycle.start) < link.waveform.slot:
-                start = leader.time_of(cycle.number + self._delay) - leaders_slot
+                start = leader.time_of(cycle.number + self.delay) - leaders_slot
         return round(start) + link.slot_starts[RELAY]
 
 
 class DestinationNode(Node):
-    """`deliver` gets the cycles that are complete, and each source's decisions on all their frames."""
+    """`deliver` gets the cycles that are complete, and each source's decisions on all their frames.
+
+    One cycle takes nearly as long to decode as all that fill the kernels' lanes, so it waits for those for up to
+    `patience` seconds. `sample_rate` is that behind the `tuner`.
+    """
 
     def __init__(
         self,
         link: AirFormat | None,
         deliver: Callable[[list[Cycle], Bits], None],
         sample_rate: float = SAMPLE_RATE,
+        tuner: Tuner | None = None,
+        patience: float = 0.12,
     ) -> None:
         super().__init__(BurstReceiver(link, sample_rate))
-        self._assembler, self._deliver = CycleAssembler(), deliver
+        self._assembler, self._deliver, self._tuner = CycleAssembler(), deliver, tuner
         self._delay: int | None = None  # the relay's, once one of its bursts has come
         self._first_burst = math.inf
+        self._complete: list[Cycle] = []
+        self._patience = patience * sample_rate
+
+    def feed(self, device_time: int, samples: Samples) -> list[TimedBurst]:
+        """A backlog, as after the first wait for a relay, is spread over many calls."""
+        before = self.receiver.settled
+        if self._tuner:
+            device_time, samples = self._tuner(device_time, samples)
+        self.received = self.receiver.feed(device_time, samples)
+        if (link := self.receiver.link) is None:
+            return []
+        horizon, at_once = self._assemble(link, self.receiver.settled), max(LANES // link.waveform.frames, 1)
+        if len(self._complete) >= at_once or (self._complete and self._complete[0].start + self._patience < horizon):
+            keeping_up = math.ceil(1.5 * (self.receiver.settled - before) / (link.period * at_once))
+            self._decode(link, max(keeping_up, 1) * at_once)
+        return []
 
     def flush(self) -> None:
         self.received = self.receiver.flush()
-        self._decode(math.inf)
+        if (link := self.receiver.link) is not None:
+            self._assemble(link, math.inf)
+            self._decode(link, len(self._complete))
 
     def restart(self) -> None:
         self.flush()
         super().restart()
         self._assembler, self._delay, self._first_burst = CycleAssembler(), None, math.inf
 
-    def _respond(self) -> list[TimedBurst]:
-        self._decode(self.receiver.settled)
-        return []
-
-    def _decode(self, settled: float) -> None:
-        link = self.receiver.link
-        if link is None:
-            return
+    def _assemble(self, link: AirFormat, settled: float) -> float:
+        """Returns the time before which every cycle that started is complete."""
         for burst in self.received:
             self._assembler.add(burst, link)
             self._delay = burst.header.delay if burst.header.node == RELAY else self._delay
             self._first_burst = min(self._first_burst, burst.time)
         may_yet_answer = settled < self._first_burst + 2 * MAX_DELAY * link.period
         delay = self._delay or (MAX_DELAY if may_yet_answer else DEFAULT_DELAY)
-        answered = delay * link.period + link.slot_starts[RELAY] + 0.01 * link.waveform.slot
-        if cycles := self._assembler.started_before(settled - answered):
+        horizon = settled - delay * link.period - link.slot_starts[RELAY] - 0.01 * link.waveform.slot
+        self._complete += self._assembler.started_before(horizon)
+        return horizon
+
+    def _decode(self, link: AirFormat, most: int) -> None:
+        cycles, self._complete = self._complete[:most], self._complete[most:]
+        if cycles:
             decisions = run_destination(link.scheme, receptions_of(cycles, (*SOURCES, RELAY), link))
             self._deliver(cycles, decisions[..., : len(cycles) * link.waveform.frames])
 

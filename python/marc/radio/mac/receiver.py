@@ -16,7 +16,7 @@ from ..waveforms.waveform import SAMPLE_RATE, Demodulated
 from .air_format import WAVEFORM, AirFormat, announced_format, describe_mismatch
 from .tracking import HOLD_SAMPLES, Track
 
-_LEAST_CHUNK = 4096
+LEAST_CHUNK = 4096  # samples that it gathers before it looks at them
 _LONGEST_FILL = 1 << 17  # a shorter gap becomes zeros, so that the bursts beside it survive
 _USEFUL_SNR = 0.07  # below this a predicted burst is noise, and counts as missing
 _TRACKABLE_SNR = 0.25
@@ -89,7 +89,7 @@ class BurstReceiver:
                 self.origin = device_time - self.now
                 self.tracks.clear()
         self._append(samples)
-        return bursts + (self._process() if self.now - self._start - len(self._buffer) >= _LEAST_CHUNK else [])
+        return bursts + (self._process() if self.now - self._start - len(self._buffer) >= LEAST_CHUNK else [])
 
     def flush(self) -> list[Burst]:
         """What can still be had at the end of the samples; a burst that was cut short is lost."""
@@ -118,8 +118,6 @@ class BurstReceiver:
         peak = np.maximum(floats.max(initial=0), -floats.min(initial=0))
         if not peak < _LARGEST_SAMPLE:
             floats = np.where(np.abs(floats) < _LARGEST_SAMPLE, floats, np.float32(0))
-        elif 0.999 <= peak <= 1.001:
-            self.counts["clipping"] += 1
         self._unread.append(floats.view(np.complex64).copy())
         self.now += len(samples)
 

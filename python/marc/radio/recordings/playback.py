@@ -4,30 +4,23 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...arrays import Bits, Samples
-from ...errors import InputError
 from ...schemes.scenario import Scenario
+from ..front_end.resampling import Resampler
+from ..front_end.tuner import check_rate
 from ..mac.air_format import air_format
 from ..mac.cycles import Cycle, frames_received
 from ..mac.nodes import DestinationNode
 from ..mac.receiver import BurstReport
 from ..transport.file_receiver import Delivery
 from ..transport.receive_queue import ReceiveQueue
-from ..waveforms.single_carrier.pulse import ROLL_OFF, SAMPLES_PER_SYMBOL
+from ..waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
 from .reading import Recording
-from .resampling import Resampler
-
-_MOST_SAMPLES_PER_SYMBOL = 4096
 
 
 class RecordingDecoder:
     def __init__(self, recording: Recording, scenario: Scenario | None, out: Path, symbol_rate: float) -> None:
-        least, most = symbol_rate * (1 + ROLL_OFF), symbol_rate * _MOST_SAMPLES_PER_SYMBOL
         for rate in {capture.rate or recording.rate for capture in recording.captures}:
-            if not least <= rate <= most:
-                raise InputError(
-                    f"sample rate {rate:g} cannot hold {symbol_rate:g} Bd; allowed: {least:g} to {most:g}, "
-                    "or another --symbol-rate"
-                )
+            check_rate(rate, symbol_rate)
         self._recording, self._out, self._rate = recording, out, symbol_rate * SAMPLES_PER_SYMBOL
         self._node = DestinationNode(air_format(scenario) if scenario else None, self._deliver, self._rate)
         self._queue: ReceiveQueue | None = None

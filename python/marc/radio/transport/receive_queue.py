@@ -1,21 +1,32 @@
 """The destination's decisions, counted and handed on as files or datagrams."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from ...arrays import Bits
 from ...schemes.scenario import Scenario
+from .background import Background
 from .datagrams import DatagramAssembler
 from .file_receiver import Delivery, FileReceiver
 from .packets import PacketFormat
 
 
 class ReceiveQueue:
-    """Files go to `folder`/source1 and /source2; `on_datagram` gets the source's index and the bytes."""
+    """Files go to `folder`/source1 and /source2; `on_datagram` gets the source's index and the bytes.
+
+    If it `is_live`, another thread writes the files.
+    """
 
     def __init__(
-        self, scenario: Scenario, folder: Path | None, on_datagram: Callable[[int, bytes], None] | None = None
+        self,
+        scenario: Scenario,
+        folder: Path | None,
+        on_datagram: Callable[[int, bytes], None] | None = None,
+        *,
+        is_live: bool = False,
     ) -> None:
+        self._writer = Background() if is_live else None
         self._format = PacketFormat(scenario)
         self._on_datagram = on_datagram
         self._assemblers = DatagramAssembler(), DatagramAssembler()
@@ -29,13 +40,20 @@ class ReceiveQueue:
                     self.failed[source] += 1
                     continue
                 self.decoded[source] += 1
-                if self.files:
+                if self.files and self._writer:
+                    self._writer.submit(partial(self.files[source].accept, packet))
+                elif self.files:
                     self.files[source].accept(packet)
                 if self._on_datagram and (datagram := self._assemblers[source].accept(packet)) is not None:
                     self._on_datagram(source, datagram)
 
     def finish(self) -> list[list[Delivery]]:
-        return [receiver.finish() for receiver in self.files]
+        try:
+            if self._writer:
+                self._writer.finish()
+        finally:
+            deliveries = [receiver.finish() for receiver in self.files]
+        return deliveries
 
     def resume(self) -> None:
         for receiver in self.files:

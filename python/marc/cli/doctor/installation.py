@@ -1,4 +1,4 @@
-"""What `marc doctor` looks at."""
+"""What `marc doctor` looks at in any installation."""
 
 import importlib.metadata
 import os
@@ -8,22 +8,15 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Literal, NamedTuple
 
-from ..config.resources import shipped
+from ...config.resources import shipped
+from .finding import Finding
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parents[2]
 _SYSTEM_BLOCKS = ("/usr/local/share/gnuradio/grc/blocks", "/usr/share/gnuradio/grc/blocks")
 _SYSTEM_PYTHON = "/usr/bin/python3"
 _VERSION = "from gnuradio import gr; print(gr.version())"
 _THROUGH_NUMPY = "import numpy, pmt; from gnuradio import gr, blocks; pmt.to_python(pmt.to_pmt(numpy.ones(2)))"
-
-
-class Finding(NamedTuple):
-    check: str
-    status: Literal["ok", "note", "problem"]
-    detail: str
-    mend: str = ""
 
 
 def run_checks() -> list[Finding]:
@@ -142,7 +135,7 @@ def _copies() -> Finding:
 
 
 def _cache() -> Finding:
-    from ..kernels import cache_folder
+    from ...kernels import cache_folder
 
     folder = cache_folder()
     try:
@@ -174,13 +167,3 @@ def _vectors() -> Finding:
             return Finding("CPU vectors", "ok", name)
     mend = "in a virtual machine, pass the host's CPU through (QEMU: -cpu host)"
     return Finding("CPU vectors", "note", "no AVX2 or NEON, so decoding is several times slower", mend)
-
-
-def find_radios() -> Finding:
-    finder = shutil.which("uhd_find_devices")
-    if finder is None:
-        return Finding("radios", "problem", "UHD's tools are not installed", "sudo apt install uhd-host")
-    lines = subprocess.run([finder], capture_output=True, text=True, check=False).stdout.splitlines()
-    if serials := [line.strip().replace(": ", "=") for line in lines if line.strip().startswith("serial:")]:
-        return Finding("radios", "ok", ", ".join(serials))
-    return Finding("radios", "problem", "no USRP answered", "check power and cables, then: sudo uhd_images_downloader")

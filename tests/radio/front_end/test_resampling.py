@@ -1,6 +1,6 @@
 import numpy as np
 
-from gnuradio.marc.radio.recordings.resampling import Resampler
+from gnuradio.marc.radio.front_end.resampling import Resampler
 
 
 def test_the_resampler_gives_a_tone_however_its_input_is_cut():

@@ -1,0 +1,1 @@
+"""Real radios. Opening one can broadcast on the network, so only an explicit address may come here."""

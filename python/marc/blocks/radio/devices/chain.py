@@ -1,0 +1,132 @@
+"""A radio's receiver or transmitter, whichever driver it has."""
+
+import logging
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from ....config.typed_text import with_prefix
+from ....errors import InputError
+
+RATE_TOLERANCE = 2e-5  # as a share; the receiver follows sample clocks that differ by more
+DRIVER_ERRORS = RuntimeError, ValueError, KeyError, IndexError
+_FREQUENCY_TOLERANCE = 1e-6  # likewise
+_GAIN_TOLERANCE_DB = 0.5
+_LARGEST_GAIN_STEP_DB = 8
+
+log = logging.getLogger(__name__)
+in_samples = partial(with_prefix, unit="S/s")
+in_db = "{:g} dB".format
+
+
+class Span(NamedTuple):
+    least: float
+    most: float
+
+
+def in_words(spans: Sequence[Span], show: Callable[[float], str]) -> str:
+    return ", ".join(show(least) if least == most else f"{show(least)} to {show(most)}" for least, most in spans)
+
+
+class Chain(ABC):
+    """The drivers clip a setting that is out of range and go on. So `set_...` asks first, and reads back after."""
+
+    def __init__(self, block: Any, name: str) -> None:
+        self.block, self.name = block, name
+
+    @abstractmethod
+    def model(self) -> str: ...
+
+    @abstractmethod
+    def rates(self) -> list[Span]: ...
+
+    @abstractmethod
+    def frequencies(self) -> list[Span]: ...
+
+    @abstractmethod
+    def gains(self) -> list[Span]: ...
+
+    @abstractmethod
+    def antennas(self) -> list[str]: ...
+
+    @abstractmethod
+    def clocks(self) -> list[str]: ...
+
+    @abstractmethod
+    def clock(self) -> str: ...
+
+    @abstractmethod
+    def sensors(self) -> list[str]: ...
+
+    @abstractmethod
+    def read_sensor(self, name: str) -> object: ...
+
+    # Each of these sets one thing, and returns what the driver then says that it is.
+
+    @abstractmethod
+    def _try_rate(self, rate: float) -> float: ...
+
+    @abstractmethod
+    def _try_frequency(self, frequency: float, lo_offset: float) -> float: ...
+
+    @abstractmethod
+    def _try_clock(self, source: str) -> str: ...
+
+    @abstractmethod
+    def _try_gain(self, gain: float) -> float: ...
+
+    @abstractmethod
+    def _try_antenna(self, antenna: str) -> str: ...
+
+    def set_rate(self, rate: float) -> float:
+        self._ask("rate", rate, self.rates(), in_samples)
+        if abs((found := self._try_rate(rate)) / rate - 1) > RATE_TOLERANCE:
+            allowed = f"steps within {in_words(self.rates(), in_samples)}, and the nearest is {in_samples(found)}"
+            raise self._refusal("rate", in_samples(rate), allowed)
+        return found
+
+    def check_frequency(self, frequency: float) -> None:
+        self._ask("frequency", frequency, self.frequencies(), with_prefix)
+
+    def set_frequency(self, frequency: float, lo_offsets: Sequence[float]) -> float:
+        """After `check_frequency`. Returns the first of the `lo_offsets` with which the radio reaches it."""
+        for lo_offset in lo_offsets:
+            if abs((found := self._try_frequency(frequency, lo_offset)) / frequency - 1) < _FREQUENCY_TOLERANCE:
+                return lo_offset
+        asked = with_prefix(frequency) + f" with an LO offset of {with_prefix(lo_offset)}" * bool(lo_offset)
+        allowed = f"{in_words(self.frequencies(), with_prefix)}, but it went to {with_prefix(found)}"
+        raise self._refusal("frequency", asked, allowed)
+
+    def set_gain(self, gain: float) -> float:
+        self._ask("gain", gain, self.gains(), in_db)
+        if abs((found := self._try_gain(gain)) - gain) > _LARGEST_GAIN_STEP_DB:
+            raise self._refusal("gain", in_db(gain), f"{in_words(self.gains(), in_db)}, but it went to {in_db(found)}")
+        if abs(found - gain) > _GAIN_TOLERANCE_DB:
+            log.warning("The %s's gain is %g dB, which is its nearest to %g.", self.name, found, gain)
+        return found
+
+    def set_antenna(self, antenna: str) -> None:
+        self._choose("antenna", antenna, self.antennas(), self._try_antenna)
+
+    def set_clock(self, source: str) -> None:
+        self._choose("clock", source, self.clocks(), self._try_clock)
+
+    def _ask(self, setting: str, value: float, spans: list[Span], show: Callable[[float], str]) -> None:
+        def is_allowed(number: float) -> bool:
+            return any(least <= number <= most for least, most in spans)
+
+        if not is_allowed(value):
+            meant = [value * scale for scale in (1e6, 1e9, 1e3) if show is not in_db and is_allowed(value * scale)]
+            hint = f". Did you mean {show(meant[0])}?" if meant else ""
+            raise self._refusal(setting, show(value), in_words(spans, show) + hint)
+
+    def _choose(self, setting: str, wanted: str, choices: list[str], attempt: Callable[[str], str]) -> None:
+        choice = next((choice for choice in choices if choice.lower() == wanted.strip().lower()), None)
+        if choice is None:
+            raise self._refusal(setting, wanted, ", ".join(choices) or "no choice")
+        if (found := attempt(choice)) != choice:
+            raise self._refusal(setting, wanted, f"{', '.join(choices)}, but it stays on {found}")
+
+    def _refusal(self, setting: str, asked: str, allowed: str) -> InputError:
+        return InputError(f"{setting}: {asked} is not allowed; this radio's {self.name} has {allowed}")

@@ -1,0 +1,114 @@
+"""The sources and the relay on the air, as blocks. Each takes its antenna's samples, which also tell it the time."""
+
+import itertools
+from pathlib import Path
+
+from ...arguments import typed
+from ...arrays import Array
+from ...channel.nodes import NODE_NAMES
+from ...errors import InputError
+from ...radio.mac.air_format import air_format
+from ...radio.mac.nodes import DEFAULT_DELAY, RelayNode, SourceNode, TimedBurst, Timing
+from ...radio.mac.warm_up import warm_up
+from ...radio.transport.file_sender import FileSender
+from ...radio.transport.packets import Packet, PacketFormat
+from ...radio.transport.sockets import UdpInput
+from ...radio.transport.transmit_queue import burst_payloads
+from ...radio.waveforms.waveform import SAMPLE_RATE
+from ...schemes.scenario import Scenario
+from ..frames.adapter import numbered
+from .transmitting import BufferedTransmitter, TransmittingBlock
+
+
+class RadioSource(BufferedTransmitter):
+    """A source on the air: its antenna's complex samples in, and bursts out, tagged for a USRP sink.
+
+    With neither `file` nor `udp` it sends idle frames.
+
+    Args:
+        scenario: One of `jncd`. All nodes need the same frames.
+        source: 1 or 2.
+        file: To send over and over.
+        udp: In its place, "PORT" or "HOST:PORT", where datagrams to send arrive.
+        timing: "follow" takes the slots from source 1's bursts, and "shared" from a clock that all radios share.
+        delay: In cycles: how far ahead of its slot a burst is handed to the radio.
+        sample_rate: In samples a second, the same for all nodes.
+        report_seconds: Between printed reports of its counts; 0 for none.
+
+    >>> scenario, graph = marc.load_scenario(), gr.top_block()
+    >>> air = marc.simulated_air(scenario)
+    >>> graph.connect(marc.AirSource(air, "source2"), marc.RadioSource(scenario, 2), marc.AirSink(air, "source2"))
+    """
+
+    @typed
+    def __init__(
+        self,
+        scenario: Scenario,
+        source: int = 1,
+        file: str | Path = "",
+        udp: str | int = "",
+        timing: Timing = "follow",
+        delay: int = DEFAULT_DELAY,
+        sample_rate: float = SAMPLE_RATE,
+        report_seconds: float = 0,
+    ) -> None:
+        index, link = numbered("source", source, 2), air_format(scenario)
+        capacity = PacketFormat(link.scheme.settings).capacity
+        if file and udp:
+            raise InputError("a source sends either a file or UDP datagrams, not both")
+        packets = FileSender(Path(file), capacity).carousel() if file else itertools.repeat(Packet())
+        self._udp = UdpInput(str(udp), capacity) if udp else None
+        if self._udp:
+            packets = self._udp.packets()
+        node = SourceNode(
+            link,
+            index,
+            burst_payloads(link.scheme.settings, link.waveform.frames, packets),
+            timing,
+            delay,
+            sample_rate=sample_rate,
+        )
+        warm_up(link)
+        inner = _SourceBlock(NODE_NAMES[index], node, sample_rate, report_seconds)
+        inner.udp = self._udp
+        super().__init__(inner)
+
+
+class _SourceBlock(TransmittingBlock):
+    udp: UdpInput | None = None
+
+    def listen(self, samples: Array) -> list[TimedBurst]:
+        if self.udp:
+            self.node.counts["datagrams"] = self.udp.queue.accepted
+            self.node.counts["dropped"] = self.udp.queue.dropped
+        return super().listen(samples)
+
+
+class RadioRelay(BufferedTransmitter):
+    """The relay on the air: its antenna's complex samples in, and bursts out, tagged for a USRP sink.
+
+    Args:
+        scenario: One of `jncd`. All nodes need the same frames.
+        timing: "follow" takes the slots from source 1's bursts, and "shared" from a clock that all radios share.
+        delay: In cycles: how long after the sources' bursts it sends its own.
+        sample_rate: In samples a second, the same for all nodes.
+        report_seconds: Between printed reports of its counts; 0 for none.
+
+    >>> scenario, graph = marc.load_scenario(), gr.top_block()
+    >>> air = marc.simulated_air(scenario)
+    >>> graph.connect(marc.AirSource(air, "relay"), marc.RadioRelay(scenario), marc.AirSink(air, "relay"))
+    """
+
+    @typed
+    def __init__(
+        self,
+        scenario: Scenario,
+        timing: Timing = "follow",
+        delay: int = DEFAULT_DELAY,
+        sample_rate: float = SAMPLE_RATE,
+        report_seconds: float = 0,
+    ) -> None:
+        link = air_format(scenario)
+        node = RelayNode(link, timing, delay, sample_rate)
+        warm_up(link)
+        super().__init__(TransmittingBlock("relay", node, sample_rate, report_seconds))

@@ -1,0 +1,137 @@
+"""A radio node in front of a USRP sink: timed bursts out, and the sink's messages back."""
+
+import logging
+import weakref
+from collections import deque
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+from gnuradio.gr.gateway import py_io_signature
+
+from ...arrays import Array
+from ...radio.mac.nodes import TimedBurst, TransmittingNode
+from ..base import Composite, guarded
+from ..wiring import Wiring, reachable
+from . import usrp_tags as tags
+from .adapter import NodeBlock
+from .devices.muting import mute, unmute
+from .watch import usrp_sink_of
+
+_MOST_WAITING = 128
+
+log = logging.getLogger(__name__)
+
+
+class BufferedTransmitter(Composite):
+    """A `TransmittingBlock` with a stock Copy behind it. It has that block's ports and attributes.
+
+    After a call that gave no output, GNU Radio makes a block wait until its reader is out of `work`. A USRP sink
+    stays there while the radio's buffer is full, and the node would stop listening meanwhile.
+    """
+
+    def __init__(self, inner: "TransmittingBlock") -> None:
+        super().__init__([gr.sizeof_gr_complex], [gr.sizeof_gr_complex])
+        self._inner = inner
+        self.connect(self, inner, blocks.copy(gr.sizeof_gr_complex), self)
+        self.message_port_register_hier_in("async_msgs")
+        self.message_port_register_hier_out("bursts")
+        self.msg_connect(self, "async_msgs", inner, "async_msgs")
+        self.msg_connect(inner, "bursts", self, "bursts")
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return super().__getattr__(name)
+        except AttributeError:
+            if "_inner" not in vars(self):
+                raise
+            return getattr(self._inner, name)
+
+
+class TransmittingBlock(NodeBlock):
+    node: TransmittingNode
+
+    def __init__(self, name: str, node: TransmittingNode, sample_rate: float, report_seconds: float) -> None:
+        super().__init__(name, node, py_io_signature(1, 1, [np.complex64]), sample_rate, report_seconds)
+        # Room for every burst that waits for its slot: with a full buffer, this block could not listen.
+        self._room = (2 * node.delay + 4) * node.link.waveform.length
+        self.set_min_output_buffer(0, -(-self._room // 8192) * 8192)
+        self._waiting: deque[TimedBurst] = deque()
+        self._written = 0  # of the first of them
+        self._queued = 0  # samples, since the graph started or was unlocked
+        self.promise: tuple[int, int] | None = None  # that many of those hold every burst before this device time
+        self._sink: Any = None
+        self._last_late: int | None = None  # device time
+        self.message_port_register_in(tags.ASYNC_MSGS)
+        self.set_msg_handler(tags.ASYNC_MSGS, self.count_event)
+
+    def begin(self, wiring: Wiring, resumed: bool) -> None:
+        super().begin(wiring, resumed)
+        if not resumed:
+            self._waiting.clear()
+        self._written, self._queued, self.promise = 0, sum(len(burst.samples) for burst in self._waiting), None
+        self._sink = wiring.stock_block(usrp_sink_of(self, wiring))
+        if self._sink is not None:
+            unmute(self._sink)
+            # The sink sends messages for as long as it exists, and aborts the program if their receiver is gone.
+            own_port = pmt.cons(self.alias_pmt(), tags.ASYNC_MSGS)
+            weakref.finalize(self, self._sink.message_port_unsub, tags.ASYNC_MSGS, own_port)
+        stock_blocks = reachable(self, lambda block: wiring.readers(block) if _passes_bursts_on(block, self) else ())
+        if any(
+            isinstance(block, NodeBlock) or str(block).startswith(("add_cc", "add_blk", "add_vcc"))
+            for block in stock_blocks[1:]
+        ):
+            log.warning(
+                "%s sends bursts with nothing between them, but an adder, a channel model or a receiver needs "
+                "every sample. Put a Bursts to Stream block behind it.",
+                self.gateway.name(),
+            )
+
+    def end(self, finished: bool) -> None:
+        if self._sink is not None and (self.has_failed or not finished):
+            mute(self._sink)
+        super().end(finished)
+
+    def what_has_stopped(self) -> str:
+        return "taken no bursts" if self._waiting else super().what_has_stopped()
+
+    @guarded
+    def count_event(self, message: Any) -> None:
+        events = tags.async_events(message)
+        self.node.counts["unknown messages"] += not events
+        self.node.counts["underflows"] += any(event.startswith("underflow") for event in events)
+        if "time_error" in events:  # UHD sends one for each packet of a late burst
+            time = tags.async_time(message, self.sample_rate) or self.device_time or 0
+            if self._last_late is None or abs(time - self._last_late) > self.node.link.period / 2:
+                self.node.counts["late"] += 1
+                self._last_late = time
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [0 if self._waiting else 1]
+
+    @guarded
+    def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        if len(input_items[0]) and len(self._waiting) < _MOST_WAITING:
+            bursts = self.listen(input_items[0])
+            self._waiting.extend(bursts)
+            self._queued += sum(len(burst.samples) for burst in bursts)
+            self.promise = self._queued, self.device_time or 0
+        if not self._waiting:
+            return 0
+        (device_time, samples), first = self._waiting[0], self.nitems_written(0)
+        if not self._written:
+            self.add_item_tag(0, first, tags.TX_TIME, tags.time_tag(device_time, self.sample_rate))
+            self.add_item_tag(0, first, tags.LENGTH, pmt.from_long(len(samples)))
+            self.add_item_tag(0, first, tags.TX_SOB, pmt.PMT_T)
+        part = samples[self._written : self._written + len(output_items[0])]
+        output_items[0][: len(part)] = part
+        self._written = (self._written + len(part)) % len(samples)
+        if not self._written:
+            self.add_item_tag(0, first + len(part) - 1, tags.TX_EOB, pmt.PMT_T)
+            self._waiting.popleft()
+        return len(part)
+
+
+def _passes_bursts_on(block: Any, transmitter: TransmittingBlock) -> bool:
+    return block is transmitter or isinstance(block, str)

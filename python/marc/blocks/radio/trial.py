@@ -1,0 +1,127 @@
+"""A trial of a radio and its host: the noise, whether the host keeps up, and how far ahead a node has to work."""
+
+import itertools
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+from gnuradio.gr.gateway import py_io_signature
+
+from ...arrays import Array, Samples
+from ...channel.randomness import generators
+from ...radio.emulator.air import Air, run_in_step
+from ...radio.emulator.settings import AirSettings
+from ...radio.front_end.tuner import Tuner
+from ...radio.mac.air_format import AirFormat, air_format
+from ...radio.mac.nodes import DestinationNode, TimedBurst, transmitters
+from ...radio.mac.receiver import LEAST_CHUNK
+from ...radio.mac.warm_up import warm_up
+from ...radio.waveforms.header import MAX_DELAY
+from ...schemes.scenario import Scenario
+from ..base import Graph, guarded
+from .adapter import NodeBlock
+from .devices.device import Device
+from .node_graph import add_node
+from .transmitters import RadioSource
+
+_CYCLES_OF_WORK = 40
+_EBN0_DB = 12  # at which some frames take every iteration
+_SETTLING_SECONDS = 0.5
+_MARGIN = 2  # on the longest wait of a short trial
+_BLOCK = 512  # samples
+
+
+class Listening(NamedTuple):
+    noise_dbfs: float  # in the whole band, DC aside; from the quietest quarter of the time
+    is_clipping: bool
+    overflows: int
+    load: float  # the share of one core that a destination takes
+    longest_wait: float  # seconds from a sample's arrival until it has been dealt with, beyond the shortest
+    least_delay: int  # in cycles
+
+
+def try_listening(device: Device, scenario: Scenario, symbol_rate: float, seconds: float) -> Listening:
+    """The radio's samples set the pace, and for as many of a simulated air's the host does a destination's work."""
+    link = air_format(scenario)
+    warm_up(link)
+    graph, node = Graph(), _BusyNode(link, device.sample_rate, Tuner(device.sample_rate, symbol_rate, device.offset))
+    add_node(graph, _Probe("trial", node, py_io_signature(0, 0, []), device.sample_rate, 0), [device.source])
+    graph.run(until=lambda: bool(node.lags) and time.monotonic() > node.began + seconds)
+    wait = max(late for _, late in node.lags) - min(early for early, _ in node.lags)
+    return Listening(
+        10 * math.log10(np.quantile(node.powers, 0.25) + 1e-30),
+        bool(node.counts["clipping"]),
+        node.counts["overflows"],
+        node.busy_seconds * device.sample_rate / node.samples,
+        wait,
+        math.ceil((_MARGIN * wait * device.sample_rate + LEAST_CHUNK) / link.period),
+    )
+
+
+def try_transmitting(device: Device, scenario: Scenario, delay: int, seconds: float) -> int | None:
+    """Sends idle frames, from `delay` up, and gives the first delay at which no burst is late."""
+    while not _is_in_time(device, scenario, delay, seconds):
+        if delay == MAX_DELAY:
+            return None
+        delay = min(2 * delay, MAX_DELAY)
+    return delay
+
+
+def _is_in_time(device: Device, scenario: Scenario, delay: int, seconds: float) -> bool:
+    """A source's first bursts have less time than its delay, and are not counted."""
+    graph, source = Graph(), RadioSource(scenario, delay=delay, sample_rate=device.sample_rate)
+    add_node(graph, source, [device.source], device.sink)
+    counted_from = time.monotonic() + _SETTLING_SECONDS + delay * source.node.link.period / device.sample_rate
+    at_first = 0
+
+    def troubles() -> int:
+        return int(source.node.counts["late"] + source.node.counts["underflows"])
+
+    def is_over() -> bool:
+        nonlocal at_first
+        at_first = troubles() if time.monotonic() < counted_from else at_first
+        return troubles() > at_first or time.monotonic() > counted_from + seconds
+
+    graph.run(until=is_over)
+    return troubles() == at_first
+
+
+class _BusyNode(DestinationNode):
+    def __init__(self, link: AirFormat, sample_rate: float, tuner: Tuner) -> None:
+        super().__init__(link, lambda cycles, decisions: None, patience=0)
+        self._work, self._rate, self._tune = _simulated_samples(link), sample_rate, tuner
+        self._first_time: int | None = None
+        self.powers: list[float] = []
+        self.lags: list[tuple[float, float]] = []  # of each call's last sample at its start, and its first at its end
+        self.began = self.busy_seconds = 0.0
+        self.samples = 0
+
+    def feed(self, device_time: int, samples: Samples) -> list[TimedBurst]:
+        start, first = time.monotonic(), self.receiver.now
+        count = len(self._tune(device_time, samples)[1])
+        super().feed(first, self._work.take(np.arange(first, first + count), mode="wrap"))
+        self._first_time = device_time if self._first_time is None else self._first_time
+        if (sent := (device_time - self._first_time) / self._rate) > _SETTLING_SECONDS:
+            self.began = self.began or start
+            self.busy_seconds, self.samples = self.busy_seconds + time.monotonic() - start, self.samples + len(samples)
+            self.powers.append(float(samples[:_BLOCK].var()))
+            self.lags.append((start - sent - len(samples) / self._rate, time.monotonic() - sent))
+        return []
+
+
+class _Probe(NodeBlock):
+    @guarded
+    def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
+        self.listen(input_items[0])
+        return 0
+
+
+def _simulated_samples(link: AirFormat) -> Samples:
+    scenario, streams = link.scheme.settings, generators(0)
+    payload = streams("payload").integers(0, 2, (scenario.payload_bits, link.waveform.frames), np.uint8)
+    fading_once = scenario.derive(fading_blocks=1) if scenario.fading == "block" else scenario
+    air = Air(fading_once, AirSettings.read({}), scenario.snr_db(_EBN0_DB), streams)
+    nodes = transmitters(link, [lambda cycle: payload] * 2, "follow", streams("run ids"))
+    cycles = itertools.islice(run_in_step(air, nodes, link.period), _CYCLES_OF_WORK)
+    return np.concatenate([received.samples for received in cycles])

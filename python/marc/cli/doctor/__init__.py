@@ -1,0 +1,1 @@
+"""`marc doctor`: the installation, and one radio."""

@@ -1,0 +1,106 @@
+"""The bench check of one radio."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...blocks.radio.devices.chain import DRIVER_ERRORS, Chain, Span, in_db, in_samples, in_words
+from ...blocks.radio.devices.device import Device, Driver, check_address, open_chains
+from ...blocks.radio.trial import Listening, try_listening, try_transmitting
+from ...config.typed_text import with_prefix
+from ...errors import InputError, RadioError
+from ...radio.waveforms.header import MAX_DELAY
+from ...radio.waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
+from ...schemes.scenario import Scenario
+from .drivers import needs_of
+from .finding import Finding
+
+_LISTENING_FREQUENCY = 915e6
+_LISTENING_GAIN = 30
+_MOST_LOAD = 0.8
+_DEAD_DBFS, _LOUD_DBFS = -150, -20
+
+
+def check_radio(
+    driver: Driver, address: str, scenario: Scenario, seconds: float, settings: dict[str, Any]
+) -> Iterator[Finding]:
+    """`settings` are a `Device`'s. It transmits only if they have a `tx_gain`."""
+    check_address(address)
+    try:
+        receiver, transmitter = open_chains(driver, address, transmits=driver == "usrp")
+    except InputError as error:
+        needs = [need._replace(status="problem") if need.mend else need for need in needs_of(driver, address)]
+        yield Finding("radio", "problem", str(error), "check its power, cable and address")
+        yield from needs
+        return
+    yield from (need for need in needs_of(driver, address) if need.check != "Soapy module" or not need.mend)
+    yield Finding("radio", "ok", receiver.model())
+    yield from (_ranges(chain) for chain in (receiver, transmitter) if chain)
+    yield Finding("clocks", "ok", ", ".join(receiver.clocks()) or "its own alone")
+    usual: dict[str, Any] = {
+        "frequency": _within(receiver.frequencies(), _LISTENING_FREQUENCY),
+        "gain": _within(receiver.gains(), _LISTENING_GAIN),
+    }
+    device = Device(address, driver=driver, **usual | settings)
+    yield Finding("settings", "ok", str(device))
+    yield Finding("sensors", "ok", ", ".join(_readings(device.receiver)) or "none")
+    try:
+        yield from _trials(device, scenario, seconds, settings, can_transmit=transmitter is not None)
+    except RadioError as error:
+        yield Finding("samples", "problem", str(error))
+
+
+def _within(spans: list[Span], usual: float) -> float:
+    nearest = (min(max(usual, least), most) for least, most in spans)
+    return float(min(nearest, key=lambda value: abs(value - usual)))
+
+
+def _ranges(chain: Chain) -> Finding:
+    spans = (chain.frequencies(), with_prefix), (chain.rates(), in_samples), (chain.gains(), in_db)
+    parts = [in_words(*each) for each in spans] + [f"antennas {', '.join(chain.antennas()) or 'none'}"]
+    return Finding(chain.name, "ok", "; ".join(parts))
+
+
+def _readings(chain: Chain) -> Iterator[str]:
+    for name in chain.sensors():
+        try:
+            value = chain.read_sensor(name)
+        except DRIVER_ERRORS:
+            value = "unreadable"
+        yield f"{name} {value:.10g}" if isinstance(value, float) else f"{name} {str(value).lower()}"
+
+
+def _trials(
+    device: Device, scenario: Scenario, seconds: float, settings: dict[str, Any], can_transmit: bool
+) -> Iterator[Finding]:
+    symbol_rate = settings.get("symbol_rate") or device.sample_rate / SAMPLES_PER_SYMBOL
+    heard = try_listening(device, scenario, symbol_rate, seconds)
+    yield _noise(heard)
+    keeps_up = not heard.overflows and heard.load < _MOST_LOAD
+    detail = f"{heard.overflows} overflows in {seconds:g} s; a destination takes {heard.load:.0%} of a core"
+    if keeps_up:
+        yield Finding("real time", "ok", f"the host keeps up: {detail}")
+    else:
+        yield Finding("real time", "problem", f"the host does not keep up: {detail}", "lower --rate, or free the CPU")
+    if can_transmit and keeps_up:
+        yield _delay(device, scenario, seconds, heard)
+
+
+def _noise(heard: Listening) -> Finding:
+    level = f"{heard.noise_dbfs:.1f} dBFS"
+    if heard.noise_dbfs < _DEAD_DBFS:
+        return Finding("noise floor", "problem", "the samples are constant", "raise --gain, and check --antenna")
+    if heard.is_clipping:
+        return Finding("noise floor", "problem", f"{level}, and it is clipping", "lower --gain, or add attenuation")
+    if heard.noise_dbfs > _LOUD_DBFS:
+        return Finding("noise floor", "note", f"{level}, which leaves a signal little room", "lower --gain")
+    return Finding("noise floor", "ok", level)
+
+
+def _delay(device: Device, scenario: Scenario, seconds: float, heard: Listening) -> Finding:
+    delay: int | None = heard.least_delay if heard.least_delay <= MAX_DELAY else None
+    basis = f"samples waited up to {1e3 * heard.longest_wait:.0f} ms; --transmit would try real bursts too"
+    if device.sink is not None and delay is not None:
+        delay, basis = try_transmitting(device, scenario, delay, seconds), "no burst that was transmitted was late"
+    if delay is None:
+        return Finding("delay", "problem", f"even --delay {MAX_DELAY} is too short", "lower --rate, or free the CPU")
+    return Finding("delay", "ok", f"--delay {delay} is the least that is safe: {basis}")

@@ -1,0 +1,37 @@
+"""Options of the commands that open a radio."""
+
+import math
+from typing import Annotated, Any, Literal
+
+import typer
+from typer import Option
+
+from ..config.typed_text import parse_hertz
+from ..errors import InputError
+
+
+def hertz(help: str, least: float = 1, most: float = math.inf) -> Any:
+    """An option that takes `2.45G` and `915 MHz` as well as plain numbers."""
+
+    def parse(text: str) -> float:
+        try:
+            number = parse_hertz(str(text))
+        except InputError as error:
+            raise typer.BadParameter(f"{text}: {error}, such as 915e6, 915M or 915 MHz") from None
+        if not least <= number <= most:
+            raise typer.BadParameter(f"{text} is not allowed; allowed: {least:g} to {most:g}")
+        return number
+
+    return Option(metavar="HZ", help=help, parser=parse)
+
+
+Rate = Annotated[float, hertz("Samples a second; four a symbol, unless --symbol-rate is given.", 1e3, 1e9)]
+SymbolRate = Annotated[float | None, hertz("A quarter of the senders' --rate. A destination may then have any rate.")]
+LoOffset = Annotated[float | None, hertz("Tune aside by this: the rate, or the symbol rate with --soapy.", -math.inf)]
+TxGain = Annotated[float, Option(metavar="DB", help="Transmit gain.")]
+Antenna = Annotated[str, Option(metavar="NAME", help="The receiver's port, such as RX2.", show_default=False)]
+TxAntenna = Annotated[str, Option(metavar="NAME", help="The transmitter's port.", show_default=False)]
+Clock = Annotated[
+    Literal["external", "gpsdo"] | None, Option(help="Lock to this reference; external with --timing shared.")
+]
+LockSeconds = Annotated[float, Option(min=0, max=1e6, metavar="S", help="How long to wait for that lock.")]

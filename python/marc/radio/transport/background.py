@@ -1,0 +1,43 @@
+"""Work that must not hold the samples up, such as writing files."""
+
+import queue
+import threading
+from collections.abc import Callable
+
+_MOST_WAITING = 200_000  # packets: over ten minutes of air, should a disk stall
+
+
+class Background:
+    """Runs calls in order, in a thread that lasts until `finish`. What one raises comes out of a later method."""
+
+    def __init__(self) -> None:
+        self._calls: queue.Queue[Callable[[], None] | None] = queue.Queue(_MOST_WAITING)
+        self._thread: threading.Thread | None = None
+        self._error: Exception | None = None
+
+    def submit(self, call: Callable[[], None]) -> None:
+        self._raise_any_error()
+        if self._thread is None:
+            self._thread = threading.Thread(target=self._work, daemon=True)
+            self._thread.start()
+        self._calls.put(call)
+
+    def finish(self) -> None:
+        """Waits for every call."""
+        if self._thread is not None:
+            self._calls.put(None)
+            self._thread.join()
+            self._thread = None
+        self._raise_any_error()
+
+    def _work(self) -> None:
+        while (call := self._calls.get()) is not None:
+            try:
+                call()
+            except Exception as error:
+                self._error = self._error or error
+
+    def _raise_any_error(self) -> None:
+        error, self._error = self._error, None
+        if error is not None:
+            raise error
