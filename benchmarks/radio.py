@@ -8,8 +8,8 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
-from gnuradio import marc
-from timing import calls_per_second, one_core
+from gnuradio import blocks, gr, marc
+from timing import one_core, side_by_side
 
 from gnuradio.marc.channel.noise import complex_noise
 from gnuradio.marc.channel.randomness import generators
@@ -54,13 +54,15 @@ def throughput() -> None:
             node.feed(first, samples[first : first + chunk])
 
     with tempfile.TemporaryDirectory() as folder:
-        for name, make, chunk in [
-            ("destination, samples to files", lambda: _destination(ReceiveQueue(SCENARIO, Path(folder))), CHUNK),
-            ("destination, in pieces of 8192", lambda: _destination(ReceiveQueue(SCENARIO, Path(folder))), 8192),
-            ("relay, in pieces of 8192", lambda: RelayNode(LINK), 8192),
-        ]:
-            rate = calls_per_second(lambda make=make, chunk=chunk: feed(make(), chunk), 5)
-            print(f"{name:32} {len(samples) * rate / 1e6:5.1f}")
+        whole, pieces, relay = side_by_side(
+            lambda: feed(_destination(ReceiveQueue(SCENARIO, Path(folder))), CHUNK),
+            lambda: feed(_destination(ReceiveQueue(SCENARIO, Path(folder))), 8192),
+            lambda: feed(RelayNode(LINK), 8192),
+            windows=5,
+        )
+    print(f"destination, samples to files   {len(samples) * whole / 1e6:5.1f}")
+    print(f"destination, in pieces of 8192  {len(samples) * pieces / 1e6:5.1f}   {pieces / whole:.2f} of that")
+    print(f"relay, in pieces of 8192        {len(samples) * relay / 1e6:5.1f}")
 
     delays = []
 
@@ -73,6 +75,34 @@ def throughput() -> None:
         fed = time.perf_counter()
         node.feed(first, samples[first : first + 4096])
     print(f"last sample to bits at 1 MS/s: median {np.median(delays):.1f} ms, most {max(delays):.1f} ms")
+
+
+def longest_call() -> None:
+    """of the block `RadioDestination`, in ms, on ten seconds of air at 12 dB; a cycle takes 32.4"""
+
+    class Timed(marc.RadioDestination):
+        longest = 0.0
+
+        def general_work(self, *items):
+            start = time.perf_counter()
+            produced = super().general_work(*items)
+            self.longest = max(self.longest, time.perf_counter() - start)
+            return produced
+
+    for name, has_relay, has_displays in ("usual", 1, 0), ("no relay comes", 0, 0), ("with displays", 1, 1):
+        nodes: dict[int, Node] = {}
+        steps = _network(nodes)
+        if not has_relay:
+            del nodes[2]
+        source = blocks.vector_source_c(np.concatenate([heard.samples for heard in itertools.islice(steps, 310)]))
+        source.set_min_output_buffer(0, 1 << 20)  # as a `Device` has, and always full
+        with tempfile.TemporaryDirectory() as folder:
+            graph, destination = gr.top_block(), Timed(SCENARIO, folder)
+            graph.connect(source, destination)
+            for port, size in enumerate([8, 8, 8, 4, 4, 4] * has_displays):
+                graph.connect((destination, port), blocks.null_sink(size))
+            graph.run()
+        print(f"{name:16} {1e3 * destination.longest:5.1f}   {sum(destination.inbox.decoded)} frames")
 
 
 def noise() -> None:

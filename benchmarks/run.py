@@ -7,6 +7,7 @@ from pathlib import Path
 
 import accuracy
 import commands
+import drivers
 import radio
 import speed
 import stock_blocks
@@ -18,12 +19,14 @@ USUAL = {
     "decode": speed.decode,
     "cycles": speed.cycles,
     "radio": radio.throughput,
+    "longest-call": radio.longest_call,
     "startup": commands.startup,
     "studies": commands.studies,
 }
 LONG = {
     "scaling": commands.scaling,
     "processes": commands.processes,
+    "drivers": drivers.delays,
     "noise": radio.noise,
     "soak": radio.soak,
     "radio-loss": accuracy.radio_loss,

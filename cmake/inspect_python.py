@@ -12,11 +12,13 @@ def numbers(version: str) -> list[int]:
 
 
 def is_met(requirement: str) -> bool:
-    name, least = requirement.split(">=")
+    name, _, bounds = requirement.partition(">=")
+    least, _, beyond = bounds.partition(",<")
     try:
-        return numbers(importlib.metadata.version(name)) >= numbers(least)
+        found = numbers(importlib.metadata.version(name))
     except importlib.metadata.PackageNotFoundError:
         return False
+    return found >= numbers(least) and (not beyond or found < numbers(beyond))
 
 
 def main(prefix: str) -> None:

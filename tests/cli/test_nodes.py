@@ -1,5 +1,6 @@
 import contextlib
 import json
+import signal
 import socket
 
 import pytest
@@ -87,3 +88,15 @@ def test_datagrams_cross_and_what_was_written_before_a_kill_is_readable(tmp_path
     assert received == datagram
     partial = next(tmp_path.glob("source1/*.partial")).read_bytes()
     assert partial[-100:] == path.read_bytes()[len(partial) - 100 : len(partial)]
+
+
+def test_an_air_that_hangs_ends_a_node_like_a_dead_radio_and_a_slow_one_does_not(tmp_path):
+    with (
+        running(*MARC, "air", "--port", 0, "--speed", 0.001, "--json", stderr=None) as air,
+        running(*MARC, "node", "relay", "--air", json.loads(air.stdout.readline())["port"]) as node,
+    ):
+        for _ in range(2):  # a line every five seconds, and eight between the air's chunks
+            next(line for line in node.stdout if "listening" in line)
+        air.send_signal(signal.SIGSTOP)
+        assert node.wait(60) == 1
+        assert "radio has given no samples for 5 s" in node.stdout.read()

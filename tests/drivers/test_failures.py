@@ -38,7 +38,7 @@ def test_overflows_and_clipping_are_counted_as_they_happened(flaws, bench):
     troubles = {"overflow_every": 0.7, "overflow_seconds": 0.01, "rx_buffer_seconds": 1}
     destination = bench.node("destination", "--seconds", 3, **troubles, **flaws)
     output, messages = destination.communicate(timeout=120)
-    counts, happened = json.loads(output.splitlines()[-1]), len(bench.events("destination", "overflow"))
+    counts, happened = json.loads(output), len(bench.events("destination", "overflow"))
     assert 2 <= happened - 1 <= counts["overflows"] <= happened  # the last may come as it stops
     assert "samples were lost" in messages
     assert "clipping: lower --gain" in messages

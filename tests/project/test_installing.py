@@ -1,6 +1,7 @@
 """Each install route, used from outside the checkout. Dependencies come from the environment that runs the tests."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -57,6 +58,30 @@ def test_pip_routes(route, source, two_files, tmp_path):
     shutil.rmtree(source)
     share = next(tmp_path.glob("env/lib/python*/site-packages/gnuradio/marc/share"))
     use(tmp_path / "env", python, share / "grc", share / "flowgraphs", two_files, tmp_path)
+
+
+def test_the_lowest_versions_that_it_asks_for_work(source, two_files, tmp_path):
+    """They are installed in front of the system's packages, and every library is used at least once."""
+    asked = re.findall(r'"([\w-]+)>=([\d.]+)', (ROOT / "pyproject.toml").read_text().split("dependencies")[1])
+    lowest = [f"{name}=={version}" for name, version in asked]
+    assert len(lowest) > 12
+    pip = sys.executable, "-m", "pip", "--python", environment(tmp_path / "env", dependencies=False)
+    run(*pip, "install", "--no-compile", "--only-binary=:all:", *lowest, source)
+
+    def marc(*arguments, code=0):
+        return run(tmp_path / "env/bin/marc", *arguments, code=code, cwd=tmp_path)
+
+    assert "--frequency" in marc("node", "--help")
+    assert "a number is needed" in marc("node", "relay", "--air", 1, "--rate", "fast", code=2)
+    assert "0 to 1024" in marc("ber", "--ebn0", 5, "--set", "pilots=-1", code=2)
+    marc("ber", "--ebn0", "4,8", "--errors", 50, "--jobs", 2, "--results", "counts.csv")
+    marc("plot", "counts.csv", "-o", "curve.png")
+    marc("theory", "outage", "--snr", 5)
+    marc("record", *two_files, "-o", "air")
+    marc("decode", "air", "--out", "decoded")
+    marc("send", *two_files, "--out", "sent")
+    for folder in "decoded", "sent":
+        assert_delivered(two_files, tmp_path / folder)
 
 
 def test_cmake_installs_and_uninstalls(source, two_files, tmp_path):

@@ -94,6 +94,6 @@ class Bench(contextlib.ExitStack):
 def outcome(process, code, seconds=120):
     """The JSON rows that a process printed, and its messages, once it has ended with this status."""
     output, messages = process.communicate(timeout=seconds)
-    assert process.returncode == code, output + messages
+    assert process.returncode == code, f"{process.returncode}: {output}{messages}"
     assert "Traceback" not in messages, messages
-    return [json.loads(line) for line in output.splitlines() if line.startswith("{")], messages
+    return [json.loads(line) for line in output.splitlines() if "--json" in process.args or line[:1] == "{"], messages

@@ -104,14 +104,15 @@ class Supervised(Member):
         for block in wiring.blocks:
             block._detail, block._has_begun, block.has_failed = block.gateway.detail(), True, False
             block._readers = wiring.details_of_readers(block)
-            block._keep_buffer_sizes()
+            keep_buffer_sizes(block.gateway)
             guarded(type(block).begin)(block, wiring, resumed)
 
-    def _keep_buffer_sizes(self) -> None:
-        """GNU Radio stores each buffer's size as its maximum, and in the next run then ignores its minimum."""
-        for port in range(self.gateway.detail().noutputs()):
-            if self.gateway.max_output_buffer(port) >= self.gateway.min_output_buffer(port) > 0:
-                self.gateway.set_max_output_buffer(port, -1)
+
+def keep_buffer_sizes(block: Any) -> None:
+    """GNU Radio stores each buffer's size as its maximum, and in the next run then ignores its minimum."""
+    for port in range(block.detail().noutputs()):
+        if block.max_output_buffer(port) >= block.min_output_buffer(port) > 0:
+            block.set_max_output_buffer(port, -1)
 
 
 class Composite(gr.hier_block2):

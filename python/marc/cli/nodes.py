@@ -13,7 +13,7 @@ from ..errors import InputError, RadioError
 from . import options as o
 from . import radio_options as r
 from .files import report_deliveries, warn_of_link_keys
-from .output import note, print_json, status_line
+from .output import keep_drivers_off_the_results, note, print_json, status_line
 
 
 def node(
@@ -71,6 +71,7 @@ def node(
         source, sink = AirSource(air, role, rate), AirSink(air, role, rate) if transmits else None
         offset = ppm = 0.0
     else:
+        keep_drivers_off_the_results()
         device = Device(
             usrp or soapy or "",
             frequency or 0,

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import logging
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -17,6 +18,14 @@ def note(message: str) -> None:
 
 def print_json(row: dict[str, Any]) -> None:
     print(json.dumps(row), flush=True)
+
+
+def keep_drivers_off_the_results() -> None:
+    """GNU Radio's own blocks log to standard output. From now on, only Python's `print` goes there."""
+    sys.stdout.flush()
+    results, descriptor = os.dup(sys.stdout.fileno()), sys.stdout.fileno()
+    sys.stdout = os.fdopen(results, "w", buffering=1, encoding=sys.stdout.encoding, errors=sys.stdout.errors)
+    os.dup2(sys.stderr.fileno(), descriptor)
 
 
 def show_log_messages() -> None:

@@ -6,6 +6,7 @@ import pytest
 from block_support import tag
 from gnuradio import blocks, channels, filter, gr, marc
 from radio_support import Network
+from scipy import signal
 from support import assert_delivered, free_udp_port, wait_until, warnings_in
 
 from gnuradio.marc.blocks.base import Graph
@@ -15,6 +16,7 @@ from gnuradio.marc.radio.emulator.settings import AirSettings
 from gnuradio.marc.radio.recordings.recorder import record_files
 
 EPOCH = 1_800_000_000_000_123  # samples; a double cannot hold this as seconds
+LOST = slice(30_000, 30_777)
 
 
 def antenna(samples, times, rate=1e6):
@@ -196,3 +198,26 @@ def test_a_datagram_that_cannot_be_sent_is_counted_and_explained(caplog):
     graph.run()
     assert destination.node.counts["unsent"] == 1
     assert "datagrams cannot be sent to 127.0.0.1" in destination.health.advice()[0] + warnings_in(caplog)[0]
+
+
+@pytest.mark.parametrize(("rate", "offset", "ppm"), [(2.4e6, -300e3, 0), (1.024e6, 250e3, 400), (400e3, 0, 0)])
+def test_the_destination_takes_another_rate_an_offset_and_a_known_clock_error(rate, offset, ppm):
+    sent = source_1_on_air(6)
+    samples = signal.resample(sent, round(len(sent) * rate * (1 + ppm / 1e6) / 1e6))
+    samples = np.delete(samples * np.exp(2j * np.pi * offset / rate * np.arange(len(samples))), LOST)
+    graph = Graph()
+    destination = marc.RadioDestination(marc.load_scenario(), "", "", rate, symbol_rate=250e3, offset=offset, ppm=ppm)
+    graph.connect(antenna(samples, {0: EPOCH, LOST.start: EPOCH + LOST.stop}, rate), destination)
+    graph.run()
+    assert destination.inbox.decoded[0] >= 20
+    assert (destination.node.counts["overflows"], destination.node.counts["source1 detected"] >= 5) == (1, True)
+
+
+def test_the_displays_get_a_point_and_a_frame_for_each_cycle():
+    graph, destination = Graph(), marc.RadioDestination(marc.load_scenario())
+    sinks = [blocks.vector_sink_c() for _ in range(3)] + [blocks.vector_sink_f() for _ in range(3)]
+    graph.connect(blocks.vector_source_c(np.pad(source_1_on_air(9), (0, 80 * Network().link.period))), destination)
+    for port, sink in enumerate(sinks):
+        graph.connect((destination, port), sink)
+    graph.run()
+    assert [len(sink.data()) for sink in sinks] == [9 * 512] * 3 + [9] * 3

@@ -16,7 +16,7 @@ from ...errors import InputError, RadioError
 from ...radio.front_end.clipping import is_clipped
 from ...radio.mac.health import SILENT_SECONDS, HealthReport
 from ...radio.mac.nodes import Node, TimedBurst
-from ..base import Supervised
+from ..base import Supervised, keep_buffer_sizes
 from ..failure import exit_if_stuck
 from ..frames.tags import read_tags
 from ..wiring import Wiring
@@ -56,6 +56,8 @@ class NodeBlock(Supervised, gr.basic_block):
             self.node.restart()
         if source := radio_source_of(self, wiring):
             self._watch = RadioWatch(source, wiring, lambda: self.device_time, self.node.counts, self._give_up)
+            if (radio := wiring.stock_block(source)) is not None:
+                keep_buffer_sizes(radio)
 
     def end(self, finished: bool) -> None:
         self.stop_watching()

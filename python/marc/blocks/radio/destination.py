@@ -78,7 +78,7 @@ class RadioDestination(NodeBlock):
         self._outlet = _Outlet(link, Path(out) if out else None, UdpOutput(str(udp)) if udp else None)
         self.inbox = self._outlet.queue
         self.deliveries: list[list[Delivery]] = [[], []]  # complete once the flowgraph has stopped
-        warm_up(link)
+        warm_up(link, displays=True)
         out_sig = py_io_signature(0, 6, [np.complex64] * 3 + [np.float32] * 3)
         node = DestinationNode(link, self._outlet.deliver, symbol_rate * SAMPLES_PER_SYMBOL, tuner)
         super().__init__("destination", node, out_sig, sample_rate, report_seconds)

@@ -10,7 +10,7 @@ from typer import Option
 from ...errors import InputError
 from .. import options as o
 from .. import radio_options as r
-from ..output import print_json
+from ..output import keep_drivers_off_the_results, print_json
 from .finding import Finding
 
 _OF_A_RADIO = (
@@ -60,6 +60,7 @@ def doctor(
     else:
         from .bench import check_radio
 
+        keep_drivers_off_the_results()
         given = {"frequency": frequency, "gain": gain, "symbol_rate": symbol_rate, "clock": clock}
         settings = {"sample_rate": rate, "antenna": antenna, "lo_offset": lo_offset, "lock_seconds": lock_seconds}
         settings |= {name: value for name, value in given.items() if value is not None}

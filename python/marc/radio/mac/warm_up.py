@@ -14,7 +14,7 @@ from .nodes import DestinationNode, RelayNode
 _CYCLES = 4
 
 
-def warm_up(link: AirFormat) -> None:
+def warm_up(link: AirFormat, *, displays: bool = False) -> None:
     """Every kernel that any node may need: for frames that pass and that fail, with and without each burst."""
     samples, monitor = _sources_on_air(link), Monitor(link)
     if link.has_relay:
@@ -23,7 +23,8 @@ def warm_up(link: AirFormat) -> None:
             samples[time : time + len(burst)] += burst
 
     def show(cycles: list[Cycle], decisions: Bits) -> None:
-        monitor.displays(cycles, decisions)
+        if displays:
+            monitor.displays(cycles, decisions)
 
     destination = DestinationNode(link, show)
     destination.feed(0, samples)

@@ -85,7 +85,7 @@ class Device:
         advice = f"; `marc doctor --{driver} ARGS` looks for the cause"
         self.receiver, self.transmitter = open_chains(driver, address, transmits=tx_gain is not None, advice=advice)
         self.source, self.sink = self.receiver.block, self.transmitter.block if self.transmitter else None
-        self.source.set_min_output_buffer(min(int(_BUFFER_SECONDS * sample_rate), _LARGEST_BUFFER))
+        self.source.set_min_output_buffer(0, min(int(_BUFFER_SECONDS * sample_rate), _LARGEST_BUFFER))
         self._gains: dict[str, float] = {}
         with _refusing_for(driver, address):
             if clock != "internal":

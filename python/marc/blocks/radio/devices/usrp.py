@@ -22,7 +22,10 @@ class UsrpChain(Chain):
         return UsrpChain(uhd.usrp_source(address, streaming), "receiver")
 
     def model(self) -> str:
-        about = self.block.get_usrp_info(0)
+        try:
+            about = self.block.get_usrp_info(0)
+        except RuntimeError:  # it has no serial number
+            return "a device that UHD can drive"
         return " ".join(filter(None, map(about.get, ("mboard_id", "mboard_serial"))))
 
     def rates(self) -> list[Span]:
