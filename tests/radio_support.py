@@ -26,7 +26,9 @@ class Network:
         self.air = Air(scenario, AirSettings.read(air), snr_db, generators(seed))
         self.good, self.cycles = (set(), set()), []
         self.destination = DestinationNode(self.link, self.deliver, patience=0)
-        self.nodes = {0: self.source(0), 1: self.source(1), 2: RelayNode(self.link, timing), 3: self.destination}
+        self.nodes = {0: self.source(0), 1: self.source(1), 3: self.destination}
+        if self.link.has_relay:
+            self.nodes = dict(sorted((self.nodes | {2: RelayNode(self.link, timing)}).items()))
         self.steps = run_in_step(self.air, self.nodes, self.link.period)
 
     def source(self, index, run=None):

@@ -81,6 +81,12 @@ def test_a_block_starts_locks_unlocks_stops_restarts_and_is_disposed_of(kind, no
     wait_until(lambda: all(now <= then for now, then in zip(resources(), before, strict=True)), 10)
 
 
+def test_a_framer_of_pdus_is_disposed_of(no_collector):
+    before = gr.basic_block_ncurrently_allocated()
+    make(marc.Framer, payload="pdu")
+    assert gr.basic_block_ncurrently_allocated() == before
+
+
 def test_the_search_finds_the_blocks():
     assert {marc.Framer, marc.Source, marc.RadioRelay, marc.AirSink, marc.BurstsToStream} < set(BLOCKS)
 

@@ -1,7 +1,9 @@
 """What every Python block needs in order to behave like a stock one, from its start to its disposal."""
 
+import contextlib
 import functools
 import threading
+import weakref
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
@@ -120,6 +122,18 @@ class Composite(gr.hier_block2):
         signatures = (gr.io_signature.makev(len(s), len(s), s or [0]) for s in (input_sizes, output_sizes))
         gr.hier_block2.__init__(self, type(self).__name__, *signatures)
         keeper_of(self, may_be_connected=False)
+
+    def connect_own_port(self, sender: Any, output: str, receiver: Any, input_port: str) -> None:
+        """`msg_connect` where one end is this block, which GNU Radio would then never free."""
+        self.msg_connect(sender, output, receiver, input_port)
+        ends = [(self._impl if end is self else end.gateway).to_basic_block() for end in (sender, receiver)]
+        weakref.finalize(keeper_of(self), _let_go, self._impl, ends[0], output, ends[1], input_port).atexit = False
+
+
+def _let_go(composite: Any, *edge: Any) -> None:
+    with contextlib.suppress(RuntimeError):  # it removes an input's edge, and then fails to find a subscription
+        composite.primitive_msg_disconnect(*edge)
+    composite.disconnect_all()
 
 
 class Graph(gr.top_block):

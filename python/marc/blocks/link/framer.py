@@ -52,7 +52,7 @@ class Framer(Composite):
             self.connect((feed, index), (self, index))
             if pdus:
                 self.message_port_register_hier_in(f"pdu{index}")
-                self.msg_connect(self, f"pdu{index}", block, "in")
+                self.connect_own_port(self, f"pdu{index}", block, "in")
             else:
                 self.connect((self, index), block)
 

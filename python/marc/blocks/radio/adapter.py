@@ -37,7 +37,7 @@ class NodeBlock(Supervised, gr.basic_block):
     ) -> None:
         check_range("sample_rate", sample_rate, 1)
         check_range("report_seconds", report_seconds, 0, math.inf)
-        gr.basic_block.__init__(self, f"Radio{name.title()}", [np.complex64], out_sig)
+        gr.basic_block.__init__(self, f"Radio{name.title()}Node", [np.complex64], out_sig)
         self.node, self.health, self.sample_rate = node, HealthReport(name, node), sample_rate
         self._report_seconds, self._reported = report_seconds, time.monotonic()
         self.device_time: int | None = None  # of the next sample

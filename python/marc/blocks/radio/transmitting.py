@@ -37,8 +37,8 @@ class BufferedTransmitter(Composite):
         self.connect(self, inner, blocks.copy(gr.sizeof_gr_complex), self)
         self.message_port_register_hier_in("async_msgs")
         self.message_port_register_hier_out("bursts")
-        self.msg_connect(self, "async_msgs", inner, "async_msgs")
-        self.msg_connect(inner, "bursts", self, "bursts")
+        self.connect_own_port(self, "async_msgs", inner, "async_msgs")
+        self.connect_own_port(inner, "bursts", self, "bursts")
 
     def __getattr__(self, name: str) -> Any:
         try:

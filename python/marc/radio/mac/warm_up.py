@@ -35,7 +35,7 @@ def warm_up(link: AirFormat, *, displays: bool = False) -> None:
 def _sources_on_air(link: AirFormat) -> Samples:
     """The second cycle's frames are garbage, and the last cycle lacks source 2."""
     samples, rng = np.zeros((_CYCLES + 1) * link.period, np.complex64), np.random.default_rng(0)
-    payload = np.zeros((link.scheme.settings.payload_bits, link.waveform.frames), np.uint8)
+    payload = rng.integers(0, 2, (link.scheme.settings.payload_bits, link.waveform.frames), np.uint8)
     for cycle in range(_CYCLES):
         for source in SOURCES[: 1 if cycle == _CYCLES - 1 else None]:
             frames = run_source(link.scheme, source, payload).symbols

@@ -131,7 +131,7 @@ def _vertex(values: Array, peak: Any) -> float:
 def _gain_and_noise(received: Array, sent: Samples) -> tuple[complex, float]:
     gain = complex(np.vdot(sent, received)) / len(sent) + 1e-12
     error = received - gain * sent
-    return gain, min(max(np.vdot(error, error).real / len(sent) / abs(gain) ** 2, 1e-5), 1e6) if error.any() else 1e6
+    return gain, min(max(np.vdot(error, error).real / len(sent) / abs(gain) ** 2, 1e-5), 1e6) if received.any() else 1e6
 
 
 def _phase_drift(matched: Samples, places: Array, length: int) -> Array | None:
