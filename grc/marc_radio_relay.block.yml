@@ -53,6 +53,7 @@ templates:
 documentation: |
   The half-duplex relay on the air. It forwards whichever sources it heard.
 
-  Connect rx to a USRP Source, tx to a USRP Sink whose TSB tag name is burst_len, and the sink's
-  async_msgs back here. Delay is how far ahead the node works; raise it if bursts are late.
+  Connect rx to a Device Source, tx to a Device Sink, and the sink's async_msgs back here. A stock USRP
+  Sink needs the TSB tag name burst_len. Delay is how far ahead the node works; raise it if bursts
+  are late.
 file_format: 1

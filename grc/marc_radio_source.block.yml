@@ -71,6 +71,7 @@ documentation: |
   A source on the air. It sends a file over and over, or UDP datagrams (PORT on loopback, or
   HOST:PORT), or else idle frames. Its receiver tells it the time.
 
-  Connect rx to a USRP Source, tx to a USRP Sink whose TSB tag name is burst_len, and the sink's
-  async_msgs back here. Delay is how far ahead the node works; raise it if bursts are late.
+  Connect rx to a Device Source, tx to a Device Sink, and the sink's async_msgs back here. A stock USRP
+  Sink needs the TSB tag name burst_len. Delay is how far ahead the node works; raise it if bursts
+  are late.
 file_format: 1
