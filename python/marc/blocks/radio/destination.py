@@ -1,7 +1,7 @@
 """The destination on the air, as a block."""
 
 import logging
-from collections import Counter
+from collections import Counter, deque
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +29,7 @@ from .adapter import NodeBlock
 from .devices.device import MOST_PPM
 
 _CALLED_PRODUCE = -2
+_MOST_WAITING = 16  # batches that have been decoded, and not yet shown
 
 log = logging.getLogger(__name__)
 
@@ -76,7 +77,7 @@ class RadioDestination(NodeBlock):
         if out:
             prepare_folder(Path(out))
         self._outlet = _Outlet(link, Path(out) if out else None, UdpOutput(str(udp)) if udp else None)
-        self.inbox = self._outlet.queue
+        self.inbox, self._monitor = self._outlet.queue, Monitor(link)
         self.deliveries: list[list[Delivery]] = [[], []]  # complete once the flowgraph has stopped
         warm_up(link, displays=True)
         out_sig = py_io_signature(0, 6, [np.complex64] * 3 + [np.float32] * 3)
@@ -106,14 +107,15 @@ class RadioDestination(NodeBlock):
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        self._outlet.is_shown = bool(output_items)
+        self._outlet.is_shown, waiting = bool(output_items), len(self._outlet.to_show)
         self.listen(input_items[0])
         self._outlet.count_files()
-        for port, (items, *parts) in enumerate(zip(output_items, *self._outlet.displays, strict=False)):
-            values = np.concatenate([items[:0], *parts])[: len(items)]  # a slow display loses the rest
-            items[: len(values)] = values
-            self.produce(port, len(values))
-        self._outlet.displays.clear()
+        # The displays decode all over again, which is too much for a call that has just decoded.
+        if 0 < len(self._outlet.to_show) == waiting or waiting > _MOST_WAITING:
+            shown = self._monitor.displays(*self._outlet.to_show.popleft())
+            for port, (items, values) in enumerate(zip(output_items, shown, strict=False)):
+                items[: len(values)] = values[: len(items)]  # a slow display loses the rest
+                self.produce(port, min(len(values), len(items)))
         return _CALLED_PRODUCE if output_items else 0
 
 
@@ -126,8 +128,8 @@ class _Outlet:
     def __init__(self, link: AirFormat, folder: Path | None, udp: UdpOutput | None) -> None:
         self.queue = ReceiveQueue(link.scheme.settings, folder, udp.send if udp else None, is_live=True)
         self.is_shown = False
-        self.displays: list[list[Array]] = []
-        self._monitor, self._udp = Monitor(link), udp
+        self.to_show: deque[tuple[list[Cycle], Bits]] = deque(maxlen=2 * _MOST_WAITING)
+        self._udp = udp
 
     def count_files(self) -> None:
         self.counts["files"] = sum(receiver.whole_files for receiver in self.queue.files)
@@ -142,4 +144,4 @@ class _Outlet:
                 log.warning("%s.", self._udp.problem)
             self.counts["unsent"], self.cures["unsent"] = self._udp.unsent, self._udp.problem
         if self.is_shown:
-            self.displays.append(self._monitor.displays(cycles, decisions))
+            self.to_show.append((cycles, decisions))
