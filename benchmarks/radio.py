@@ -17,7 +17,8 @@ from gnuradio.marc.radio.emulator.air import Air, run_in_step
 from gnuradio.marc.radio.emulator.settings import AirSettings
 from gnuradio.marc.radio.mac.air_format import air_format
 from gnuradio.marc.radio.mac.cycles import frames_received
-from gnuradio.marc.radio.mac.nodes import DestinationNode, Node, RelayNode, transmitters
+from gnuradio.marc.radio.mac.destination import DestinationNode
+from gnuradio.marc.radio.mac.nodes import Node, RelayNode, transmitters
 from gnuradio.marc.radio.transport.packets import Kind, Packet
 from gnuradio.marc.radio.transport.receive_queue import ReceiveQueue
 from gnuradio.marc.radio.transport.transmit_queue import burst_payloads

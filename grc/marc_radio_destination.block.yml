@@ -42,6 +42,11 @@ parameters:
   dtype: real
   default: '0'
   hide: part
+- id: search
+  label: Seek the signal in the band
+  dtype: bool
+  default: 'True'
+  hide: ${ 'part' if search else 'none' }
 inputs:
 - label: rx
   dtype: complex
@@ -74,10 +79,11 @@ asserts:
 - ${ sample_rate > 0 }
 templates:
   imports: from gnuradio import marc
-  make: marc.RadioDestination(${scenario}, out=${out}, udp=${udp}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, symbol_rate=${symbol_rate}, offset=${offset}, ppm=${ppm})
+  make: marc.RadioDestination(${scenario}, out=${out}, udp=${udp}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, symbol_rate=${symbol_rate}, offset=${offset}, ppm=${ppm}, search=${search})
 documentation: |
   The destination on the air, for any receiver. Source 1's datagrams go to the port, and source 2's to
   the next. With the senders' symbol rate, a quarter of their sample rate, its input may have any rate.
+  While nothing comes at the signal's offset, it seeks the signal all over the band, unless that is off.
 
   The optional outputs feed displays, and are connected from the top down: three constellations, the
   relay's Pe, and the running frame error rate with and without the relay. bursts carries each burst's

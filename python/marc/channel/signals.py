@@ -37,8 +37,9 @@ class Reception(NamedTuple):
     Args:
         samples: (antennas * symbols, frames), complex64, one antenna's after another.
         noise: (frames,), float32: N0, in the units of |samples|^2.
-        gains: (transmitters * antennas * blocks, frames), complex64: the true gains, or a radio's estimates. It has
-            no rows if the node is to estimate them from the frame's pilots.
+        gains: (transmitters * antennas * blocks, frames), complex64: the true gains, or a radio's estimates. A radio
+            has one for each symbol, near zero where that is damaged. There are no rows if the node is to estimate
+            them from the frame's pilots.
         side: (rows, frames), float32: the transmitters' side information, one after another.
 
     >>> scheme = marc.load_scenario("paper").build()

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
+import signal
+import threading
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +14,7 @@ from typer import Argument, Option
 
 from . import options as o
 from .output import note, print_json, print_table, status_line
-from .radio_options import hertz
+from .radio_options import Offset, hertz
 
 if TYPE_CHECKING:
     from ..radio.transport.file_receiver import Delivery
@@ -106,13 +110,14 @@ def record(
 
 
 def decode(
-    recording: Annotated[Path, Argument(metavar="RECORDING", help="SigMF metadata, data or archive; or raw IQ.")],
+    recording: Annotated[Path, Argument(metavar="RECORDING", help="SigMF, WAV, Gqrx or raw IQ; - for a pipe.")],
     out: o.Out,
     sample_format: Annotated[
         str | None, Option("--format", metavar="TYPE", help="Of raw IQ: cf32, ci32, ci16, ci8 or cu8.")
     ] = None,
     rate: Annotated[float | None, hertz("The sample rate of raw IQ.")] = None,
     symbol_rate: Annotated[float, hertz("A quarter of the senders' rate.", 1, 1e9)] = 250e3,
+    offset: Offset = None,
     bursts: Annotated[bool, Option("--bursts", help="Print each burst's timing, offset, gain and noise.")] = False,
     scenario: Annotated[str | None, Option(metavar="NAME", help="Needed unless an air profile was sent.")] = None,
     overrides: o.Overrides = None,
@@ -127,15 +132,21 @@ def decode(
     source = open_recording(recording, sample_format, rate)
     settings = o.scenario_of(scenario or "default", overrides) if scenario or overrides else None
     warn_of_link_keys(overrides)
-    decoder = RecordingDecoder(source, settings, out, symbol_rate)
+    decoder = RecordingDecoder(source, settings, out, symbol_rate, offset)
     prepare_folder(out)
     try:
-        with status_line() as show:
-            for share, reports in decoder.run():
+        with status_line() as show, _interrupt_ends_input(source.size is None) as stop:
+            said: set[str] = set()
+            for reports in decoder.run(stop):
+                for subject, remark in decoder.remarks().items():
+                    if subject not in said:
+                        said.add(subject)
+                        show("")
+                        note(f"marc: {recording}: {remark}")
                 for report in reports if bursts else ():
                     show("")
                     print_json(report._asdict()) if as_json else print(report)
-                show(f"{share:.0%} of the recording")
+                show(decoder.progress())
     finally:
         deliveries = decoder.finish()
     if problem := decoder.problem():
@@ -143,6 +154,25 @@ def decode(
     if not any(deliveries):
         raise typer.Exit(1)
     raise typer.Exit(0 if report_deliveries(deliveries, as_json) else 1)
+
+
+@contextlib.contextmanager
+def _interrupt_ends_input(is_a_pipe: bool) -> Iterator[threading.Event]:
+    """Ctrl-C is how a pipe from a radio ends, and what has come by then is decoded. A second one stops at once."""
+    interrupted, usual = threading.Event(), signal.getsignal(signal.SIGINT)
+
+    def note_it(*_: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, usual)
+
+    if not is_a_pipe or threading.current_thread() is not threading.main_thread():
+        yield interrupted
+        return
+    signal.signal(signal.SIGINT, note_it)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def warn_of_link_keys(overrides: list[str] | None) -> None:

@@ -30,6 +30,7 @@ def node(
     rate: r.Rate = 1e6,
     symbol_rate: r.SymbolRate = None,
     lo_offset: r.LoOffset = None,
+    offset: r.Offset = None,
     ppm: Annotated[float, Option(metavar="X", help="By how much the radio's oscillator is known to run fast.")] = 0,
     timing: Annotated[
         Literal["follow", "shared"], Option(help="Slots from source 1, or from a shared clock.")
@@ -50,8 +51,10 @@ def node(
     """Run one node (source1, source2, relay or destination) on a radio or on the simulated air, until Ctrl-C."""
     _check_node_options(role, usrp, soapy, air, frequency, file, udp, out, files)
     transmits, shares_time = role != "destination", timing == "shared" and bool(usrp)
-    if symbol_rate not in (None, rate / 4) and (transmits or air):
-        raise InputError(f"--symbol-rate must be a quarter of --rate ({rate:g}), except for a destination on a radio")
+    if symbol_rate not in (None, rate / 4) and transmits:
+        raise InputError(f"--symbol-rate must be a quarter of --rate ({rate:g}), except for the destination")
+    if offset is not None and transmits:
+        raise InputError("--offset is for the destination only; a transmitter listens on its --frequency")
     o.warn_of_ignored(context, _idle_options(transmits, air, has_reference=bool(clock) or shares_time))
     warn_of_link_keys(overrides)
     from ..blocks.base import Graph
@@ -69,7 +72,7 @@ def node(
         block = RadioSource(settings, int(role[-1]), file or "", udp, timing, delay, rate)
     if air:
         source, sink = AirSource(air, role, rate), AirSink(air, role, rate) if transmits else None
-        offset = ppm = 0.0
+        centre = ppm = 0.0
     else:
         keep_drivers_off_the_results()
         device = Device(
@@ -89,9 +92,12 @@ def node(
             symbol_rate=symbol_rate,
         )
         note(f"{role}: {device}")
-        source, sink, offset = device.source, device.sink, device.offset
+        source, sink, centre = device.source, device.sink, device.offset
     if not transmits:
-        block = RadioDestination(settings, out or "", udp, rate, symbol_rate=symbol_rate, offset=offset, ppm=ppm)
+        expected, search = centre + (offset or 0), offset is None
+        block = RadioDestination(
+            settings, out or "", udp, rate, symbol_rate=symbol_rate, offset=expected, ppm=ppm, search=search
+        )
     add_node(graph, block, [source], sink)
 
     try:
@@ -101,7 +107,7 @@ def node(
         raise
     is_whole = _report(role, block, as_json, writes_files=out is not None)
     if not transmits and not any(block.inbox.decoded):
-        note(f"marc: the destination decoded no frame: {_why_nothing_came(block.node)}")
+        note(f"marc: the destination decoded no frame: {block.node.why_nothing_came()}")
         raise typer.Exit(1)
     raise typer.Exit(0 if (block.node.counts["files"] >= files if files else is_whole) else 1)
 
@@ -117,14 +123,6 @@ def _report(role: str, block: Any, as_json: bool, writes_files: bool) -> bool:
     else:
         print(block.health.summary())
     return report_deliveries(block.deliveries, as_json) if writes_files else True
-
-
-def _why_nothing_came(node: Any) -> str:
-    if node.receiver.mismatch:
-        return str(node.receiver.mismatch)
-    if any(name.endswith("detected") for name in +node.counts):
-        return "bursts came, but too weak or too distorted; change --gain or the senders' --tx-gain"
-    return "no burst came; check that the senders run, and --frequency, --rate, --symbol-rate, --gain and --ppm"
 
 
 def _check_node_options(role: str, *options: object) -> None:

@@ -12,7 +12,8 @@ from ..radio.emulator.air import Air, run_in_step, with_gains_of_the_air
 from ..radio.emulator.settings import AirSettings
 from ..radio.mac.air_format import air_format
 from ..radio.mac.cycles import Cycle
-from ..radio.mac.nodes import DEFAULT_DELAY, DestinationNode, transmitters
+from ..radio.mac.destination import DestinationNode
+from ..radio.mac.nodes import DEFAULT_DELAY, transmitters
 from ..radio.waveforms.header import cycles_between
 from ..schemes.drawing import random_payloads
 from ..schemes.outcome import Outcome

@@ -36,12 +36,12 @@ def demap(
 
     With no prior, this is equation 2 of Vu, Di Renzo and Duhamel (2013).
     """
-    if len(samples) != frame.length or len(gains) != frame.gains:
+    if len(samples) != frame.length or len(gains) not in (frame.gains, frame.length):
         raise InputError(
             f"a frame has {frame.length} samples and {frame.gains} gains, not {len(samples)} and {len(gains)}"
         )
     soft = empty((len(frame.order), samples.shape[1]), form)
-    tables = frame.data_rows, frame.gain_of_row, frame.order, frame.padded_order
+    tables = frame.data_rows, frame.gain_rows(gains), frame.order, frame.padded_order
     _demap(samples, gains, noise, prior, *tables, soft, constellation=frame.constellation)
     return soft[: frame.code_bits]
 

@@ -1,6 +1,7 @@
 """Channel gains from pilots, and better ones once the decoder has an opinion on the data."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..kernels import (
     Cell,
     Complex,
     ComplexRows,
+    Index,
     Ratio,
     Real,
     RealRows,
@@ -24,8 +26,8 @@ from .constellation import Constellation
 from .demapper import LEAST_NOISE, rail_likelihoods
 from .frame import Frame
 
-_DAMPING = 0.8
-_LEAST_INFORMATION = 0.3  # as a share of the energy, which bounds a step at about three of EM's
+DAMPING = 0.8
+LEAST_INFORMATION = 0.3  # as a share of the energy, which bounds a step at about three of EM's
 
 
 def pilot_counts(frame: Frame) -> Reals:
@@ -52,6 +54,28 @@ def refine_gains(
     return refined
 
 
+def rail_moments(
+    constellation: Constellation,
+    sample: Complex,
+    gain: Complex,
+    precision: Real,
+    prior: SoftRows | None,
+    order: Table,
+    symbol: Index,
+) -> Iterator[tuple[Real, Real]]:
+    """Inside a kernel: the posterior mean of each of a data symbol's rails, and of its square."""
+    form = Ratio if prior is None else prior.form
+    for rail, likelihoods in enumerate(rail_likelihoods(constellation, sample, gain, precision, form)):
+        priors = [] if prior is None else [prior[order[p]] for p in constellation.places(symbol, rail)]
+        posteriors = [product([own, *itertools.compress(priors, label)]) for label, own in likelihoods.items()]
+        masses = dict(zip(constellation.levels.values(), form.in_proportion(posteriors), strict=True))
+        scale = 1 / total(masses.values())
+        yield (
+            total(mass * level for level, mass in masses.items()) * scale,
+            total(mass * level**2 for level, mass in masses.items()) * scale,
+        )
+
+
 @kernel
 def _refine(
     samples: ComplexRows,
@@ -67,7 +91,6 @@ def _refine(
     constellation: Constellation,
 ) -> None:
     per_block, precision = data_rows.length // out.length, 1 / noise[0].at_least(LEAST_NOISE)
-    form = Ratio if prior is None else prior.form
     for block in loop(out.length):
         from_pilots, gain = gains[block] * weight[block], latest[block]
         real, imag, energy = Cell(from_pilots.real), Cell(from_pilots.imag), Cell(weight[block])
@@ -75,19 +98,15 @@ def _refine(
         for offset in loop(per_block):
             symbol = block * per_block + offset
             sample, mean = samples[data_rows[symbol]], [Real.of(0), Real.of(0)]
-            for rail, likelihoods in enumerate(rail_likelihoods(constellation, sample, gain, precision, form)):
-                priors = [] if prior is None else [prior[order[p]] for p in constellation.places(symbol, rail)]
-                posteriors = [product([own, *itertools.compress(priors, label)]) for label, own in likelihoods.items()]
-                masses = dict(zip(constellation.levels.values(), form.in_proportion(posteriors), strict=True))
-                scale = 1 / total(masses.values())
-                mean[rail] = total(mass * level for level, mass in masses.items()) * scale
-                power = total(mass * level**2 for level, mass in masses.items()) * scale
+            moments = rail_moments(constellation, sample, gain, precision, prior, order, symbol)
+            for rail, (level, power) in enumerate(moments):
+                mean[rail] = level
                 energy.value += power
-                doubt.value += (power - mean[rail] * mean[rail]) * sample.power()
+                doubt.value += (power - level * level) * sample.power()
             matched = sample * Complex(*mean).conjugate()
             real.value += matched.real
             imag.value += matched.imag
         # EM divides by all the energy, and so creeps while symbols are in doubt; Newton's method discounts that.
-        lost = doubt.value * precision * (2 * _DAMPING / constellation.rails)
-        information = (energy.value - lost).at_least(energy.value * _LEAST_INFORMATION)
+        lost = doubt.value * precision * (2 * DAMPING / constellation.rails)
+        information = (energy.value - lost).at_least(energy.value * LEAST_INFORMATION)
         out[block] = gain + (Complex(real.value, imag.value) - gain * energy.value) * (1 / information)

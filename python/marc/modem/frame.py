@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bits, Samples
+from ..arrays import Bits, Indices, Samples
 from ..sequences import random_bits, random_permutation, stratified_permutation
 from .constellation import Constellation
 
@@ -43,7 +43,8 @@ class Frame:
             np.flatnonzero(rows).astype(np.int32) for rows in (is_data, is_header, ~is_data & ~is_header)
         )
         self.pilots = 2 * random_bits("pilots", len(self.pilot_rows)).astype(np.float32) - 1
-        self.gain_of_row = np.arange(self.length, dtype=np.int32) if gain_per_symbol else block
+        self._rows = np.arange(self.length, dtype=np.int32)
+        self.gain_of_row = self._rows if gain_per_symbol else block
         self.gains = int(self.gain_of_row[-1]) + 1
 
         # For each bit of each data symbol: its place in the padded codeword, and the code bit that it carries.
@@ -58,6 +59,10 @@ class Frame:
         places = np.argsort(self.padded_order)[:code_bits]
         self.gain_of_bit = self.gain_of_row[self.data_rows[places // constellation.bits]]
         self.class_of_bit = classes[places]
+
+    def gain_rows(self, gains: Samples) -> Indices:
+        """For each symbol, its row in `gains`. Those are by block, or from a radio, by symbol."""
+        return self._rows if len(gains) == self.length else self.gain_of_row
 
     def map(self, codewords: Bits) -> Samples:
         """The data symbols alone."""

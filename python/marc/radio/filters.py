@@ -1,11 +1,25 @@
 """Filtering and mixing of sample streams."""
 
+import cmath
+import math
+
 import numpy as np
 
-from ..arrays import Reals, Samples
+from ..arrays import Array, Reals, Samples
 from ..kernels import scalar_kernel
 
 MIXING_BLOCK = 64
+_LARGEST_SAMPLE = 1e25
+_NODES = np.arange(-2, 4)
+_LAGRANGE = np.linalg.inv(np.vander(_NODES, increasing=True)).T  # each node's polynomial
+
+
+def sanitised(samples: Samples) -> Samples:
+    """A copy with zeros for what no radio gives: NaN, infinities, and values whose sums would overflow."""
+    floats = np.array(samples, np.complex64).view(np.float32)
+    if not np.maximum(floats.max(initial=0), -floats.min(initial=0)) < _LARGEST_SAMPLE:
+        floats[~(np.abs(floats) < _LARGEST_SAMPLE)] = 0
+    return floats.view(np.complex64)
 
 
 def correlate(samples: Samples, taps: Reals, spacing: int = 1) -> Samples:
@@ -21,6 +35,33 @@ def oscillator(cycles_per_sample: float, length: int, envelope: Samples | comple
     blocks = np.exp(turn * np.arange(0, length, MIXING_BLOCK)) * envelope
     within = np.exp(turn * np.arange(MIXING_BLOCK))
     return np.multiply.outer(blocks.astype(np.complex64), within.astype(np.complex64)).reshape(-1)[:length]
+
+
+def carrier(cycles_per_sample: float, first: int, length: int, amplitude: float = 1) -> Samples:
+    """The part of an endless tone that starts at sample `first`."""
+    return oscillator(cycles_per_sample, length, cmath.rect(amplitude, math.tau * (cycles_per_sample * first % 1)))
+
+
+def advanced(samples: Samples, delay: float) -> Samples:
+    """Output n is the input at n + `delay`, by Lagrange's interpolation, and zero where that lies outside.
+
+    At four samples a symbol it errs by less than -55 dB.
+    """
+    whole, fraction = divmod(delay, 1)
+    taps = (_LAGRANGE @ fraction ** np.arange(len(_NODES))).astype(np.float32)
+    out, first = np.zeros_like(samples), int(whole) + int(_NODES[0])
+    source, target = samples[max(first, 0) :], out[max(-first, 0) :]
+    count = max(min(len(source) - len(taps) + 1, len(target)), 0)
+    _correlate(source.view(np.float32), taps, 2, target[:count].view(np.float32))
+    return out
+
+
+def vertex(values: Array, peak: int) -> float:
+    """How far from `peak` a parabola through it and its neighbours has its top."""
+    if not 0 < peak < len(values) - 1:
+        return 0.0
+    before, at, after = values[peak - 1 : peak + 2].tolist()
+    return float(min(max((after - before) / (2 * (2 * at - before - after) + 1e-30), -0.5), 0.5))
 
 
 @scalar_kernel

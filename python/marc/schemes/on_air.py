@@ -25,7 +25,7 @@ class AirScheme(Scheme):
 
     @abstractmethod
     def behind_front_end(self, pilots_per_frame: float) -> Self:
-        """A copy whose receptions come with the gains that a radio has estimated from that many pilots.
+        """A copy whose receptions come with a gain for each symbol, which a radio has from that many pilots.
 
         A gain of zero says that a frame did not arrive, and the relay then leaves its source out.
         """

@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gnuradio.marc.radio.front_end.clipping import is_clipped
-from gnuradio.marc.radio.front_end.tuner import Tuner
+from gnuradio.marc.radio.front_end.tuner import Band, Tuner
 
 
 @given(st.floats(0.5e6, 3.2e6), st.floats(-0.1, 0.1), st.lists(st.integers(1, 3000), min_size=3, max_size=8))
 def test_a_tone_comes_out_at_its_place_however_the_samples_are_cut(rate, offset_share, sizes):
-    offset, tuner, first, parts = offset_share * rate, Tuner(rate, 250e3, offset_share * rate), 0, []
+    offset, tuner, first, parts = offset_share * rate, Tuner(Band(rate, 250e3, offset_share * rate)), 0, []
     for size in [*sizes, 1000]:
         tone = np.exp(2j * np.pi * (offset + 40e3) / rate * np.arange(first, first + size)).astype(np.complex64)
         time, samples = tuner(10**15 + first, tone)
@@ -20,7 +20,7 @@ def test_a_tone_comes_out_at_its_place_however_the_samples_are_cut(rate, offset_
 
 
 def test_lost_samples_move_the_time_on():
-    tuner, silence = Tuner(2.4e6, 250e3), np.zeros(2400, np.complex64)
+    tuner, silence = Tuner(Band(2.4e6, 250e3)), np.zeros(2400, np.complex64)
     assert [tuner(time, silence)[0] for time in (7, 7 + 24_000, 7 - 2400)] == [0, 10_000, -1000]
 
 

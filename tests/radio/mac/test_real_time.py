@@ -12,7 +12,7 @@ from radio_support import Network
 from support import ROOT
 
 from gnuradio.marc.coding.crc import append_crc
-from gnuradio.marc.radio.mac.nodes import DestinationNode
+from gnuradio.marc.radio.mac.destination import DestinationNode
 from gnuradio.marc.radio.transport.file_receiver import FileReceiver
 from gnuradio.marc.radio.transport.packets import Kind, Packet, PacketFormat
 from gnuradio.marc.radio.transport.receive_queue import ReceiveQueue
@@ -44,9 +44,9 @@ PROGRAM = """
 import sys
 from gnuradio import marc
 from gnuradio.marc.kernels.cache import KernelCache
-from gnuradio.marc.radio.front_end.tuner import Tuner
+from gnuradio.marc.radio.front_end.tuner import Band
 from gnuradio.marc.radio.mac.monitor import Monitor
-from gnuradio.marc.radio.mac.nodes import DestinationNode
+from gnuradio.marc.radio.mac.destination import DestinationNode
 from gnuradio.marc.radio.mac.warm_up import warm_up
 from gnuradio.marc.radio.transport.receive_queue import ReceiveQueue
 from radio_support import Network
@@ -69,7 +69,7 @@ def load_overload(cache, *arguments, usual=KernelCache.load_overload):
 
 
 KernelCache.load_overload = load_overload
-network.nodes[3] = DestinationNode(network.link, deliver, tuner=Tuner(1.00001e6, 250e3, 100))
+network.nodes[3] = DestinationNode(network.link, deliver, Band(1.00001e6, 250e3, 100))
 network.run(150)
 assert all(queue.decoded) and all(queue.failed)
 """

@@ -40,7 +40,7 @@ def write(folder, samples, datatype="cf32_le", rate=1e6, captures=({"core:sample
 
 def decode(path, out, *options):
     decoder = RecordingDecoder(open_recording(path, *options), None, out, 250e3)
-    reports = [report for _, found in decoder.run() for report in found]
+    reports = [report for found in decoder.run() for report in found]
     decoder.finish()
     return reports
 

@@ -41,7 +41,7 @@ def test_a_burst_is_found_and_comes_back_with_its_noise_power(sent, gain, offset
     (mark,) = (mark for mark, window in windows.items() if waveform.acquire(window[: waveform.preamble_window]))
     assert mark == pytest.approx(START + waveform.mark_offset, abs=2)
     window = windows[mark]
-    header, lock = waveform.acquire(window[: waveform.preamble_window])
+    header, lock, *_ = waveform.acquire(window[: waveform.preamble_window])
     assert header == HEADER
     for tracked in False, True:
         found = waveform.demodulate(window[: waveform.window], offset if tracked else lock.offset, tracked=tracked)

@@ -10,11 +10,11 @@ from gnuradio.gr.gateway import py_io_signature
 from ...arguments import check_range, typed
 from ...arrays import Array, Bits
 from ...channel.nodes import NODE_NAMES, SOURCES
-from ...radio.front_end.tuner import Tuner
+from ...radio.front_end.tuner import Band, check_rate
 from ...radio.mac.air_format import AirFormat, air_format
 from ...radio.mac.cycles import Cycle, frames_received
+from ...radio.mac.destination import DestinationNode
 from ...radio.mac.monitor import Monitor
-from ...radio.mac.nodes import DestinationNode
 from ...radio.mac.warm_up import warm_up
 from ...radio.transport.file_receiver import Delivery
 from ...radio.transport.folders import prepare_folder
@@ -47,8 +47,9 @@ class RadioDestination(NodeBlock):
         sample_rate: Of its input, in samples a second. Without `symbol_rate`, the same as the senders'.
         report_seconds: Between printed reports of its counts; 0 for none.
         symbol_rate: A quarter of the senders' sample rate. With it, the input may have any rate that holds the signal.
-        offset: In Hz: where in the input's band the signal is.
+        offset: In Hz: where in the input's band the signal is expected.
         ppm: By how much the radio's sample clock is known to run fast.
+        search: Whether to seek the signal all over that band while none comes where it is expected.
 
     >>> scenario, graph = marc.load_scenario(), gr.top_block()
     >>> air = marc.simulated_air(scenario)
@@ -68,12 +69,14 @@ class RadioDestination(NodeBlock):
         symbol_rate: float | None = None,
         offset: float = 0,
         ppm: float = 0,
+        search: bool = True,
     ) -> None:
         check_range("sample_rate", sample_rate, 1)
         check_range("offset", offset, -sample_rate / 2, sample_rate / 2)
         check_range("ppm", ppm, -MOST_PPM, MOST_PPM)
         symbol_rate, speed = sample_rate / SAMPLES_PER_SYMBOL if symbol_rate is None else symbol_rate, 1 + ppm / 1e6
-        link, tuner = air_format(scenario), Tuner(sample_rate * speed, symbol_rate, offset * speed)
+        check_rate(sample_rate * speed, symbol_rate)
+        link, band = air_format(scenario), Band(sample_rate * speed, symbol_rate, offset * speed, None if search else 0)
         if out:
             prepare_folder(Path(out))
         self._outlet = _Outlet(link, Path(out) if out else None, UdpOutput(str(udp)) if udp else None)
@@ -81,7 +84,7 @@ class RadioDestination(NodeBlock):
         self.deliveries: list[list[Delivery]] = [[], []]  # complete once the flowgraph has stopped
         warm_up(link, displays=True)
         out_sig = py_io_signature(0, 6, [np.complex64] * 3 + [np.float32] * 3)
-        node = DestinationNode(link, self._outlet.deliver, symbol_rate * SAMPLES_PER_SYMBOL, tuner)
+        node = DestinationNode(link, self._outlet.deliver, band)
         super().__init__("destination", node, out_sig, sample_rate, report_seconds)
         self._outlet.counts, self._outlet.cures = node.counts, self.health.cures
 

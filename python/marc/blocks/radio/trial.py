@@ -12,9 +12,10 @@ from ...arrays import Array, Samples
 from ...channel.randomness import generators
 from ...radio.emulator.air import Air, run_in_step
 from ...radio.emulator.settings import AirSettings
-from ...radio.front_end.tuner import Tuner
+from ...radio.front_end.tuner import Band, Tuner
 from ...radio.mac.air_format import AirFormat, air_format
-from ...radio.mac.nodes import DestinationNode, TimedBurst, transmitters
+from ...radio.mac.destination import DestinationNode
+from ...radio.mac.nodes import TimedBurst, transmitters
 from ...radio.mac.receiver import LEAST_CHUNK
 from ...radio.mac.warm_up import warm_up
 from ...radio.waveforms.header import MAX_DELAY
@@ -45,7 +46,10 @@ def try_listening(device: Device, scenario: Scenario, symbol_rate: float, second
     """The radio's samples set the pace, and for as many of a simulated air's the host does a destination's work."""
     link = air_format(scenario)
     warm_up(link)
-    graph, node = Graph(), _BusyNode(link, device.sample_rate, Tuner(device.sample_rate, symbol_rate, device.offset))
+    graph, node = (
+        Graph(),
+        _BusyNode(link, device.sample_rate, Tuner(Band(device.sample_rate, symbol_rate, device.offset))),
+    )
     add_node(graph, _Probe("trial", node, py_io_signature(0, 0, []), device.sample_rate, 0), [device.source])
     graph.run(until=lambda: bool(node.lags) and time.monotonic() > node.began + seconds)
     wait = max(late for _, late in node.lags) - min(early for early, _ in node.lags)

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...arrays import Samples
 from ...channel.nodes import DESTINATION, NODE_NAMES, RELAY, SOURCES
 from ...channel.noise import complex_noise
 from ...errors import InputError
@@ -14,7 +15,9 @@ from ...schemes.scenario import Scenario
 from ..mac.nodes import Node, TimedBurst
 from ..waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
 from ..waveforms.waveform import LEVEL
+from .destination_radio import DestinationRadio
 from .impairments import FrontEnd, Oscillator, Path
+from .interferers import Interferers, steady_power
 from .settings import AirSettings
 
 _LARGEST_GAIN_DB = 30  # what an error-free link becomes: a converter has to hold the other links too
@@ -78,11 +81,22 @@ class Air:
         powers = {link: 10 ** (min(gain, _LARGEST_GAIN_DB) / 10) for link, gain in gains_db.items()}
         noise = SAMPLES_PER_SYMBOL * 10 ** (-snr_db / 10)
         level = 10 ** (settings.level_dbfs / 20)
-        scales = [
-            level / math.sqrt(noise + max((p for (_, to), p in powers.items() if to == node), default=1))
-            for node in range(4)
-        ]
-        self._noise = [scale * math.sqrt(noise) for scale in scales]
+        disturbed = range(4) if settings.interference_at == "all" else [DESTINATION]
+        rates = [*[settings.sample_rate] * DESTINATION, settings.destination_rate or settings.sample_rate]
+        noises = [noise * rate / settings.sample_rate for rate in rates]
+        scales = []
+        for node in range(4):
+            strongest = max((power for (_, to), power in powers.items() if to == node), default=1)
+            scales.append(level / math.sqrt(noises[node] + strongest + steady_power(settings) * (node in disturbed)))
+        self._noise = [scale * math.sqrt(power) for scale, power in zip(scales, noises, strict=True)]
+        self._interferers = {
+            node: Interferers(
+                *(settings, streams(f"interference at {NODE_NAMES[node]}"), scales[node]),
+                *(rates[node], settings.tuning_offset_hz * (node == DESTINATION)),
+            )
+            for node in disturbed
+        }
+        self._destination = DestinationRadio(settings, streams("slips"), self._noise[DESTINATION] ** 2)
         self._paths = {
             (sender, to): Path(
                 settings,
@@ -147,13 +161,23 @@ class Air:
                     samples[max(time - first, 0) :][: len(part)] += part
             for start, stop in radio.sending:  # half duplex
                 samples[max(start - first, 0) : max(stop - first, 0)] = 0
-            samples += complex_noise(rng, (count,)) * np.float32(self._noise[node])
-            samples = self._receivers[node].distort(samples)
         radio.position = end
         radio.arriving = [burst for burst in radio.arriving if burst.time + len(burst.samples) > end]
         radio.sending = [span for span in radio.sending if span[1] > end]
         self.now = max(self.now, radio.oscillator.true_time(end))
-        return TimedBurst(first, samples)
+        if not listen:
+            return TimedBurst(first, samples)
+        if node != DESTINATION:
+            return TimedBurst(first, self._converted(node, first - radio.oscillator.epoch, samples))
+        taken, signals = self._destination.tuned(first, samples)
+        return self._destination.handed_over(taken, self._converted(node, taken, signals))
+
+    def _converted(self, node: int, first: int, signals: Samples) -> Samples:
+        """With noise and interference, behind the converter."""
+        signals += complex_noise(self._rngs[node], signals.shape) * np.float32(self._noise[node])
+        if node in self._interferers:
+            self._interferers[node].add_to(signals, first)
+        return self._receivers[node].distort(signals)
 
 
 def run_in_step(air: Air, nodes: Mapping[int, Node], chunk: int) -> Iterator[TimedBurst]:

@@ -1,18 +1,26 @@
-"""The settings of the simulated air. The defaults are meant to be as unkind as real radios."""
+"""The settings of the simulated air. The defaults are meant to be as unkind as real radios.
+
+From `destination_rate` on come the troubles of a particular day, which are off unless asked for.
+"""
 
 import logging
 import math
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
+from typing_extensions import Self
 
 from ...config.settings import Settings, idle_if
+from ...errors import InputError
 from ...schemes.scenario import Scenario
+from ..waveforms.single_carrier.pulse import HALF_BAND
 
 log = logging.getLogger(__name__)
 
 _RELATIVE = ["dB, up to 0; -.inf for none"]
+_INTERFERENCE = ["dB above source 1's mean signal at the destination; -.inf for none"]
+_LEAST_RATE_SHARE, _MOST_RATE_SHARE = 0.5, 64
 
 
 class AirSettings(Settings):
@@ -39,12 +47,67 @@ class AirSettings(Settings):
     doppler_hz: float = Field(2, ge=0, le=1000, description="The largest Doppler shift")
     source_source_gain_db: float = Field(10, ge=-100, le=30, description="Of the sixth link, source 1 to source 2")
     blocked: Literal["none", "source1", "source2"] = Field("none", description="A direct link that is cut")
+    destination_rate: float | None = Field(None, ge=1e3, le=1e9, description="Its own sample rate, if it has one")
+    tuning_offset_hz: float = Field(
+        0, ge=-5e8, le=5e8, description="The signal is this far from the destination's centre"
+    )
+    swapped_iq: bool = Field(False, description="The destination has I and Q swapped")
+    tone_db: float = Field(-math.inf, le=60, description="A steady tone", examples=_INTERFERENCE)
+    tone_hz: float = Field(40e3, ge=-5e8, le=5e8, description="How far it is from the signal")
+    neighbour_db: float = Field(-math.inf, le=80, description="A band of noise", examples=_INTERFERENCE)
+    neighbour_hz: float = Field(300e3, ge=-5e8, le=5e8, description="How far its middle is from the signal's")
+    neighbour_width_hz: float = Field(200e3, ge=1, le=1e9, description="Its width")
+    pulses_per_second: float = Field(0, ge=0, le=1000, description="Of noise; one falls in each interval, at random")
+    pulse_seconds: float = Field(366e-6, ge=1e-9, le=1, description="How long each lasts")
+    pulse_db: float = Field(10, ge=-60, le=80, description="How strong it is", examples=["dB, as tone_db, up to 80"])
+    interference_at: Literal["destination", "all"] = Field("destination", description="Who hears those three")
+    slips_per_second: float = Field(0, ge=0, le=1000, description="The destination loses samples, and does not say so")
+    slip_samples: int = Field(7, ge=1, le=1_000_000, description="How many each time")
+    swing_db: float = Field(0, ge=0, le=60, description="The destination's signals swing by this, peak to peak")
+    swing_hz: float = Field(50, ge=0.01, le=1e5, description="How fast")
+    agc_seconds: float = Field(0, ge=0, le=100, description="The time constant of an AGC there; 0 for none")
+    squelch_db: float | None = Field(
+        None, ge=0, le=100, description="Its samples are zeros unless they are this far above the noise"
+    )
+
+    @model_validator(mode="after")
+    def _fits_the_band(self) -> Self:
+        """What lies outside a receiver's band would come back at another frequency."""
+        rate = self.destination_rate or self.sample_rate
+        if not _LEAST_RATE_SHARE <= rate / self.sample_rate <= _MOST_RATE_SHARE:
+            allowed = f"{_LEAST_RATE_SHARE:g} to {_MOST_RATE_SHARE} times sample_rate"
+            raise InputError(f"destination_rate: {rate:g} is not allowed; allowed: {allowed}")
+        bands = {"tuning_offset_hz": (0.0, 2 * HALF_BAND * self.sample_rate)}
+        if self.tone_db > -math.inf:
+            bands["tone_hz"] = self.tone_hz, 0
+        if self.neighbour_db > -math.inf:
+            bands["neighbour_hz"] = self.neighbour_hz, self.neighbour_width_hz
+            if self.neighbour_width_hz < rate / 100:
+                raise InputError(f"neighbour_width_hz must be at least {rate / 100:g}; for less, use a tone")
+        for key, (middle, width) in bands.items():
+            fits = abs(self.tuning_offset_hz + middle) + width / 2 <= rate / 2
+            if not fits or (self.interference_at == "all" and abs(middle) + width / 2 > self.sample_rate / 2):
+                raise InputError(
+                    f"{key}: {getattr(self, key):g} puts it outside a receiver's band; allowed: less, or a higher rate"
+                )
+        return self
 
     def idle_keys(self) -> dict[str, str]:
+        no_tone, no_neighbour, no_pulses = (
+            self.tone_db == -math.inf,
+            self.neighbour_db == -math.inf,
+            not self.pulses_per_second,
+        )
         return {
             **idle_if(self.shared_clock, "shared_clock: true overrides it", "oscillator_ppm", "start_offset_seconds"),
             **idle_if(not self.phase_noise_degrees, "phase_noise_degrees: 0 has no bandwidth", "phase_noise_hz"),
             **idle_if(self.echo_db == -math.inf, "echo_db: -.inf has no echo", "echo_symbols"),
+            **idle_if(no_tone, "tone_db: -.inf has no tone", "tone_hz"),
+            **idle_if(no_neighbour, "neighbour_db: -.inf has no neighbour", "neighbour_hz", "neighbour_width_hz"),
+            **idle_if(no_pulses, "pulses_per_second: 0 has no pulses", "pulse_seconds", "pulse_db"),
+            **idle_if(no_tone and no_neighbour and no_pulses, "there is no interference", "interference_at"),
+            **idle_if(not self.slips_per_second, "slips_per_second: 0 has no slips", "slip_samples"),
+            **idle_if(not self.swing_db, "swing_db: 0 has no swing", "swing_hz"),
         }
 
 

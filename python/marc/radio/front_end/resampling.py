@@ -1,26 +1,24 @@
 """A streaming resampler for any ratio. SciPy's takes whole arrays, and only ratios of small integers."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from ...arrays import Reals, Samples
 from ...kernels import scalar_kernel
 
-_PHASES = 128
+_PHASES = 4096  # in a sample of the slower rate; rounding to one spills -75 dB of a neighbour into the band
 _REACH = 6  # samples of the slower rate on each side
+_KAISER_BETA = 8.5  # what would alias into the signal is 80 dB down
 
 
 class Resampler:
     """`step` input samples pass for each output sample."""
 
     def __init__(self, step: float) -> None:
-        self._step, stretch = step, max(step, 1)
-        reach = math.ceil(_REACH * stretch)
-        t = (np.arange(1 - reach, reach + 1) - np.arange(_PHASES + 1)[:, None] / _PHASES) / stretch
-        window = np.i0(7 * np.sqrt(np.maximum(1 - (t * stretch / reach) ** 2, 0))) / np.i0(7)
-        self._bank = (np.sinc(t) * window / stretch).astype(np.float32)
-        self._kept = np.zeros(reach - 1, np.complex64)
+        self._step, self._bank = step, _filter_bank(max(step, 1))
+        self._kept = np.zeros(self._bank.shape[1] // 2 - 1, np.complex64)
         self._position = 0.0
 
     def __call__(self, samples: Samples) -> Samples:
@@ -33,11 +31,20 @@ class Resampler:
         return out
 
 
+@lru_cache(maxsize=8)
+def _filter_bank(stretch: float) -> Reals:
+    """A windowed sinc for each fraction of a sample."""
+    reach, phases = math.ceil(_REACH * stretch), math.ceil(_PHASES / stretch)
+    t = (np.arange(1 - reach, reach + 1) - np.arange(phases + 1)[:, None] / phases) / stretch
+    window = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (t * stretch / reach) ** 2, 0))) / np.i0(_KAISER_BETA)
+    return np.asarray(np.sinc(t) * window / stretch, np.float32)
+
+
 @scalar_kernel
 def _resample(real: Reals, imag: Reals, bank: Reals, first: float, step: float, out: Samples) -> None:
     for n in range(len(out)):
         position = first + n * step
-        taps = bank[int((position - int(position)) * _PHASES + 0.5)]
+        taps = bank[int((position - int(position)) * (len(bank) - 1) + 0.5)]
         near_real, near_imag = real[int(position) :], imag[int(position) :]
         sum_real = sum_imag = np.float32(0)
         for k in range(len(taps)):

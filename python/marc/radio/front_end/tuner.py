@@ -1,11 +1,10 @@
 """Brings a signal to the centre, and to the waveform's own sample rate."""
 
-import cmath
-import math
+from typing import NamedTuple
 
 from ...arrays import Samples
 from ...errors import InputError
-from ..filters import oscillator
+from ..filters import carrier
 from ..waveforms.single_carrier.pulse import ROLL_OFF, SAMPLES_PER_SYMBOL
 from .resampling import Resampler
 
@@ -26,27 +25,56 @@ def largest_offset(sample_rate: float, symbol_rate: float) -> float:
     return (sample_rate - symbol_rate * (1 + ROLL_OFF)) / 2
 
 
-class Tuner:
-    """Rates are true ones, with any known error of the oscillator in them. The signal is `offset` Hz off the centre."""
+class Band(NamedTuple):
+    """What a receiver is given. Rates are true ones, with any known error of the oscillator in them."""
 
-    def __init__(self, sample_rate: float, symbol_rate: float, offset: float = 0) -> None:
-        check_rate(sample_rate, symbol_rate)
-        self.step = sample_rate / (symbol_rate * SAMPLES_PER_SYMBOL)  # input samples for each output sample
-        self._turn = -offset / sample_rate
+    sample_rate: float
+    symbol_rate: float
+    centre: float = 0  # in Hz: where in the samples the carrier is meant to be
+    offset: float | None = None  # of the signal from there; None if it is to be sought
+
+    @property
+    def tuned_rate(self) -> float:
+        """The sample rate that a waveform takes."""
+        return self.symbol_rate * SAMPLES_PER_SYMBOL
+
+    @property
+    def step(self) -> float:
+        """Samples for each one at that rate."""
+        return self.sample_rate / self.tuned_rate
+
+    @property
+    def expected(self) -> float:
+        return self.centre + (self.offset or 0)
+
+
+class Tuning(NamedTuple):
+    frequency: float  # in Hz: where in the samples the signal is
+    is_swapped: bool = False  # whether I and Q are, which mirrors the spectrum
+
+
+class Tuner:
+    def __init__(self, band: Band) -> None:
+        check_rate(band.sample_rate, band.symbol_rate)
+        self._band = band
         self._resample: Resampler | None = None
         self._origin: int | None = None
-        self._expected = self._time = 0  # of the next input sample, and of the next output sample
+        self._time = 0  # of the next output sample
+        self.tune(Tuning(band.expected))
+
+    def tune(self, tuning: Tuning) -> None:
+        self.tuning, self._turn = tuning, -tuning.frequency / self._band.sample_rate
+        self._expected: int | None = None  # the time of the next input sample
 
     def __call__(self, device_time: int, samples: Samples) -> tuple[int, Samples]:
         """Both times are those of the first sample, each as a count of its own samples."""
         if self._origin is None or device_time != self._expected:
             self._origin = device_time if self._origin is None else self._origin
-            self._time = round((device_time - self._origin) / self.step)
-            self._resample = None if self.step == 1 else Resampler(self.step)
+            self._time = round((device_time - self._origin) / self._band.step)
+            self._resample = None if self._band.step == 1 else Resampler(self._band.step)
         self._expected = device_time + len(samples)
         if self._turn:
-            phase = cmath.rect(1, math.tau * (self._turn * (device_time - self._origin) % 1))
-            samples = samples * oscillator(self._turn, len(samples), phase)
+            samples = samples * carrier(self._turn, device_time - self._origin, len(samples))
         samples = self._resample(samples) if self._resample else samples
         self._time += len(samples)
-        return self._time - len(samples), samples
+        return self._time - len(samples), samples.conj() if self.tuning.is_swapped else samples

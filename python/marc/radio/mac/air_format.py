@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from ...channel.nodes import RELAY, SOURCES
@@ -58,6 +58,11 @@ class AirFormat:
     def has_relay(self) -> bool:
         return self.scheme.transmitters[RELAY].energy > 0
 
+    @property
+    def noise_at_capacity(self) -> float:
+        """With more noise than this, relative to its power, a burst cannot carry a source's frames by itself."""
+        return float(1 / (2**self.scheme.settings.info_bits_per_symbol - 1))
+
     def header(self, node: int, runs: tuple[int, int], cycle: int, delay: int = 0) -> BurstHeader:
         return BurstHeader(self.profile, self.digest, node, delay, *runs, cycle)
 
@@ -89,10 +94,13 @@ def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
 
 def announced_format(header: BurstHeader) -> AirFormat | None:
     """The shipped profile that a burst names, with today's best receiver."""
-    if header.profile not in PROFILES:
-        return None
-    found = air_format(load_scenario("default", **PROFILES[header.profile]))
-    return found if found.matches(header) else None
+    found = _profile_format(header.profile) if header.profile in PROFILES else None
+    return found if found and found.matches(header) else None
+
+
+@cache
+def _profile_format(profile: int) -> AirFormat:
+    return air_format(load_scenario("default", **PROFILES[profile]))
 
 
 def describe_mismatch(header: BurstHeader, expected: AirFormat | None) -> str:

@@ -11,7 +11,7 @@ from ...channel.nodes import RELAY, SOURCES
 from ...channel.signals import Reception
 from ...kernels import LANES
 from .air_format import AirFormat
-from .receiver import Burst
+from .burst import Burst
 
 _START_JITTER = 256  # samples by which a cycle's bursts may disagree on when it began
 
@@ -69,6 +69,7 @@ class CycleAssembler:
 def receptions_of(cycles: Sequence[Cycle], nodes: Sequence[int], link: AirFormat) -> list[Reception]:
     """For each of these transmitters, its frames from all the cycles. A missing burst gives frames with no gain.
 
+    Symbols are scaled so that a frame has one noise power. Each then has a gain, and a damaged one next to none.
     Frames that repeat the first fill the last group of lanes, and so take no more iterations than it.
     """
     scheme, per_burst = link.scheme, link.waveform.frames
@@ -78,13 +79,15 @@ def receptions_of(cycles: Sequence[Cycle], nodes: Sequence[int], link: AirFormat
     for node in nodes:
         direct = scheme.links_into(scheme.destination_node)[node]
         samples, noise = np.zeros((direct.length, width), np.complex64), np.ones(width, np.float32)
-        gains = np.zeros((math.prod(direct.gain_shape), width), np.complex64)
+        gains = np.zeros_like(samples)
         included = np.zeros((len(SOURCES), width), bool)
         for index, cycle in enumerate(cycles):
             if burst := cycle.bursts.get(node):
                 columns = slice(index * per_burst, (index + 1) * per_burst)
-                samples[:, columns], gains[:, columns] = burst.frames[: direct.length], 1
-                noise[columns] = burst.noise.mean(axis=0, dtype=float)
+                precision = 1 / burst.noise[: direct.length].T
+                noise[columns] = 1 / precision.mean(axis=1)
+                gains[:, columns] = scale = np.sqrt(precision * noise[columns, None]).T
+                samples[:, columns] = burst.frames[: direct.length] * scale
                 included[:, columns] = [[cycle.includes(source)] for source in SOURCES]
         for array in samples, noise, gains, included:
             array[..., frames:] = array[..., :1]

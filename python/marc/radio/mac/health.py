@@ -19,6 +19,7 @@ class HealthReport:
     def __init__(self, name: str, node: Node) -> None:
         self._name, self._node = name, node
         self._before: Counter[str] = Counter()
+        self._remarked: set[str] = set()
         self.cures: dict[str, str] = {}  # beside the usual ones, by the name of a count
         self.if_deaf = ""  # what to say once, should no burst come
 
@@ -27,11 +28,14 @@ class HealthReport:
         return f"{self._name}: {counts or 'listening; no bursts yet'}"
 
     def advice(self) -> list[str]:
-        """On what has gone wrong since the last call."""
+        """On what has gone wrong, or has been found, since the last call."""
         counts = Counter(dict(self._node.counts))
         grown, self._before = counts - self._before, counts
         cures = _ADVICE | self.cures | {"mismatched": self._node.receiver.mismatch}
         lines = [cure for name, cure in cures.items() if grown[name]]
+        remarks = self._node.remarks()
+        lines += [remark for subject, remark in remarks.items() if subject not in self._remarked]
+        self._remarked.update(remarks)
         if self.if_deaf and self._node.listens and not any(name.endswith("detected") for name in +counts):
             lines.append(self.if_deaf)
             self.if_deaf = ""

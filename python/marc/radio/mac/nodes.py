@@ -1,4 +1,4 @@
-"""The four radio nodes. Each is fed its antenna's samples, and answers with timed bursts to send."""
+"""The sources and the relay on the air. Each is fed its antenna's samples, and answers with timed bursts to send."""
 
 import itertools
 import math
@@ -12,14 +12,13 @@ import numpy as np
 from ...arrays import Bits, Flags, Samples
 from ...channel.nodes import RELAY, SOURCES
 from ...errors import InputError
-from ...kernels import LANES
-from ...schemes.scheme import run_destination, run_relay, run_source, with_declared_side
-from ..front_end.tuner import Tuner
+from ...schemes.scheme import run_relay, run_source, with_declared_side
 from ..waveforms.header import CYCLE_NUMBERS, MAX_DELAY, RUN_IDS
 from ..waveforms.waveform import SAMPLE_RATE
 from .air_format import AirFormat
+from .burst import Burst
 from .cycles import Cycle, CycleAssembler, by_burst, receptions_of
-from .receiver import Burst, BurstReceiver
+from .receiver import BurstReceiver
 from .tracking import HOLD_SAMPLES
 
 Timing = Literal["follow", "shared"]
@@ -48,6 +47,10 @@ class Node:
     def restart(self) -> None:
         """The next samples have nothing to do with the earlier ones."""
         self.receiver.forget()
+
+    def remarks(self) -> dict[str, str]:
+        """On what else it has found on the air, by subject."""
+        return {}
 
     def _respond(self) -> list[TimedBurst]:
         return []
@@ -138,7 +141,7 @@ class RelayNode(TransmittingNode):
         self._assembler = CycleAssembler()
         self._free_from = -math.inf
         # Below the SNR at which capacity equals the rate, a source's bits would only spoil the other's.
-        self._most_noise = 1 / (2**link.scheme.settings.info_bits_per_symbol - 1)
+        self._most_noise = link.noise_at_capacity
 
     def restart(self) -> None:
         super().restart()
@@ -194,72 +197,6 @@ class RelayNode(TransmittingNode):
             if abs(leader.time_of(cycle.number) - leaders_slot - cycle.start) < link.waveform.slot:
                 start = leader.time_of(cycle.number + self.delay) - leaders_slot
         return round(start) + link.slot_starts[RELAY]
-
-
-class DestinationNode(Node):
-    """`deliver` gets the cycles that are complete, and each source's decisions on all their frames.
-
-    One cycle takes nearly as long to decode as all that fill the kernels' lanes, so it waits for those for up to
-    `patience` seconds. `sample_rate` is that behind the `tuner`.
-    """
-
-    def __init__(
-        self,
-        link: AirFormat | None,
-        deliver: Callable[[list[Cycle], Bits], None],
-        sample_rate: float = SAMPLE_RATE,
-        tuner: Tuner | None = None,
-        patience: float = 0.12,
-    ) -> None:
-        super().__init__(BurstReceiver(link, sample_rate))
-        self._assembler, self._deliver, self._tuner = CycleAssembler(), deliver, tuner
-        self._delay: int | None = None  # the relay's, once one of its bursts has come
-        self._first_burst = math.inf
-        self._complete: list[Cycle] = []
-        self._patience = patience * sample_rate
-
-    def feed(self, device_time: int, samples: Samples) -> list[TimedBurst]:
-        """A backlog, as after the first wait for a relay, is spread over many calls."""
-        before = self.receiver.settled
-        if self._tuner:
-            device_time, samples = self._tuner(device_time, samples)
-        self.received = self.receiver.feed(device_time, samples)
-        if (link := self.receiver.link) is None:
-            return []
-        horizon, at_once = self._assemble(link, self.receiver.settled), max(LANES // link.waveform.frames, 1)
-        if len(self._complete) >= at_once or (self._complete and self._complete[0].start + self._patience < horizon):
-            keeping_up = math.ceil(1.5 * (self.receiver.settled - before) / (link.period * at_once))
-            self._decode(link, max(keeping_up, 1) * at_once)
-        return []
-
-    def flush(self) -> None:
-        self.received = self.receiver.flush()
-        if (link := self.receiver.link) is not None:
-            self._assemble(link, math.inf)
-            self._decode(link, len(self._complete))
-
-    def restart(self) -> None:
-        self.flush()
-        super().restart()
-        self._assembler, self._delay, self._first_burst = CycleAssembler(), None, math.inf
-
-    def _assemble(self, link: AirFormat, settled: float) -> float:
-        """Returns the time before which every cycle that started is complete."""
-        for burst in self.received:
-            self._assembler.add(burst, link)
-            self._delay = burst.header.delay if burst.header.node == RELAY else self._delay
-            self._first_burst = min(self._first_burst, burst.time)
-        may_yet_answer = settled < self._first_burst + 2 * MAX_DELAY * link.period
-        delay = self._delay or (MAX_DELAY if may_yet_answer else DEFAULT_DELAY)
-        horizon = settled - delay * link.period - link.slot_starts[RELAY] - 0.01 * link.waveform.slot
-        self._complete += self._assembler.started_before(horizon)
-        return horizon
-
-    def _decode(self, link: AirFormat, most: int) -> None:
-        cycles, self._complete = self._complete[:most], self._complete[most:]
-        if cycles:
-            decisions = run_destination(link.scheme, receptions_of(cycles, (*SOURCES, RELAY), link))
-            self._deliver(cycles, decisions[..., : len(cycles) * link.waveform.frames])
 
 
 def transmitters(

@@ -5,11 +5,12 @@ import numpy as np
 from ...arrays import Bits, Samples
 from ...channel.nodes import SOURCES
 from ...schemes.scheme import run_source
-from ..front_end.tuner import Tuner
+from ..front_end.tuner import Band, Tuner
 from .air_format import AirFormat
 from .cycles import Cycle
+from .destination import DestinationNode
 from .monitor import Monitor
-from .nodes import DestinationNode, RelayNode
+from .nodes import RelayNode
 
 _CYCLES = 4
 
@@ -29,7 +30,7 @@ def warm_up(link: AirFormat, *, displays: bool = False) -> None:
     destination = DestinationNode(link, show)
     destination.feed(0, samples)
     destination.flush()
-    Tuner(sample_rate=5, symbol_rate=1, offset=1)(0, samples[:100])
+    Tuner(Band(sample_rate=5, symbol_rate=1, centre=1))(0, samples[:100])
 
 
 def _sources_on_air(link: AirFormat) -> Samples:

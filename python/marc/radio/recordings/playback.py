@@ -1,66 +1,91 @@
 """A recording through the destination, into files."""
 
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 
 from ...arrays import Bits, Samples
+from ...errors import InputError
 from ...schemes.scenario import Scenario
 from ..front_end.resampling import Resampler
-from ..front_end.tuner import check_rate
+from ..front_end.tuner import Band, check_rate
 from ..mac.air_format import air_format
+from ..mac.burst import BurstReport
 from ..mac.cycles import Cycle, frames_received
-from ..mac.nodes import DestinationNode
-from ..mac.receiver import BurstReport
+from ..mac.destination import DestinationNode
 from ..transport.file_receiver import Delivery
 from ..transport.receive_queue import ReceiveQueue
-from ..waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
-from .reading import Recording
+from .recording import Recording
 
 
 class RecordingDecoder:
-    def __init__(self, recording: Recording, scenario: Scenario | None, out: Path, symbol_rate: float) -> None:
-        for rate in {capture.rate or recording.rate for capture in recording.captures}:
-            check_rate(rate, symbol_rate)
-        self._recording, self._out, self._rate = recording, out, symbol_rate * SAMPLES_PER_SYMBOL
-        self._node = DestinationNode(air_format(scenario) if scenario else None, self._deliver, self._rate)
-        self._queue: ReceiveQueue | None = None
+    """The signal is `offset` Hz from the recording's centre; with None, it is sought."""
 
-    def run(self) -> Iterator[tuple[float, list[BurstReport]]]:
-        """Yields the share that is done, and the bursts found since the last time."""
-        for share, time, samples in self._stream():
+    def __init__(
+        self,
+        recording: Recording,
+        scenario: Scenario | None,
+        out: Path,
+        symbol_rate: float,
+        offset: float | None = None,
+    ) -> None:
+        rates = {capture.rate or recording.rate for capture in recording.captures}
+        for rate in rates:
+            check_rate(rate, symbol_rate)
+        self._recording, self._out, self._rate = recording, out, max(rates)
+        if offset is not None and not abs(offset) <= self._rate / 2:
+            raise InputError(
+                f"--offset {offset:g} is outside the recording; allowed: up to {self._rate / 2:g} Hz, either way"
+            )
+        band = Band(self._rate, symbol_rate, offset=offset)
+        self._node = DestinationNode(air_format(scenario) if scenario else None, self._deliver, band)
+        self._queue: ReceiveQueue | None = None
+        self._read = 0  # samples
+
+    def run(self, stop: threading.Event | None = None) -> Iterator[list[BurstReport]]:
+        """Yields the bursts found since the last time. Once `stop` is set, the recording counts as ended."""
+        for time, samples in self._stream():
             self._node.feed(time, samples)
-            yield share, [burst.report for burst in self._node.received]
+            yield [burst.report for burst in self._node.received]
+            if stop and stop.is_set():
+                break
         self._node.flush()
-        yield 1.0, [burst.report for burst in self._node.received]
+        yield [burst.report for burst in self._node.received]
+
+    def progress(self) -> str:
+        if total := self._recording.samples:
+            return f"{self._read / total:.0%} of the recording"
+        return f"{self._read / self._rate:.0f} s, {sum(self._queue.decoded) if self._queue else 0} frames"
+
+    def remarks(self) -> dict[str, str]:
+        return self._node.remarks()
 
     def finish(self) -> list[list[Delivery]]:
         return self._queue.finish() if self._queue else [[], []]
 
     def problem(self) -> str:
         """Why little or nothing came of it."""
-        if self._node.receiver.mismatch:
-            return self._node.receiver.mismatch
-        if self._queue is None:
-            return "no bursts found; check --rate, --format and --symbol-rate, and that the signal is at the centre"
-        return "" if any(self._queue.decoded) else "bursts were found, but no frame passed its CRC"
+        if self._node.receiver.mismatch or not (self._queue and any(self._queue.decoded)):
+            return self._node.why_nothing_came()
+        return ""
 
     def _deliver(self, cycles: list[Cycle], decisions: Bits) -> None:
         assert self._node.receiver.link is not None
         self._queue = self._queue or ReceiveQueue(self._node.receiver.link.scheme.settings, self._out)
         self._queue.accept(frames_received(cycles, decisions))
 
-    def _stream(self) -> Iterator[tuple[float, int, Samples]]:
+    def _stream(self) -> Iterator[tuple[int, Samples]]:
         """Captures follow each other without a gap unless they say otherwise; a hidden one only costs a lock."""
-        time = read = lost = 0
+        time = lost = 0
         step, resample = 1.0, None
         for capture, samples in self._recording.chunks():
             wanted = (capture.rate or self._recording.rate) / self._rate
             if wanted != step:
-                step, resample = wanted, Resampler(wanted)
+                step, resample = wanted, None if wanted == 1 else Resampler(wanted)
             if capture.stream_index is not None:
-                time += round((capture.stream_index - capture.start - lost) / step) if read else 0
+                time += round((capture.stream_index - capture.start - lost) / step) if self._read else 0
                 lost = capture.stream_index - capture.start
-            read += len(samples)
+            self._read += len(samples)
             samples = resample(samples) if resample else samples
-            yield read / self._recording.samples, time, samples
+            yield time, samples
             time += len(samples)

@@ -48,10 +48,11 @@ def record_files(
     names = get_sigmf_filenames(name)
     names["data_fn"].parent.mkdir(parents=True, exist_ok=True)
     description = f"gr-marc air profile {link.profile} at Eb/N0 {ebn0_db:g} dB, on simulated air with seed {seed}"
+    rate = settings.destination_rate or settings.sample_rate
     metadata = SigMFFile(
         global_info={
             "core:datatype": "cf32_le",
-            "core:sample_rate": settings.sample_rate,
+            "core:sample_rate": rate,
             "core:recorder": f"gr-marc {__version__}",
             "core:description": description,
         }
@@ -62,10 +63,13 @@ def record_files(
             if time != expected:
                 # Written before the samples, so that whatever reaches the disk can be decoded.
                 first = time if expected is None else first
-                capture = {"core:frequency": settings.carrier_hz, "core:global_index": time - first}
+                capture = {
+                    "core:frequency": settings.carrier_hz - settings.tuning_offset_hz,
+                    "core:global_index": time - first,
+                }
                 metadata.add_capture(written, capture)
                 names["meta_fn"].write_text(metadata.dumps() + "\n")
             data.write(samples.astype("<c8").tobytes())
             written, expected = written + len(samples), time + len(samples)
-            progress(written / settings.sample_rate)
-    return names["meta_fn"], written / settings.sample_rate
+            progress(written / rate)
+    return names["meta_fn"], written / rate

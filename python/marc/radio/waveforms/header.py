@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, Samples
+from ...arrays import Array, Reals, Samples
 from ...channel.nodes import RELAY
 from ...coding.convolutional import ConvolutionalCode
 from ...coding.crc import append_crc, crc_passes
@@ -48,9 +48,10 @@ class BurstHeader(NamedTuple):
         return _FRAME.map(_CODE.encode(append_crc(_in_lanes(bits), _CRC_BITS)))[:, 0]
 
     @staticmethod
-    def read(symbols: Samples, noise: float) -> BurstHeader | None:
-        """From symbols of unit gain."""
-        soft = demap(_FRAME, _in_lanes(symbols), _UNIT_GAIN, np.full(LANES, max(noise, _LEAST_NOISE), np.float32))
+    def read(symbols: Samples, noise: Reals | float) -> BurstHeader | None:
+        """From symbols of unit gain, and the noise power on all or on each. A QPSK bit's LLR goes as their ratio."""
+        weighted = (symbols / np.maximum(noise, _LEAST_NOISE)).astype(np.complex64)
+        soft = demap(_FRAME, _in_lanes(weighted), _UNIT_GAIN, _UNIT_NOISE)
         bits = decide(_CODE.decode(soft).info)
         if not crc_passes(bits, _CRC_BITS)[0]:
             return None
@@ -62,7 +63,7 @@ class BurstHeader(NamedTuple):
         return header if header.node <= RELAY else None
 
 
-_UNIT_GAIN = np.ones((1, LANES), np.complex64)
+_UNIT_GAIN, _UNIT_NOISE = np.ones((1, LANES), np.complex64), np.ones(LANES, np.float32)
 
 
 def _in_lanes(frame: Array) -> Array:

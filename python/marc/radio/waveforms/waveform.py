@@ -17,11 +17,19 @@ class Lock(NamedTuple):
     offset: float  # of the carrier, in cycles a sample
 
 
+class Preamble(NamedTuple):
+    header: BurstHeader
+    lock: Lock
+    mean_noise: float  # as in `Demodulated`
+    power: float
+
+
 class Demodulated(NamedTuple):
     frames: Samples  # (symbols, frames), each symbol divided by its gain
     noise: Reals  # the same shape: each symbol's noise power after that division
     header_symbols: Samples
-    mean_noise: float  # over the burst, likewise: the inverse of its Es/N0
+    header_noise: Reals
+    mean_noise: float  # the steady noise that would cost as much capacity: the inverse of the burst's Es/N0
     power: float  # of the burst's signal, in the units of the samples
     phase_drift: float  # radians RMS, beyond the carrier offset
     lock: Lock
@@ -40,13 +48,15 @@ class Waveform(ABC):
     >>> waveform, header = SingleCarrier(500), BurstHeader(0, 0, 1, 0, 0, 7, 42)
     >>> burst = np.pad(waveform.modulate(header, np.ones((500, waveform.frames), np.complex64)), 1000)
     >>> (mark,) = waveform.find_marks(burst)
-    >>> mark - waveform.mark_offset, waveform.acquire(burst[mark - waveform.margin :])[0].cycle
+    >>> window = burst[mark - waveform.margin :][: waveform.preamble_window]
+    >>> mark - waveform.mark_offset, waveform.acquire(window).header.cycle
     (1000, 42)
     """
 
     mark_offset: ClassVar[int]  # from a burst's start to its mark
     margin: ClassVar[int]  # by which a window starts before the mark
     preamble_window: ClassVar[int]  # the length of the window that `acquire` needs
+    half_band: ClassVar[float]  # how far the signal reaches on each side of its carrier, in cycles a sample
     search_reach: ClassVar[int]  # `find_marks` misses marks in this many samples at the end
 
     frames: int  # in a burst
@@ -69,8 +79,8 @@ class Waveform(ABC):
 
     @staticmethod
     @abstractmethod
-    def acquire(window: Samples) -> tuple[BurstHeader, Lock] | None:
-        """The header of a burst whose mark is near sample `margin`, if there is one."""
+    def acquire(window: Samples) -> Preamble | None:
+        """The start of a burst whose mark is near sample `margin`, if there is one."""
 
     @abstractmethod
     def demodulate(self, window: Samples, offset: float, *, tracked: bool) -> Demodulated:

@@ -6,6 +6,7 @@ from ...arrays import Soft
 from ...modem.demapper import demap
 from ...modem.estimation import refine_gains
 from ...modem.frame import Frame
+from ...modem.tracking import corrected, track_channel
 from ..two_source.observations import Observation
 from .settings import JncdScenario
 
@@ -20,9 +21,13 @@ class DecisionDirectedEstimator:
     def refine(self, node: int, received: Observation, extrinsic: Soft | None) -> Observation:
         """New soft bits. The estimate stays the pilots' own, so that no round counts the data twice."""
         frame, (samples, noise, gains, weight, _) = self._frames[node], received.estimate
-        if self._refines_gains:
+        refined_gains = corrections = None
+        if self._refines_gains and len(gains) == frame.gains:
             latest = gains if received.refined_gains is None else received.refined_gains
-            gains = refine_gains(frame, samples, noise, latest, extrinsic, gains, weight)
+            gains = refined_gains = refine_gains(frame, samples, noise, latest, extrinsic, gains, weight)
+        elif self._refines_gains:
+            corrections = track_channel(frame, samples, noise, gains, weight[0], extrinsic, received.corrections)
+            samples, gains = corrected(frame, samples, gains, corrections)
         prior = extrinsic if self._feeds_back else None
         soft = demap(frame, samples, gains, noise, self._clip.form, prior)
-        return Observation(received.estimate, self._clip.limit(soft), gains)
+        return Observation(received.estimate, self._clip.limit(soft), refined_gains, corrections)

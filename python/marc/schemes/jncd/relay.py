@@ -60,4 +60,7 @@ class JncdAtRelay(CodeBitsAtRelay):
         if self.settings.fading == "fast":
             return formulas.info_bit_error_fast_fading(code.trellis, constellation, self.snr)
         block_symbols = len(self.frame.data_rows) // self.settings.blocks
-        return formulas.info_bit_error(code.trellis, constellation, self.observation.estimate.snrs(), block_symbols)
+        snrs = self.observation.estimate.snrs()
+        if len(snrs) != self.settings.blocks:  # a radio's are by symbol
+            snrs = np.array([block.mean(axis=0) for block in np.array_split(snrs, self.settings.blocks)])
+        return formulas.info_bit_error(code.trellis, constellation, snrs, block_symbols)

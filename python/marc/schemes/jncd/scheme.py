@@ -146,7 +146,9 @@ class Jncd(TwoSourceScheme, AirScheme):
         rows = self.frames[RELAY].header_rows
         if not len(rows):
             return np.zeros_like(relayed.noise)
-        return self._header.read(relayed.samples[rows], relayed.gains[self.frames[RELAY].gain_of_row[rows]])
+        return self._header.read(
+            relayed.samples[rows], relayed.gains[self.frames[RELAY].gain_rows(relayed.gains)[rows]]
+        )
 
     def _observe_all(self, heard: Sequence[Reception]) -> list[Observation]:
         return [self.observe(node, reception) for node, reception in enumerate(checked_receptions(self, heard))]
@@ -174,8 +176,11 @@ class Jncd(TwoSourceScheme, AirScheme):
 
     def behind_front_end(self, pilots_per_frame: float) -> Self:
         scheme = copy.copy(self)
-        scheme._is_on_air, scheme.gain_weight = True, pilots_per_frame / self.settings.blocks
-        scheme.links = [replace(link, reveals_gains=True) for link in self.links]
+        scheme._is_on_air, scheme.gain_weight = True, pilots_per_frame
+        scheme.links = [
+            replace(link, block_of_symbol=np.arange(link.length, dtype=np.int32), reveals_gains=True)
+            for link in self.links
+        ]
         scheme.transmitters = [*self.transmitters[:RELAY], self.transmitters[RELAY]._replace(side_rows=_PE_AND_FLAGS)]
         return scheme
 

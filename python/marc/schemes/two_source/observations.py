@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Reals, Samples, Soft
 from ...modem.demapper import LEAST_NOISE
+from ...modem.tracking import Corrections
 
 
 class Estimate(NamedTuple):
@@ -13,7 +14,7 @@ class Estimate(NamedTuple):
 
     samples: Samples  # (symbols, frames)
     noise: Reals  # N0, for each frame
-    gains: Samples  # (fading blocks, frames)
+    gains: Samples  # (fading blocks, frames), or from a radio (symbols, frames)
     weight: Reals  # how many pilots each gain rests on
     side: Reals  # side information
 
@@ -26,3 +27,4 @@ class Observation(NamedTuple):
     estimate: Estimate
     soft: Soft  # its code bits
     refined_gains: Samples | None = None  # that those rest on, if not the estimate's
+    corrections: Corrections | None = None  # in their place, to a radio's estimate

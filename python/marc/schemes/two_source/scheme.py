@@ -130,7 +130,8 @@ class TwoSourceScheme(Scheme):
     def equalised(self, node: int, reception: Reception) -> Samples:
         """A transmitter's data symbols with the estimated gain divided out, as (symbols, frames)."""
         frame = self.frames[node]
-        gains = self.estimate(node, reception).gains[frame.gain_of_row[frame.data_rows]]
+        gains = self.estimate(node, reception).gains
+        gains = gains[frame.gain_rows(gains)[frame.data_rows]]
         return np.asarray(reception.samples[frame.data_rows] * gains.conj() / (np.abs(gains) ** 2 + 1e-20))
 
     def decode_apart(self, heard: Sequence[Observation]) -> Bits:

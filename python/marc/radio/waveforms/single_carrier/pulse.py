@@ -6,6 +6,7 @@ from ....arrays import Reals
 
 SAMPLES_PER_SYMBOL = 4
 ROLL_OFF = 0.35
+HALF_BAND = (1 + ROLL_OFF) / 2 / SAMPLES_PER_SYMBOL  # in cycles a sample
 PULSE_REACH = 6 * SAMPLES_PER_SYMBOL  # samples on each side of a pulse's peak
 
 

@@ -5,16 +5,18 @@ import numpy as np
 from ....arrays import Samples
 from ...filters import correlate
 from ..header import BurstHeader
-from ..waveform import LEVEL, SAMPLE_RATE, Demodulated, Lock, Waveform
+from ..waveform import LEVEL, SAMPLE_RATE, Demodulated, Preamble, Waveform
 from . import detector, synchroniser
 from .layout import HEADER_PLACES, PAYLOAD_PILOT_SPACING, PREAMBLE_SYMBOLS, after_pilots, known_symbols, signs
-from .pulse import PULSE, PULSE_REACH, SAMPLES_PER_SYMBOL
+from .pulse import HALF_BAND, PULSE, PULSE_REACH, SAMPLES_PER_SYMBOL
 
 SYMBOL_RATE = SAMPLE_RATE / SAMPLES_PER_SYMBOL
 _PADDING = signs("padding", 16)  # symbols that a radio's start-up transient may ruin
 _GUARD = 64  # symbols between slots
 _LEAST_PAYLOAD = 2000  # symbols
-_ACQUIRED_REACH, _TRACKED_REACH = 0.0015, 0.0006  # of the search for the carrier, in cycles a symbol
+# Of the search for the carrier, in cycles a symbol: after the sync word, after the header, and after earlier bursts.
+_DETECTED_REACH, _ACQUIRED_REACH, _TRACKED_REACH = 0.004, 0.0015, 0.0006
+_PREAMBLE = synchroniser.Synchroniser(known_symbols(PREAMBLE_SYMBOLS, HEADER_PLACES), _DETECTED_REACH)
 
 
 class SingleCarrier(Waveform):
@@ -23,6 +25,7 @@ class SingleCarrier(Waveform):
     mark_offset = len(_PADDING) * SAMPLES_PER_SYMBOL + PULSE_REACH
     margin = synchroniser.MARGIN
     preamble_window = synchroniser.window_length(PREAMBLE_SYMBOLS)
+    half_band = HALF_BAND
     search_reach = detector.LOOK_AHEAD + 2 * detector.LOOK_BEHIND
 
     def __init__(self, frame_symbols: int) -> None:
@@ -36,6 +39,8 @@ class SingleCarrier(Waveform):
         self.window = synchroniser.window_length(symbols)
         # The burst's pilots are spread over its frames, and a gain may drift from one frame to the next.
         self.pilots_per_frame = np.count_nonzero(self._known) / self.frames
+        self._after_acquiring = synchroniser.Synchroniser(self._known, _ACQUIRED_REACH)
+        self._while_tracking = synchroniser.Synchroniser(self._known, _TRACKED_REACH)
 
     def modulate(self, header: BurstHeader, frames: Samples) -> Samples:
         symbols = self._known.copy()
@@ -50,16 +55,21 @@ class SingleCarrier(Waveform):
         return detector.find_sync_words(samples)
 
     @staticmethod
-    def acquire(window: Samples) -> tuple[BurstHeader, Lock] | None:
-        return synchroniser.acquire(window)
+    def acquire(window: Samples) -> Preamble | None:
+        offset = detector.carrier_of_sync_word(window[synchroniser.MARGIN - PULSE_REACH - 1 :])
+        if offset is None:
+            return None
+        symbols = _PREAMBLE(window, offset)
+        header = BurstHeader.read(symbols.values[HEADER_PLACES], symbols.noise[HEADER_PLACES])
+        return None if header is None else Preamble(header, symbols.lock, symbols.mean_noise, symbols.power)
 
     def demodulate(self, window: Samples, offset: float, *, tracked: bool) -> Demodulated:
-        reach = _TRACKED_REACH if tracked else _ACQUIRED_REACH
-        values, noise, power, phase_drift, lock = synchroniser.synchronise(window, self._known, offset, reach)
-        frames = values[self._frame_places]
+        synchronise = self._while_tracking if tracked else self._after_acquiring
+        values, noise, mean_noise, power, phase_drift, lock = synchronise(window, offset)
         return Demodulated(
-            frames, np.full(frames.shape, noise, np.float32), values[HEADER_PLACES], noise, power, phase_drift, lock
+            *(values[self._frame_places], noise[self._frame_places], values[HEADER_PLACES], noise[HEADER_PLACES]),
+            *(mean_noise, power, phase_drift, lock),
         )
 
     def read_header(self, burst: Demodulated) -> BurstHeader | None:
-        return BurstHeader.read(burst.header_symbols, burst.mean_noise)
+        return BurstHeader.read(burst.header_symbols, burst.header_noise)

@@ -1,0 +1,158 @@
+"""The gain and the noise power along a frame, from its decoded symbols: what a radio's pilots were too sparse for.
+
+The radio's own estimate has a gain for each symbol. This corrects it in segments, but only by what stands out of
+the noise, so a frame that needs no correction loses nothing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, Reals, Samples, Soft
+from ..kernels import Cell, Complex, ComplexRows, Real, RealRows, SoftRows, Table, empty, kernel, loop
+from .constellation import Constellation
+from .demapper import LEAST_NOISE
+from .estimation import DAMPING, LEAST_INFORMATION, rail_moments
+from .frame import Frame
+
+_SEGMENT = 8  # data symbols
+_GAIN_REACH = 4  # segments on each side that inform a segment's gain
+_OUTSTANDING = 2.5  # times what noise alone would give; in two segments, it does so once in 20,000
+
+
+class Corrections(NamedTuple):
+    """Factors by segment and frame."""
+
+    gain: Samples
+    noise: Reals
+
+
+def track_channel(
+    frame: Frame,
+    samples: Samples,
+    noise: Reals,
+    gains: Samples,
+    pilots: Reals,
+    prior: Soft | None,
+    latest: Corrections | None,
+) -> Corrections:
+    """An EM step from the `latest` corrections to `gains`, which rest on that many `pilots` for each frame.
+
+    `prior` is what is known of the code bits apart from these samples.
+    """
+    shape = max(len(frame.data_rows) // _SEGMENT, 1), len(noise)
+    latest = latest or Corrections(np.ones(shape, np.complex64), np.ones(shape, np.float32))
+    noise = np.maximum(noise, np.float32(LEAST_NOISE))
+    matched, (energy, doubt, error) = empty(shape, np.complex64), empty((3, *shape), np.float32)
+    given = samples, gains, latest.gain, noise * latest.noise, prior, frame.data_rows, frame.order
+    _sum_segments(*given, matched, energy, doubt, error, constellation=frame.constellation)
+
+    noise_factors = _noise_factors(error / noise)
+    matched, energy = matched / noise_factors, energy / noise_factors
+    all_energy = energy.sum(axis=0) + pilots
+    common = ((latest.gain * energy).sum(axis=0) + pilots) / all_energy
+    pulls = matched - common * energy
+    # Newton's method for the factor that all segments share, as in `refine_gains`.
+    information = np.maximum(all_energy - (doubt / noise_factors).sum(axis=0), all_energy * LEAST_INFORMATION)
+    step = (pulls.sum(axis=0) + pilots * (1 - common)) / information
+    gain_factors = common + step + _wandering(pulls - step * energy, energy, noise)
+    return Corrections(gain_factors.astype(np.complex64, copy=False), noise_factors)
+
+
+def corrected(frame: Frame, samples: Samples, gains: Samples, corrections: Corrections) -> tuple[Samples, Samples]:
+    """Samples and gains, scaled so that the frame keeps one noise power. Only data symbols are filled in."""
+    new_samples, new_gains, scale = np.empty_like(samples), np.empty_like(gains), 1 / np.sqrt(corrections.noise)
+    segments = np.arange(len(frame.data_rows), dtype=np.int32) // max(len(frame.data_rows) // len(scale), 1)
+    _correct(
+        samples,
+        gains,
+        corrections.gain,
+        scale,
+        frame.data_rows,
+        segments.clip(max=len(scale) - 1),
+        new_samples,
+        new_gains,
+    )
+    return new_samples, new_gains
+
+
+def _noise_factors(errors: Reals) -> Reals:
+    """From each segment's mean error, relative to the frame's noise power."""
+    pairs = (np.vstack([errors[:1], errors]) + np.vstack([errors, errors[-1:]])) / 2
+    pairs[[0, -1]] = 0  # one segment alone is too little to go by
+    worse = np.maximum(pairs[:-1], pairs[1:])
+    return np.where(worse > _OUTSTANDING, worse, np.float32(1))
+
+
+def _wandering(pulls: Samples, energy: Reals, noise: Reals) -> Samples:
+    """Each segment's own share of the gain, shrunk by how much of its spread noise explains (James and Stein)."""
+    nearby_energy = _nearby_sums(energy) + np.float32(1e-6)
+    own = _nearby_sums(pulls) / nearby_energy
+    spread = (np.abs(own) ** 2 * nearby_energy).mean(axis=0) / noise
+    return np.asarray(own * (1 - _OUTSTANDING / np.maximum(spread, _OUTSTANDING)))
+
+
+def _nearby_sums(values: Array) -> Array:
+    sums = values.copy()
+    for distance in range(1, _GAIN_REACH + 1):
+        sums[distance:] += values[:-distance]
+        sums[:-distance] += values[distance:]
+    return sums
+
+
+@kernel
+def _sum_segments(
+    samples: ComplexRows,
+    gains: ComplexRows,
+    gain_factors: ComplexRows,
+    noise: RealRows,
+    prior: SoftRows | None,
+    data_rows: Table,
+    order: Table,
+    out_matched: ComplexRows,
+    out_energy: RealRows,
+    out_doubt: RealRows,
+    out_error: RealRows,
+    *,
+    constellation: Constellation,
+) -> None:
+    """The samples against their soft symbols: a sum, its energy, how much of that is in doubt, and the mean error."""
+    size = data_rows.length // noise.length
+    for segment in loop(noise.length):
+        precision, factor = 1 / noise[segment], gain_factors[segment]
+        real, imag, energy, doubt, error, count = (Cell(Real.of(0)) for _ in range(6))
+        for offset in loop(size):
+            symbol = segment * size + offset
+            sample, first_gain = samples[data_rows[symbol]], gains[data_rows[symbol]]
+            gain, mean, power = first_gain * factor, [Real.of(0), Real.of(0)], Real.of(0)
+            moments = rail_moments(constellation, sample, gain, precision, prior, order, symbol)
+            for rail, (level, level_power) in enumerate(moments):
+                mean[rail], power = level, power + level_power
+            soft = Complex(*mean)
+            matched, variance = sample * (first_gain * soft).conjugate(), (power - soft.power()).at_least(0)
+            real.value += matched.real
+            imag.value += matched.imag
+            energy.value += first_gain.power() * power
+            doubt.value += first_gain.power() * variance * sample.power()
+            error.value += (sample - gain * soft).power() + gain.power() * variance
+            count.value += 1
+        out_matched[segment], out_energy[segment] = Complex(real.value, imag.value), energy.value
+        out_doubt[segment] = doubt.value * precision * (2 * DAMPING / constellation.rails)
+        out_error[segment] = error.value / count.value
+
+
+@kernel
+def _correct(
+    samples: ComplexRows,
+    gains: ComplexRows,
+    gain_factors: ComplexRows,
+    scale: RealRows,
+    data_rows: Table,
+    segments: Table,
+    out_samples: ComplexRows,
+    out_gains: ComplexRows,
+) -> None:
+    for symbol in loop(data_rows.length):
+        row, segment = data_rows[symbol], segments[symbol]
+        out_samples[row] = samples[row] * scale[segment]
+        out_gains[row] = gains[row] * gain_factors[segment] * scale[segment]

@@ -1,0 +1,134 @@
+"""Finds bursts anywhere in a band, with I and Q either way round.
+
+Power alone cannot tell a signal from its neighbours. So wherever the spectrum shows anything, a channel is cut out
+of it, and counts only if a header can be read there.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ...arrays import Reals, Samples
+from ..interference import EXCISION_REACH, excise
+from ..waveforms.header import BurstHeader
+from ..waveforms.waveform import Waveform
+from .tuner import Band, Tuning
+
+BLOCK = 1 << 15  # tuned samples, about, that are examined at once
+WIDEST_BAND = 256  # symbol rates; in a wider one, only the expected place is examined
+MOST_NOISE = 1.0  # relative to a burst; one that is read a whole symbol rate beside its carrier has more
+_CHANNEL_SPACING = 0.4  # symbol rates
+_MOST_CHANNELS = 6  # in one block, which bounds its time; the others take their turns
+_LARGEST_TRANSFORM = 1 << 21
+_OCCUPIED = 1.3  # times the spectrum's lowest part
+
+
+class Sighting(NamedTuple):
+    tuning: Tuning
+    power: float
+
+
+class BandSearch:
+    """`is_wanted` says whether a header is that of the network which is sought."""
+
+    def __init__(self, band: Band, kind: type[Waveform], is_wanted: Callable[[BurstHeader], bool]) -> None:
+        self.probes = self.marks = 0  # channels examined, and the marks in them
+        self._band, self._kind, self._is_wanted = band, kind, is_wanted
+        self._tuned_size, self._size = _transform_sizes(band.step)
+        self._overlap = round((kind.preamble_window + 2 * EXCISION_REACH) * band.step)
+        self._channels, self._turn = _channels(band), 0
+        self._pieces: list[Samples] = []
+        self._gathered = 0
+
+    def feed(self, samples: Samples) -> list[Sighting]:
+        self._pieces.append(samples)
+        self._gathered += len(samples)
+        sightings = []
+        while self._gathered >= self._size:
+            joined = np.concatenate(self._pieces) if len(self._pieces) > 1 else self._pieces[0]
+            sightings += self._examine(joined[: self._size], _MOST_CHANNELS)
+            self._pieces = [joined[self._size - self._overlap :]]
+            self._gathered = len(self._pieces[0])
+        return sightings
+
+    def flush(self) -> list[Sighting]:
+        sightings = self._examine(np.concatenate(self._pieces), len(self._channels)) if self._gathered else []
+        self.forget()
+        return sightings
+
+    def forget(self) -> None:
+        self._pieces, self._gathered = [], 0
+
+    def _examine(self, block: Samples, most_channels: int) -> list[Sighting]:
+        spectrum = fft.fft(block, self._size) * np.float32(1 / self._size)
+        occupied = self._occupied(spectrum)
+        if len(occupied) > most_channels:
+            self._turn += most_channels
+            occupied = np.roll(occupied, most_channels - self._turn)[:most_channels].tolist()
+        return [sighting for centre in occupied for sighting in self._probe(spectrum, centre)]
+
+    def _occupied(self, spectrum: Samples) -> list[int]:
+        """The middle bin of each channel that has more than noise on both sides of it."""
+        cell = round(self._size * self._band.symbol_rate / self._band.sample_rate / 8)
+        sums = np.concatenate([[0], np.cumsum(np.abs(fft.fftshift(spectrum)).astype(float) ** 2)])
+        threshold = _OCCUPIED * np.diff(sums[::cell]).min()
+        centres = np.round(self._channels * self._size / self._band.sample_rate).astype(int)
+        edges = (centres[:, None] + self._size // 2 + [-cell, 0, cell]).clip(0, self._size)
+        return list(centres[np.diff(sums[edges]).min(axis=1) > threshold])
+
+    def _probe(self, spectrum: Samples, centre: int) -> Iterator[Sighting]:
+        kind, reach = self._kind, min(self._tuned_size // 4, (self._size - 1) // 2)
+        bins, cut = np.arange(-reach, reach + 1), np.zeros(self._tuned_size, np.complex64)
+        cut[bins] = spectrum.take(centre + bins, mode="wrap")
+        samples = excise(fft.ifft(cut, norm="forward", overwrite_x=True), kind.half_band)
+        samples = np.pad(samples, (kind.margin, 0))
+        self.probes += 1
+        for is_swapped in False, True:
+            oriented = samples.conj() if is_swapped else samples
+            for mark in kind.find_marks(oriented):
+                window = oriented[max(mark - kind.margin, 0) :][: kind.preamble_window]
+                self.marks += not is_swapped
+                found = kind.acquire(window) if len(window) == kind.preamble_window else None
+                if found and found.mean_noise < MOST_NOISE and self._is_wanted(found.header):
+                    beside = found.lock.offset * self._band.tuned_rate * (-1 if is_swapped else 1)
+                    yield Sighting(
+                        Tuning(centre / self._size * self._band.sample_rate + beside, is_swapped), found.power
+                    )
+
+
+def best_tuning(sightings: list[Sighting], band: Band) -> Tuning:
+    """The middle of the network that is nearest to where one is expected; its nodes' carriers differ."""
+
+    def is_image(weaker: Sighting) -> bool:
+        """Unequal rails mirror a signal, weakly, and the mirror image has I and Q swapped."""
+        return any(
+            other.tuning.is_swapped != weaker.tuning.is_swapped
+            and other.power > weaker.power
+            and abs(other.tuning.frequency + weaker.tuning.frequency) < band.symbol_rate
+            for other in sightings
+        )
+
+    tunings = [sighting.tuning for sighting in sightings if not is_image(sighting)]
+    nearest = min(tunings, key=lambda tuning: abs(tuning.frequency - band.expected))
+    carriers = [tuning.frequency for tuning in tunings if abs(tuning.frequency - nearest.frequency) < band.symbol_rate]
+    return nearest._replace(frequency=(min(carriers) + max(carriers)) / 2)
+
+
+def _channels(band: Band) -> Reals:
+    """Their frequencies, the likeliest first. If I and Q are swapped, the signal is at minus its offset."""
+    if band.offset is not None or band.sample_rate > WIDEST_BAND * band.symbol_rate:
+        return np.array(list(dict.fromkeys([band.expected, -band.expected])))
+    spacing = _CHANNEL_SPACING * band.symbol_rate
+    count = int((band.sample_rate - band.symbol_rate) / 2 / spacing + 0.5)
+    channels = np.arange(-count, count + 1) * spacing
+    return np.array(sorted(channels, key=lambda channel: abs(channel - band.expected)))
+
+
+def _transform_sizes(step: float) -> tuple[int, int]:
+    """Two sizes for which the FFT is quick, and whose ratio is as near to `step` as may be."""
+    longest = min(BLOCK, max(int(_LARGEST_TRANSFORM / step), BLOCK // 4))
+    tuned = {fft.next_fast_len(size) for size in range(longest * 3 // 4, longest, 16)}
+    pairs = [(size, fft.next_fast_len(round(size * step * (1 - 1e-4)))) for size in sorted(tuned, reverse=True)]
+    return min(pairs, key=lambda pair: abs(pair[1] / pair[0] - step))

@@ -1,0 +1,45 @@
+"""Other people's signals: tones in the band, and neighbours beside it. Frequencies are in cycles a sample."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+from ..arrays import Array, Samples
+from .filters import oscillator, vertex
+
+EXCISION_REACH = 512  # samples on each side that `excise` needs in order to clean one
+_HANN = (np.sin(np.pi * np.arange(2 * EXCISION_REACH) / (2 * EXCISION_REACH)) ** 2).astype(np.float32)
+_OUTSTANDING = 12  # times the upper tercile of the band's bins; noise passes it in one bin of 500,000
+_TONE_BLOCK = 64  # samples that are summed before a tone's frequency is sought
+_TONE_RESOLUTION = 16  # points in a bin
+
+
+def excise(samples: Samples, half_band: float) -> Samples:
+    """Without the frequencies that stand far above those within `half_band` of the centre, moment by moment.
+
+    That removes a tone or a neighbour well enough to find a burst, and leaves other samples as they are.
+    """
+    hop = EXCISION_REACH
+    padded = np.zeros((-(-len(samples) // hop) + 2) * hop, np.complex64)
+    padded[hop : hop + len(samples)] = samples
+    spectra = fft.fft(sliding_window_view(padded, 2 * hop)[::hop] * _HANN, overwrite_x=True)
+    sizes, edge = np.abs(spectra), round(2 * hop * half_band)
+    band = np.concatenate([sizes[:, :edge:2], sizes[:, -edge::2]], axis=1)
+    tercile = 2 * band.shape[1] // 3
+    outstanding = sizes > np.partition(band, tercile)[:, tercile, None] * _OUTSTANDING**0.5
+    (spoilt,) = np.nonzero(outstanding.any(axis=1))
+    unwanted, halves = fft.ifft(spectra[spoilt] * outstanding[spoilt], overwrite_x=True), padded.reshape(-1, hop)
+    halves[spoilt] -= unwanted[:, :hop]
+    halves[spoilt + 1] -= unwanted[:, hop:]
+    return padded[hop : hop + len(samples)]
+
+
+def without_tone(samples: Samples, near: float) -> Samples:
+    """Less the steady tone that fits best within a bin of `near`. A signal beneath it loses next to nothing."""
+    count = len(samples) // _TONE_BLOCK
+    sums = (samples * oscillator(-near, len(samples)))[: count * _TONE_BLOCK].reshape(count, -1).sum(axis=1)
+    size = _TONE_RESOLUTION * count
+    around: Array = np.abs(fft.fft(sums, size)[np.arange(-_TONE_RESOLUTION, _TONE_RESOLUTION + 1)])
+    peak = int(around.argmax())
+    tone = oscillator(near + (peak + vertex(around, peak) - _TONE_RESOLUTION) / (size * _TONE_BLOCK), len(samples))
+    return np.asarray(samples - tone * np.complex64(np.vdot(tone, samples) / len(samples)))

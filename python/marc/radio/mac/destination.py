@@ -1,0 +1,111 @@
+"""The destination on the air: samples in, decisions on each cycle's frames out."""
+
+import math
+from collections.abc import Callable
+
+from ...arrays import Bits, Samples
+from ...channel.nodes import RELAY
+from ...kernels import LANES
+from ..front_end.tuner import Band
+from ..waveforms.header import MAX_DELAY
+from ..waveforms.single_carrier.waveform import SYMBOL_RATE
+from ..waveforms.waveform import SAMPLE_RATE
+from .air_format import AirFormat
+from .cycles import Cycle, CycleAssembler
+from .nodes import DEFAULT_DELAY, Node, TimedBurst
+from .receiver import BurstReceiver
+from .scanner import Scanner
+from .second_try import Decoded, decode, suspects, tried_without
+
+_USUAL_BAND = Band(SAMPLE_RATE, SYMBOL_RATE)
+
+
+class DestinationNode(Node):
+    """`deliver` gets the cycles that are complete, and each source's decisions on all their frames.
+
+    One cycle takes nearly as long to decode as all that fill the kernels' lanes, so it waits for those for up to
+    `patience` seconds.
+    """
+
+    def __init__(
+        self,
+        link: AirFormat | None,
+        deliver: Callable[[list[Cycle], Bits], None],
+        band: Band = _USUAL_BAND,
+        patience: float = 0.12,
+    ) -> None:
+        super().__init__(BurstReceiver(link, band.tuned_rate))
+        self.scanner = Scanner(self.receiver, band)
+        self._assembler, self._deliver = CycleAssembler(), deliver
+        self._delay: int | None = None  # the relay's, once one of its bursts has come
+        self._first_burst = math.inf
+        self._complete: list[Cycle] = []
+        self._doubtful: Decoded | None = None  # waiting for a second try
+        self._patience = patience * band.tuned_rate
+
+    def feed(self, device_time: int, samples: Samples) -> list[TimedBurst]:
+        """A backlog, as after the first wait for a relay, is spread over many calls."""
+        before = self.scanner.settled
+        self.received = self.scanner.feed(device_time, samples)
+        if (link := self.receiver.link) is None:
+            return []
+        horizon, at_once = self._assemble(link, self.scanner.settled), max(LANES // link.waveform.frames, 1)
+        is_busy = self._try_again(link) and len(self._complete) < 2 * at_once
+        is_overdue = bool(self._complete) and self._complete[0].start + self._patience < horizon
+        if not is_busy and (len(self._complete) >= at_once or is_overdue):
+            keeping_up = math.ceil(1.5 * (self.scanner.settled - before) / (link.period * at_once))
+            self._decode(link, max(keeping_up, 1) * at_once)
+        return []
+
+    def flush(self) -> None:
+        self.received = self.scanner.flush()
+        if (link := self.receiver.link) is not None:
+            self._assemble(link, math.inf)
+            self._try_again(link)
+            self._decode(link, len(self._complete))
+            self._try_again(link)
+
+    def remarks(self) -> dict[str, str]:
+        return self.scanner.remarks()
+
+    def why_nothing_came(self) -> str:
+        if self.receiver.mismatch:
+            return self.receiver.mismatch
+        if any(name.endswith("detected") for name in +self.counts):
+            cause = self.scanner.level_trouble() or "they are too weak or too distorted; change the radios' gains"
+            return f"bursts were found, but no frame passed its CRC: {cause}"
+        return f"no bursts found; there was {self.scanner.what_was_seen()}"
+
+    def restart(self) -> None:
+        self.flush()
+        super().restart()
+        self._assembler, self._delay, self._first_burst = CycleAssembler(), None, math.inf
+
+    def _assemble(self, link: AirFormat, settled: float) -> float:
+        """Returns the time before which every cycle that started is complete."""
+        for burst in self.received:
+            self._assembler.add(burst, link)
+            self._delay = burst.header.delay if burst.header.node == RELAY else self._delay
+            self._first_burst = min(self._first_burst, burst.time)
+        may_yet_answer = settled < self._first_burst + 2 * MAX_DELAY * link.period
+        delay = self._delay or (MAX_DELAY if may_yet_answer else DEFAULT_DELAY)
+        horizon = settled - delay * link.period - link.slot_starts[RELAY] - 0.01 * link.waveform.slot
+        self._complete += self._assembler.started_before(horizon)
+        return horizon
+
+    def _decode(self, link: AirFormat, most: int) -> None:
+        cycles, self._complete = self._complete[:most], self._complete[most:]
+        if not cycles:
+            return
+        decoded = decode(cycles, link)
+        if suspects(decoded, link):
+            self._doubtful = decoded  # it waits for the next call, which keeps this one short
+        else:
+            self._deliver(cycles, decoded.decisions)
+
+    def _try_again(self, link: AirFormat) -> bool:
+        """Whether there was anything to try."""
+        decoded, self._doubtful = self._doubtful, None
+        if decoded:
+            self._deliver(decoded.cycles, tried_without(suspects(decoded, link), decoded, link))
+        return decoded is not None

@@ -1,0 +1,61 @@
+"""A second try at frames that failed their CRC, without the burst that may have misled the decoder.
+
+Damage that neither pilots nor decoded symbols show is believed, and can outvote the other two bursts.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bits, Flags
+from ...channel.nodes import RELAY, SOURCES
+from ...coding.crc import crc_passes
+from ...schemes.scheme import run_destination
+from .air_format import AirFormat
+from .cycles import Cycle, by_burst, receptions_of
+
+_BEYOND_ANY_CODE = 0.8  # of the noise at capacity: 1 dB
+
+
+class Decoded(NamedTuple):
+    cycles: list[Cycle]
+    decisions: Bits  # by source, bit and frame
+    passed: Flags  # by source, cycle and frame of its burst
+
+
+def decode(cycles: list[Cycle], link: AirFormat) -> Decoded:
+    decisions = run_destination(link.scheme, receptions_of(cycles, (*SOURCES, RELAY), link))
+    passed = np.array([crc_passes(bits, link.scheme.settings.crc_bits) for bits in decisions])
+    return Decoded(cycles, decisions[..., : len(cycles) * link.waveform.frames], by_burst(passed, len(cycles), link))
+
+
+def suspects(decoded: Decoded, link: AirFormat) -> list[tuple[int, int]]:
+    """Each as its cycle's index and its node: the bursts without which a frame that failed could still be decoded."""
+    found = {
+        (int(index), node)
+        for source, index in zip(*np.nonzero(~decoded.passed.all(axis=2)), strict=True)
+        for node in _dispensable(decoded.cycles[index], source, link)
+    }
+    return sorted(found)
+
+
+def tried_without(bursts: list[tuple[int, int]], decoded: Decoded, link: AirFormat) -> Bits:
+    """The decisions, in which frames that failed give way to any that pass without one of these `suspects`."""
+    again = decode([decoded.cycles[index].without([node]) for index, node in bursts], link)
+    decisions, per_burst = decoded.decisions.copy(), link.waveform.frames
+    for source, trial, frame in zip(*np.nonzero(again.passed), strict=True):
+        index = bursts[trial][0]
+        if not decoded.passed[source, index, frame]:
+            decisions[source, :, index * per_burst + frame] = again.decisions[source, :, trial * per_burst + frame]
+    return decisions
+
+
+def _dispensable(cycle: Cycle, source: int, link: AirFormat) -> Iterator[int]:
+    most_noise, other = _BEYOND_ANY_CODE * link.noise_at_capacity, 1 - source
+    is_strong = {node: burst.mean_noise < most_noise for node, burst in cycle.bursts.items()}
+    if source in cycle.bursts and cycle.includes(source):
+        if is_strong[source]:
+            yield RELAY
+        if is_strong[RELAY] and (is_strong.get(other) or not cycle.includes(other)):
+            yield source

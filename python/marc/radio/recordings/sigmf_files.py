@@ -1,0 +1,134 @@
+"""SigMF pairs and archives, as other tools write them."""
+
+import contextlib
+import json
+import re
+import tarfile
+import zipfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+from sigmf.sigmffile import get_sigmf_filenames
+
+from ...config.typed_text import decode_text, parse_number
+from ...errors import InputError
+from .recording import DAMAGE, Capture, Description, Opener, up_to_any_damage
+
+_ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+_MAX_METADATA_BYTES = 64 << 20
+
+
+def describe_sigmf(path: Path, may_be_raw: bool) -> Description:
+    """A file with no metadata beside it is raw IQ, of which nothing is known; so is any other that `may_be_raw`."""
+    try:
+        metadata, opener, size = _locate(path, may_be_raw)
+        header = metadata.get("global", {})
+        captures = _captures(metadata.get("captures") or [], _count(header, "core:offset") or 0)
+        rate, channels = _number(header, "core:sample_rate"), _count(header, "core:num_channels")
+        size -= (_count(header, "core:trailing_bytes") or 0) + sum(capture.header_bytes for capture in captures)
+        datatype = header.get("core:datatype")
+        return Description(
+            *(opener, max(size, 0), None if datatype is None else str(datatype)),
+            *(captures[0].rate if rate is None else float(rate), captures, 1 if channels is None else channels),
+        )
+    except InputError:
+        raise
+    except DAMAGE as error:
+        raise InputError(f"it is a damaged archive: {error}") from None
+    except (ValueError, TypeError, AttributeError, OverflowError, RecursionError) as error:
+        raise InputError(f"it does not hold SigMF metadata: {error}") from None
+
+
+def _number(entry: dict[str, Any], key: str) -> float | None:
+    """Some writers put numbers in quotes."""
+    value = entry.get(key)
+    if value is None or type(value) in (int, float):
+        return value
+    try:
+        if re.fullmatch(r"[1-9]\d{0,2}\.000", str(value).strip()):
+            raise InputError("write numbers with no thousands separator")
+        return int(value) if isinstance(value, str) and value.isdecimal() else parse_number(str(value), "hz")
+    except InputError as error:
+        raise InputError(f"{key}: {json.dumps(value)[:60]}: {error}") from None
+
+
+def _count(entry: dict[str, Any], key: str) -> int | None:
+    value = _number(entry, key)
+    if value is not None and not (0 <= value < 2**63 and value == int(value)):
+        raise InputError(f"{key}: {value} is not allowed; allowed: whole numbers from 0")
+    return None if value is None else int(value)
+
+
+def _captures(entries: list[dict[str, Any]], offset: int) -> tuple[Capture, ...]:
+    captures, following = [], 0
+    starts = [_count(entry, "core:sample_start") for entry in entries]
+    if any(start is not None and start < offset for start in starts):
+        offset = 0  # writers differ on whether starts include it
+    for entry, given_start in zip(entries, starts, strict=True):
+        # SDRangel gives each capture a length, and a rate of its own, in place of a start.
+        start = following if given_start is None else given_start - offset
+        following = start + (_count(entry, "core:length") or 0)
+        header_bytes, index = _count(entry, "core:header_bytes") or 0, _count(entry, "core:global_index")
+        captures.append(Capture(start, header_bytes, index, _number(entry, "sdrangel:sample_rate") or None))
+    captures.sort(key=lambda capture: capture.start)
+    return tuple(captures) if captures and captures[0].start == 0 else (Capture(0), *captures)
+
+
+def _locate(path: Path, may_be_raw: bool) -> tuple[dict[str, Any], Opener, int]:
+    """The metadata, a way to open the data, and its size."""
+    if path.name.lower().endswith(_ARCHIVES) and path.is_file():
+        return _locate_in_archive(path)
+    names = get_sigmf_filenames(path)
+    is_raw = path.is_file() and path not in (names["meta_fn"], names["data_fn"]) and may_be_raw
+    if not is_raw and names["meta_fn"].is_file():
+        with names["meta_fn"].open("rb") as file:
+            metadata = _metadata(file)
+        data = path.parent / Path(metadata.get("global", {}).get("core:dataset") or names["data_fn"]).name
+        data = data if data.is_file() else names["data_fn"]
+    elif not path.exists() and names["archive_fn"].is_file():
+        return _locate_in_archive(names["archive_fn"])
+    else:
+        metadata, data = {}, path
+    if not data.is_file():
+        raise InputError("no such file" if data == path else f"its samples, {data.name}, are not beside it")
+    return metadata, lambda: data.open("rb"), data.stat().st_size
+
+
+def _locate_in_archive(path: Path) -> tuple[dict[str, Any], Opener, int]:
+    """The sigmf library reads a compressed archive whole into memory, so its members are opened here."""
+    is_zip = path.suffix.lower() == ".zip"
+
+    @contextlib.contextmanager
+    def member(name: str) -> Iterator[IO[bytes]]:
+        with zipfile.ZipFile(path) if is_zip else tarfile.open(path) as archive:
+            if isinstance(archive, zipfile.ZipFile):
+                file: IO[bytes] | None = archive.open(name)
+            else:  # found by stepping, since a look-up by name reads to the end, which may be cut off
+                file = archive.extractfile(next(info for info in archive if info.name == name and info.isfile()))
+            assert file is not None
+            yield file
+
+    sizes: dict[str, int] = {}
+    if is_zip:
+        with zipfile.ZipFile(path) as zipped:
+            sizes = {info.filename: info.file_size for info in zipped.infolist()}
+    else:
+        with tarfile.open(path) as tarred, up_to_any_damage():
+            for info in filter(tarfile.TarInfo.isfile, tarred):
+                sizes[info.name] = info.size
+    for name in sizes:
+        data = name.removesuffix("meta") + "data"
+        if name.endswith(".sigmf-meta") and data in sizes and not Path(name).name.startswith("._"):
+            with member(name) as file:
+                return _metadata(file), partial(member, data), sizes[data]
+    raise InputError("the archive holds no pair of .sigmf-meta and .sigmf-data")
+
+
+def _metadata(file: IO[bytes]) -> dict[str, Any]:
+    raw = file.read(_MAX_METADATA_BYTES + 1)
+    if len(raw) > _MAX_METADATA_BYTES:
+        raise InputError(f"its metadata is larger than the limit of {_MAX_METADATA_BYTES >> 20} MiB")
+    metadata: dict[str, Any] = json.loads(decode_text(raw))
+    return metadata

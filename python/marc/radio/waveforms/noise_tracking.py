@@ -1,0 +1,82 @@
+"""The noise power along a burst, which is steady unless a pulse, a collision or a dropout has damaged a stretch.
+
+Two things show damage: pilots that are far from what was sent, and symbols with more power than the gain explains.
+"""
+
+import math
+
+import numpy as np
+
+from ...arrays import Array, Reals, Samples
+from ...kernels import scalar_kernel
+from .trellis_path import cheapest_path
+
+STRETCH = 8  # symbols that share a noise power
+_LEVELS = 3.0 ** np.arange(-4, 12)  # that are tried, relative to the usual noise
+_EVIDENCE_OF_A_CHANGE = 7.0  # nats
+_MOST_SPILL = 0.3  # of noise into the stretches beside damage, relative to the signal's power
+
+
+def track_noise(errors: Reals, places: Array, received_power: Reals, signal_power: Reals) -> Reals:
+    """The noise power in each stretch.
+
+    `errors` are the powers of the errors of the pilots at `places`. The two powers are means over each stretch.
+    """
+    stretches, count = places // STRETCH, len(received_power)
+    pilots, error = np.bincount(stretches, minlength=count), np.bincount(stretches, errors, count)
+    usual = np.partition(errors, len(errors) // 2)[len(errors) // 2] / math.log(2)  # a median shrugs damage off
+    levels = max(usual, 1e-6 * error.sum() / len(errors), 1e-20) * _LEVELS
+    costs = np.empty((count, len(levels)), np.float32)
+    _costs_of_levels(pilots, error, received_power, signal_power, levels, np.empty((4, len(levels))), costs)
+    level = cheapest_path(costs, _EVIDENCE_OF_A_CHANGE)
+    if level.min() == level.max():
+        return np.full(count, error.sum() / len(errors))
+
+    def by_level(values: Array) -> Array:
+        return np.bincount(level, values, len(levels))
+
+    noise = ((by_level(error) + levels) / (by_level(pilots) + 1))[level]
+    excess = received_power - signal_power
+    noise = np.where((noise > signal_power) & (level > level.min()), np.maximum(noise, excess), noise)
+    # Where damage starts and ends is only known to within a stretch.
+    padded = np.pad(noise, 1)
+    return np.maximum(noise, np.minimum(np.maximum(padded[:-2], padded[2:]), _MOST_SPILL * signal_power))
+
+
+def stretch_powers(symbols: Samples) -> Reals:
+    """The mean power of each stretch; a last one that is short is filled with zeros."""
+    powers = np.zeros(-(-len(symbols) // STRETCH))
+    _add_powers(symbols, powers)
+    return powers
+
+
+def equivalent_noise(noise: Reals) -> float:
+    """The steady noise power, relative to the signal's, that would leave the same capacity."""
+    return 1 / math.expm1(np.log1p(1 / noise).sum() / len(noise))
+
+
+@scalar_kernel
+def _add_powers(symbols: Samples, powers: Reals) -> None:
+    for stretch in range(len(powers)):
+        total = np.float32(0)
+        for symbol in symbols[stretch * STRETCH : (stretch + 1) * STRETCH]:
+            total += symbol.real**2 + symbol.imag**2
+        powers[stretch] = total / STRETCH
+
+
+@scalar_kernel
+def _costs_of_levels(
+    pilots: Array, error: Array, received: Reals, signal: Reals, levels: Reals, scratch: Reals, costs: Reals
+) -> None:
+    """Minus the log-likelihood of each level in each stretch. Data symbols are taken to be Gaussian."""
+    log_level, inverse_level, log_total, inverse_total = scratch[0], scratch[1], scratch[2], scratch[3]
+    for k in range(len(levels)):
+        log_level[k], inverse_level[k] = math.log(levels[k]), 1 / levels[k]
+    for n in range(len(costs)):
+        if n == 0 or signal[n] != signal[n - 1]:
+            for k in range(len(levels)):
+                log_total[k], inverse_total[k] = math.log(signal[n] + levels[k]), 1 / (signal[n] + levels[k])
+        known, unknown, power, row = pilots[n], STRETCH - pilots[n], max(received[n], signal[n]), costs[n]
+        for k in range(len(levels)):
+            of_pilots = known * log_level[k] + error[n] * inverse_level[k]
+            row[k] = of_pilots + unknown * (log_total[k] + power * inverse_total[k])

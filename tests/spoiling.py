@@ -1,0 +1,150 @@
+"""A recording with known frames, and ways to spoil it that share no code with the simulated air.
+
+Each way takes samples at 1 MS/s in which the signal has a power of 1, and a random generator.
+"""
+
+import functools
+from typing import NamedTuple
+
+import numpy as np
+from gnuradio import analog, blocks, channels, gr, marc
+from scipy import signal
+
+from gnuradio.marc.channel.noise import complex_noise
+from gnuradio.marc.coding.crc import crc_passes
+from gnuradio.marc.radio.front_end.tuner import Band
+from gnuradio.marc.radio.mac.air_format import air_format
+from gnuradio.marc.radio.mac.destination import DestinationNode
+from gnuradio.marc.radio.waveforms.waveform import LEVEL
+
+LINK = air_format(marc.load_scenario())
+PERIOD, SLOT, LENGTH = LINK.period, LINK.waveform.slot, LINK.waveform.length
+CYCLES, DELAY, START = 29, 4, 3000
+FRAMES = 2 * CYCLES * LINK.waveform.frames
+
+
+def payload(source, cycle):
+    shape = LINK.scheme.settings.payload_bits, LINK.waveform.frames
+    return np.random.default_rng([source, cycle]).integers(0, 2, shape, np.uint8)
+
+
+def place_of(node, cycle):
+    first = START + (cycle + DELAY * (node == 2)) * PERIOD + node * SLOT
+    return slice(first, first + LENGTH)
+
+
+@functools.cache
+def bursts(relay_gain=1.0, runs=(7, 8)):
+    """All three nodes with no noise, each on a carrier of its own."""
+    scheme, samples = LINK.scheme, np.zeros(2 * START + (CYCLES + DELAY) * PERIOD, complex)
+    for cycle in range(CYCLES):
+        sent = [scheme.source(source, payload(source, cycle)) for source in (0, 1)]
+        perfect = [marc.Reception(s, np.full(s.shape[1], 0.01), np.ones(s.shape), side) for s, side in sent]
+        sent.append(scheme.relay(0, perfect))
+        for node, (gain, hertz) in enumerate([(1, 3100), (1j, -5200), (-relay_gain, 900)]):
+            header = LINK.header(node, [(runs[0], 0), (0, runs[1]), runs][node], cycle, DELAY * (node == 2))
+            place = place_of(node, cycle)
+            turn = np.exp(2j * np.pi * hertz * 1e-6 * np.arange(place.start, place.stop))
+            samples[place] = LINK.waveform.modulate(header, sent[node].symbols) * gain / LEVEL * turn
+    samples.flags.writeable = False
+    return samples
+
+
+def with_noise(samples, rng, esn0_db=23.0, rate=1e6):
+    """Es/N0 23 dB is Eb/N0 20."""
+    return samples + complex_noise(rng, samples.shape) * (rate / 250e3 * 10 ** (-esn0_db / 10)) ** 0.5
+
+
+class Heard(NamedTuple):
+    frames: list  # each as (source, cycle, frame of its burst), as often as it was delivered
+    reports: list
+    node: DestinationNode
+
+
+def hear(samples, rate=1e6, piece=1 << 18, offset=None):
+    frames, reports = [], []
+
+    def deliver(cycles, decisions):
+        for cycle, bits in zip(cycles, np.split(decisions, len(cycles), axis=2), strict=True):
+            for source in 0, 1:
+                for frame in np.flatnonzero(crc_passes(bits[source], 32)):
+                    assert (bits[source, :-32, frame] == payload(source, cycle.number)[:, frame]).all()
+                    frames.append((source, cycle.number, frame))
+
+    node = DestinationNode(None, deliver, Band(rate, 250e3, offset=offset))
+    for first in range(0, len(samples), piece):
+        node.feed(first, samples[first : first + piece].astype(np.complex64))
+        reports += [burst.report for burst in node.received]
+    node.flush()
+    return Heard(frames, reports + [burst.report for burst in node.received], node)
+
+
+def through(samples, *chain):
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(blocks.vector_source_c(samples.astype(np.complex64)), *chain, sink)
+    graph.run()
+    return np.array(sink.data())
+
+
+def shifted(samples, hertz, rate=1e6):
+    return samples * np.exp(2j * np.pi * hertz / rate * np.arange(len(samples)))
+
+
+def band_of_noise(length, rng, low, high, rate=1e6):
+    frequencies = np.fft.fftfreq(1 << 20, 1 / rate)
+    noise = np.fft.ifft(complex_noise(rng, frequencies.shape) * ((low < frequencies) & (frequencies < high)))
+    return np.resize(noise / noise.std(), length)
+
+
+def tuned_aside(samples, rng, hertz, rate):
+    """This one gives samples at `rate`, with no noise."""
+    return shifted(signal.resample_poly(samples, round(rate / 1e3), 1000, window=("kaiser", 9)), hertz, rate)
+
+
+def swapped(samples, rng):
+    return samples.imag + 1j * samples.real
+
+
+def tones(samples, rng, db, *hertz):
+    return samples + sum(shifted(np.full(len(samples), 10 ** (db / 20)), place) for place in hertz)
+
+
+def neighbour(samples, rng, db, low, high, rate=1e6):
+    return samples + 10 ** (db / 20) * band_of_noise(len(samples), rng, low, high, rate)
+
+
+def echo(samples, rng, db, symbols):
+    whole, fraction = divmod(4 * symbols, 1)
+    taps = np.sinc(np.arange(-12, 13) - fraction) * np.kaiser(25, 6)
+    late = np.roll(np.convolve(samples, taps, "same"), int(whole))
+    return samples + 10 ** (db / 20) * np.exp(2j * np.pi * rng.random()) * late
+
+
+def slips(samples, rng, count, every=40_000):
+    """A negative count repeats samples."""
+    parts = np.split(samples, np.sort(rng.integers(0, len(samples), len(samples) // every)))
+    return np.concatenate([part[count:] if count > 0 else np.append(part, part[count:]) for part in parts])
+
+
+def pulses(samples, rng, db, microseconds, hertz=None):
+    """One in each cycle: of noise, or of a carrier."""
+    samples = samples.copy()
+    for first in range(START, len(samples) - PERIOD, PERIOD):
+        pulse = complex_noise(rng, (microseconds,)) if hertz is None else shifted(np.ones(microseconds), hertz)
+        samples[first + rng.integers(PERIOD - microseconds) :][:microseconds] += 10 ** (db / 20) * pulse
+    return samples
+
+
+def swing(samples, rng, db, hertz):
+    return samples * 10 ** (db / 40 * np.sin(2 * np.pi * hertz * 1e-6 * np.arange(len(samples))))
+
+
+def doppler(samples, rng, hertz, rician_k=None):
+    fading = channels.fading_model(8, hertz * 1e-6, rician_k is not None, rician_k or 0, int(rng.integers(1, 1000)))
+    return through(samples, fading)
+
+
+def agc(samples, rng, kind, *rates):
+    """Its input has the level of a radio's samples."""
+    block = {1: analog.agc_cc, 2: analog.agc2_cc, 3: analog.agc3_cc}[kind](*rates, 1.0, 1.0)
+    return through(0.1 * samples, block)
