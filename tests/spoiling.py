@@ -148,3 +148,23 @@ def agc(samples, rng, kind, *rates):
     """Its input has the level of a radio's samples."""
     block = {1: analog.agc_cc, 2: analog.agc2_cc, 3: analog.agc3_cc}[kind](*rates, 1.0, 1.0)
     return through(0.1 * samples, block)
+
+
+def damaged_and_deleted(rng, kinds=range(7)):
+    """Two versions of `bursts`: with a random stretch of one burst in each cycle damaged, and without that burst."""
+    damaged, deleted = bursts().copy(), bursts().copy()
+    for cycle in range(CYCLES):
+        place, count = place_of(int(rng.integers(3)), cycle), int(rng.uniform(0.02, 1) * LENGTH)
+        burst, stretch = damaged[place], slice(first := int(rng.integers(LENGTH - count + 1)), first + count)
+        level = 10 ** rng.uniform(-0.5, 1.5)
+        burst[stretch] = [
+            burst + level * complex_noise(rng, burst.shape),
+            0 * burst,
+            burst * np.exp(2j * np.pi * rng.random()) * level / 3,
+            np.roll(burst, rng.integers(1, 3000)),
+            burst + level * shifted(np.ones(LENGTH), rng.uniform(-1e5, 1e5)),
+            np.roll(burst, 68 * rng.integers(1, 30)),  # pilots land on pilots
+            burst.conj(),
+        ][rng.choice(kinds)][stretch]
+        deleted[place] = 0
+    return damaged, deleted

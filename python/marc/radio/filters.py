@@ -9,6 +9,7 @@ from ..arrays import Array, Reals, Samples
 from ..kernels import scalar_kernel
 
 MIXING_BLOCK = 64
+_WITHIN_A_BLOCK = np.arange(MIXING_BLOCK)
 _LARGEST_SAMPLE = 1e25
 _NODES = np.arange(-2, 4)
 _LAGRANGE = np.linalg.inv(np.vander(_NODES, increasing=True)).T  # each node's polynomial
@@ -31,10 +32,15 @@ def correlate(samples: Samples, taps: Reals, spacing: int = 1) -> Samples:
 
 def oscillator(cycles_per_sample: float, length: int, envelope: Samples | complex = 1) -> Samples:
     """A complex tone. `envelope` has a factor for each block of MIXING_BLOCK samples."""
-    turn = 2j * np.pi * cycles_per_sample
-    blocks = np.exp(turn * np.arange(0, length, MIXING_BLOCK)) * envelope
-    within = np.exp(turn * np.arange(MIXING_BLOCK))
-    return np.multiply.outer(blocks.astype(np.complex64), within.astype(np.complex64)).reshape(-1)[:length]
+    return mixed(np.ones(length, np.complex64), cycles_per_sample, envelope)
+
+
+def mixed(samples: Samples, cycles_per_sample: float, envelope: Samples | complex = 1) -> Samples:
+    """The samples times an `oscillator`."""
+    turn, out = 2j * np.pi * cycles_per_sample, np.empty(len(samples), np.complex64)
+    blocks = np.exp(turn * np.arange(0, len(samples), MIXING_BLOCK)) * envelope
+    _mix(samples, blocks.astype(np.complex64), np.exp(turn * _WITHIN_A_BLOCK).astype(np.complex64), out)
+    return out
 
 
 def carrier(cycles_per_sample: float, first: int, length: int, amplitude: float = 1) -> Samples:
@@ -79,3 +85,11 @@ def _correlate(floats: Reals, taps: Reals, step: int, out: Reals) -> None:
             a, p = floats[start + k * step :], taps[k]
             for i in range(len(block)):
                 block[i] += p * a[i]
+
+
+@scalar_kernel
+def _mix(samples: Samples, blocks: Samples, within: Samples, out: Samples) -> None:
+    for block in range(len(blocks)):
+        source, target = samples[block * MIXING_BLOCK :], out[block * MIXING_BLOCK : (block + 1) * MIXING_BLOCK]
+        for n in range(len(target)):
+            target[n] = source[n] * (blocks[block] * within[n])

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from ..arrays import Array, Samples
-from .filters import oscillator, vertex
+from .filters import mixed, oscillator, vertex
 
 EXCISION_REACH = 512  # samples on each side that `excise` needs in order to clean one
 _HANN = (np.sin(np.pi * np.arange(2 * EXCISION_REACH) / (2 * EXCISION_REACH)) ** 2).astype(np.float32)
@@ -37,7 +37,7 @@ def excise(samples: Samples, half_band: float) -> Samples:
 def without_tone(samples: Samples, near: float) -> Samples:
     """Less the steady tone that fits best within a bin of `near`. A signal beneath it loses next to nothing."""
     count = len(samples) // _TONE_BLOCK
-    sums = (samples * oscillator(-near, len(samples)))[: count * _TONE_BLOCK].reshape(count, -1).sum(axis=1)
+    sums = mixed(samples, -near)[: count * _TONE_BLOCK].reshape(count, -1).sum(axis=1)
     size = _TONE_RESOLUTION * count
     around: Array = np.abs(fft.fft(sums, size)[np.arange(-_TONE_RESOLUTION, _TONE_RESOLUTION + 1)])
     peak = int(around.argmax())

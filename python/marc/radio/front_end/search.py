@@ -72,11 +72,13 @@ class BandSearch:
     def _occupied(self, spectrum: Samples) -> list[int]:
         """The middle bin of each channel that has more than noise on both sides of it."""
         cell = round(self._size * self._band.symbol_rate / self._band.sample_rate / 8)
-        sums = np.concatenate([[0], np.cumsum(np.abs(fft.fftshift(spectrum)).astype(float) ** 2)])
-        threshold = _OCCUPIED * np.diff(sums[::cell]).min()
+        count = self._size // 2 // cell  # on each side of the centre
+        halves = spectrum[-count * cell :], spectrum[: count * cell]
+        rails = (half.view(np.float32).reshape(count, -1) for half in halves)
+        powers = np.concatenate([np.einsum("ij,ij->i", cells, cells, dtype=float) for cells in rails])
         centres = np.round(self._channels * self._size / self._band.sample_rate).astype(int)
-        edges = (centres[:, None] + self._size // 2 + [-cell, 0, cell]).clip(0, self._size)
-        return list(centres[np.diff(sums[edges]).min(axis=1) > threshold])
+        above = (np.round(centres / cell).astype(int) + count).clip(1, 2 * count - 1)
+        return list(centres[np.minimum(powers[above - 1], powers[above]) > _OCCUPIED * powers.min()])
 
     def _probe(self, spectrum: Samples, centre: int) -> Iterator[Sighting]:
         kind, reach = self._kind, min(self._tuned_size // 4, (self._size - 1) // 2)

@@ -14,7 +14,7 @@ _BINS_IN_A_SYMBOL_RATE = 256
 _MEDIAN_REACH = 12  # bins on each side that give the level beneath a tone
 _TONE = 4  # times that level
 _CLIPPED_SHARE = 0.01  # of the values, at the two extremes
-_LAST_BITS = 0.03  # of full scale
+_FEW_LEVELS, _LAST_BITS = 8, 0.07  # the latter as a share of full scale
 
 
 class Survey:
@@ -30,7 +30,7 @@ class Survey:
         self._window /= np.linalg.norm(self._window) * self._size**0.5
         self._kept = np.empty(0, np.complex64)
         self._sums, self._segments = np.zeros(self._size), 0
-        self._peak = self._span = self._at_extremes = 0.0
+        self._span, self._at_extremes, self._levels = 0.0, 0.0, 0
 
     def add(self, samples: Samples) -> None:
         joined = np.concatenate([self._kept, samples])
@@ -43,7 +43,7 @@ class Survey:
         self._segments += len(segments)
         real = segments.real
         low, high = float(real.min()), float(real.max())
-        self._peak, self._span = max(self._peak, -low, high), max(self._span, high - low)
+        self._span, self._levels = max(self._span, high - low), max(self._levels, len(np.unique(real[-1])))
         self._at_extremes += np.count_nonzero((real == low) | (real == high)) / self._size * (high > low)
 
     def interference(self, signal: float) -> dict[str, str]:
@@ -72,12 +72,10 @@ class Survey:
             return "too little to hold one"
         if not self._span:
             return "silence: every sample is the same"
-        if self._at_extremes > _CLIPPED_SHARE * self._segments:
-            if self._span < _LAST_BITS:
-                return "silence, but for the converter's last bits; raise the gain"
-            if self._peak > 0.5 or self._at_extremes > 5 * _CLIPPED_SHARE * self._segments:
-                share = self._at_extremes / self._segments
-                return f"clipping: {share:.0%} of the values are at the limits; lower the gain, or check --format"
+        if self._levels <= _FEW_LEVELS and self._span < _LAST_BITS:
+            return "silence, but for the converter's last bits; raise the gain"
+        if (share := self._at_extremes / self._segments) > _CLIPPED_SHARE:
+            return f"clipping: {share:.0%} of the values are at the limits; lower the gain, or check --format"
         return ""
 
     def strongest_signal(self) -> str:

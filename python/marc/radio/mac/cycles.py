@@ -49,6 +49,12 @@ class CycleAssembler:
         self._closed_until = -math.inf
 
     def add(self, burst: Burst, link: AirFormat) -> None:
+        for earlier in self._open:
+            twin = earlier.bursts.get(burst.header.node)
+            if twin and twin.header == burst.header and abs(twin.time - burst.time) < link.waveform.length:
+                # The same burst, found in two places: samples were lost or repeated in it.
+                earlier.bursts[burst.header.node] = min(twin, burst, key=lambda either: either.mean_noise)
+                return
         # Where two would take it, the one that the relay has answered names its run.
         cycle = max((c for c in reversed(self._open) if c.admits(burst)), key=lambda c: RELAY in c.bursts, default=None)
         if cycle is None:

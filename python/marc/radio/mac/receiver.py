@@ -156,7 +156,7 @@ class BurstReceiver:
         assert self.link is not None
         symbols = self._demodulate(position, track.offset, tracked=True)
         is_useful = symbols.mean_noise < 1 / _USEFUL_SNR
-        if is_useful and (header := self.link.waveform.read_header(symbols)):
+        if is_useful and (header := self.link.waveform.read_header(symbols, expected)):
             if self.is_wanted(header):
                 yield self._accept(header, position, symbols, True)
             return

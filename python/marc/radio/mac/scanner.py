@@ -19,7 +19,7 @@ from .receiver import BurstReceiver
 _KEPT_BLOCKS, _MOST_KEPT = 24, 1 << 25  # the latter in samples
 _PATIENCE = 8  # blocks after a sighting, in which a nearer network and all of its nodes may show
 _WELL_TUNED = 0.2  # symbol rates
-_SURVEY_INTERVAL = 16  # pieces, while bursts come
+_SURVEY_INTERVAL = 8  # pieces
 
 
 class Scanner:
@@ -48,7 +48,9 @@ class Scanner:
             piece = sanitised(samples[first : first + 4 * self._block])
             self._keep(device_time + first, piece)
             bursts += self._play(2 * len(piece))
-            if self._pieces % _SURVEY_INTERVAL == 0 or not self._is_confirmed:
+            # The survey has all that comes while a signal is being placed, and otherwise a share.
+            is_new = not self._is_confirmed and (self._sightings or self._quiet < _KEPT_BLOCKS * self._block)
+            if is_new or self._pieces % _SURVEY_INTERVAL == 0:
                 self._survey.add(piece)
             self._pieces += 1
             if self._is_searching() and not self._backlog:

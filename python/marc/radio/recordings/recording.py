@@ -23,6 +23,7 @@ FORMATS = "cf32, cf64, ci32, ci24, ci16, ci8, cu8"
 DAMAGE = (tarfile.TarError, zipfile.BadZipFile, zlib.error, LZMAError, EOFError, gzip.BadGzipFile, RuntimeError)
 _ALIASES = {"cs8": "ci8", "cs16": "ci16", "cs32": "ci32", "fc32": "cf32", "sc16": "ci16", "sc8": "ci8"}
 _CHUNK = 1 << 19
+_BEYOND_ANY_FILE = 1 << 40  # bytes; a forged header size would overflow a seek
 
 Opener = Callable[[], contextlib.AbstractContextManager[IO[bytes]]]
 
@@ -68,7 +69,7 @@ class Recording:
         with up_to_any_damage(), self.open_data() as data:
             for capture, following in itertools.zip_longest(self.captures, self.captures[1:]):
                 if capture.header_bytes:
-                    data.seek(min(capture.header_bytes, self.size or 0), 1)
+                    data.seek(min(capture.header_bytes, _BEYOND_ANY_FILE), 1)
                 ends = self.samples, following.start if following else None
                 left = min((end for end in ends if end is not None), default=sys.maxsize) - capture.start
                 while left > 0:

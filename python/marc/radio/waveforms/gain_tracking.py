@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, Reals
+from ...arrays import Array, Reals, Samples
 from ...kernels import scalar_kernel
+from .noise_tracking import STRETCH
 
 _STEP_POWERS = np.array([0, *4.0 ** np.arange(-10, 1)])  # of the walk in one symbol, relative to the noise
 _EVIDENCE_OF_WANDERING = 3.0  # nats
@@ -21,9 +22,17 @@ class GainTrack(NamedTuple):
     errors: Reals  # the power of each pilot's difference from what all the others predict
     is_steady: bool
 
+    def phase_drift(self, places: Array) -> float:
+        """In radians RMS over the burst."""
+        if self.is_steady:
+            return 0.0
+        turns, spans = self.gains[1:] * self.gains[:-1].conj(), (places[1:] - places[:-1]) / places[-1]
+        phases = np.arctan2(turns.imag, turns.real).cumsum()
+        return math.sqrt((phases - phases @ spans) ** 2 @ spans)
+
 
 def track_gain(measured: Array, places: Array, weights: Reals) -> GainTrack:
-    """`measured` are the pilots divided by what was sent, and `weights` go as the inverse of their noise."""
+    """`measured` are the pilots at `places`, from 0 on, divided by what was sent. `weights` go as 1 / their noise."""
     measured, weights = measured.astype(complex), weights * (1 / weights.max())
     costs, gains, errors = np.empty(len(_STEP_POWERS)), np.zeros(len(places), complex), np.zeros(len(places))
     _costs_of_walks(measured, places, weights, _STEP_POWERS, np.empty((5, len(costs))), costs)
@@ -31,6 +40,25 @@ def track_gain(measured: Array, places: Array, weights: Reals) -> GainTrack:
     step_power = _STEP_POWERS[costs.argmin()]
     _smooth(measured, places, weights, step_power, gains, errors)
     return GainTrack(gains, errors, not step_power)
+
+
+def divided_by_gain(symbols: Samples, gains: Array, places: Array) -> tuple[Samples, Reals]:
+    """By a gain that runs straight from pilot to pilot; and its power at the start of each stretch."""
+    divided, powers = np.empty(len(symbols), np.complex64), np.empty(len(symbols), np.float32)
+    _divide(symbols, gains.astype(np.complex64), places, divided, powers)
+    return divided, powers[::STRETCH].astype(float)
+
+
+@scalar_kernel
+def _divide(symbols: Samples, gains: Samples, places: Array, out: Samples, out_powers: Reals) -> None:
+    for pilot in range(len(places)):
+        is_last, gain = pilot + 1 == len(places), gains[pilot]
+        end = len(symbols) if is_last else places[pilot + 1]
+        slope = (gain - gain if is_last else gains[pilot + 1] - gain) * np.float32(1 / (end - places[pilot]))
+        for n in range(places[pilot], end):
+            out_powers[n] = gain.real**2 + gain.imag**2 + np.float32(1e-24)
+            out[n] = symbols[n] * gain.conjugate() * (np.float32(1) / out_powers[n])
+            gain += slope
 
 
 @scalar_kernel

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array, Reals, Samples
+from ...arrays import Array, Bits, Reals, Samples
 from ...channel.nodes import RELAY
 from ...coding.convolutional import ConvolutionalCode
 from ...coding.crc import append_crc, crc_passes
@@ -20,6 +21,7 @@ from ...sequences import random_bits
 _WIDTHS = (8, 16, 2, 6, 24, 24, 24)
 _CRC_BITS = 16
 _LEAST_NOISE = 0.02  # keeps one ruined symbol from outweighing all the others
+_FEW_ERRORS = 7  # less than half of the code's free distance, 16
 _CODE = ConvolutionalCode.parse("25,27,33,37")
 _FRAME = Frame("burst header", _CODE.length(sum(_WIDTHS) + _CRC_BITS), CONSTELLATIONS["qpsk"])
 _SCRAMBLER = random_bits("header scrambler", sum(_WIDTHS))
@@ -43,9 +45,17 @@ class BurstHeader(NamedTuple):
         return self.run1, self.run2
 
     def symbols(self) -> Samples:
-        text = "".join(f"{value:0{width}b}" for value, width in zip(self, _WIDTHS, strict=True))
-        bits = (np.frombuffer(text.encode(), np.uint8) & 1) ^ _SCRAMBLER
-        return _FRAME.map(_CODE.encode(append_crc(_in_lanes(bits), _CRC_BITS)))[:, 0]
+        number = 0
+        for value, width in zip(self, _WIDTHS, strict=True):
+            number = number << width | int(value)
+        bits = np.unpackbits(np.frombuffer(number.to_bytes(len(_SCRAMBLER) // 8, "big"), np.uint8))
+        of_zeros, flips = _linear_encoder()
+        is_flipped = np.unpackbits(np.bitwise_xor.reduce(flips[bits.view(bool)]))
+        return np.where(is_flipped, -of_zeros, of_zeros).view(np.complex64)
+
+    def is_plainly_in(self, symbols: Samples) -> bool:
+        """Whether so few of their bits differ from this header's that decoding would give it too."""
+        return bool(np.count_nonzero(symbols.view(np.float32) * self.symbols().view(np.float32) <= 0) <= _FEW_ERRORS)
 
     @staticmethod
     def read(symbols: Samples, noise: Reals | float) -> BurstHeader | None:
@@ -64,6 +74,14 @@ class BurstHeader(NamedTuple):
 
 
 _UNIT_GAIN, _UNIT_NOISE = np.ones((1, LANES), np.complex64), np.ones(LANES, np.float32)
+
+
+@cache
+def _linear_encoder() -> tuple[Reals, Bits]:
+    """The rails of a header of zeros, and for each of its bits those that it flips, packed. All steps are linear."""
+    headers = np.eye(len(_SCRAMBLER), len(_SCRAMBLER) + 1, 1, np.uint8) ^ _SCRAMBLER[:, None]
+    rails = _FRAME.map(_CODE.encode(append_crc(headers, _CRC_BITS))).T.copy().view(np.float32)
+    return rails[0], np.packbits(rails[1:] != rails[0], axis=1)
 
 
 def _in_lanes(frame: Array) -> Array:

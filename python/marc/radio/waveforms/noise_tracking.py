@@ -14,6 +14,7 @@ from .trellis_path import cheapest_path
 STRETCH = 8  # symbols that share a noise power
 _LEVELS = 3.0 ** np.arange(-4, 12)  # that are tried, relative to the usual noise
 _EVIDENCE_OF_A_CHANGE = 7.0  # nats
+_LEAST_NOISE = 1e-12  # so that exact zeros count as no signal, and not as a perfect one
 _MOST_SPILL = 0.3  # of noise into the stretches beside damage, relative to the signal's power
 
 
@@ -25,12 +26,12 @@ def track_noise(errors: Reals, places: Array, received_power: Reals, signal_powe
     stretches, count = places // STRETCH, len(received_power)
     pilots, error = np.bincount(stretches, minlength=count), np.bincount(stretches, errors, count)
     usual = np.partition(errors, len(errors) // 2)[len(errors) // 2] / math.log(2)  # a median shrugs damage off
-    levels = max(usual, 1e-6 * error.sum() / len(errors), 1e-20) * _LEVELS
+    levels = max(usual, 1e-6 * error.sum() / len(errors), _LEAST_NOISE) * _LEVELS
     costs = np.empty((count, len(levels)), np.float32)
     _costs_of_levels(pilots, error, received_power, signal_power, levels, np.empty((4, len(levels))), costs)
     level = cheapest_path(costs, _EVIDENCE_OF_A_CHANGE)
     if level.min() == level.max():
-        return np.full(count, error.sum() / len(errors))
+        return np.full(count, error.sum() / len(errors) + _LEAST_NOISE)
 
     def by_level(values: Array) -> Array:
         return np.bincount(level, values, len(levels))
@@ -72,8 +73,10 @@ def _costs_of_levels(
     log_level, inverse_level, log_total, inverse_total = scratch[0], scratch[1], scratch[2], scratch[3]
     for k in range(len(levels)):
         log_level[k], inverse_level[k] = math.log(levels[k]), 1 / levels[k]
+    tabulated = -1.0
     for n in range(len(costs)):
-        if n == 0 or signal[n] != signal[n - 1]:
+        if abs(signal[n] - tabulated) > 0.03 * signal[n]:  # logarithms are dear
+            tabulated = signal[n]
             for k in range(len(levels)):
                 log_total[k], inverse_total[k] = math.log(signal[n] + levels[k]), 1 / (signal[n] + levels[k])
         known, unknown, power, row = pilots[n], STRETCH - pilots[n], max(received[n], signal[n]), costs[n]

@@ -90,5 +90,5 @@ class Waveform(ABC):
         """
 
     @abstractmethod
-    def read_header(self, burst: Demodulated) -> BurstHeader | None:
-        """None if it fails its check."""
+    def read_header(self, burst: Demodulated, likely: BurstHeader | None = None) -> BurstHeader | None:
+        """None if it fails its check. Knowing what it is `likely` to be can save the decoding."""

@@ -21,7 +21,7 @@ _SLOPE, _DC, _WANTED = range(_TAPS, _TAPS + 3)
 _PRICES = np.full(_WANTED, 8.0, np.float32)
 _PRICES[[BEFORE - 2, BEFORE - 1, BEFORE + 1, BEFORE + 2, _SLOPE, _DC]] = 2.5
 _SYMBOLS_FOR_EACH_INPUT = 6  # at the least
-_LEAST_POWER = 1e-4  # of what is left of an input, over all known symbols; less would be rounding
+_LEAST_NEWS = 1e-4  # the share of an input that the chosen ones cannot give; less would be rounding
 
 
 class Equaliser:
@@ -45,14 +45,14 @@ class Equaliser:
         real, imag = np.empty((2, _WANTED + 1, len(places)), np.float32)
         _fill(halves, places, scale, self._time, dc, wanted.astype(np.complex64), real, imag)
         chosen, shares = np.full(most, -1, np.int32), np.zeros((most, _WANTED + 1), np.complex64)
-        _choose(real, imag, _PRICES, chosen, shares)
+        _choose(real, imag, _PRICES, np.empty((2, _WANTED), np.float32), chosen, shares)
         chosen = chosen[chosen >= 0]
         taps = _back_substituted(shares[: len(chosen), chosen], shares[: len(chosen), _WANTED])
 
         symbols = np.zeros(self._length, np.complex64)
         for column, tap in zip(chosen.tolist(), taps, strict=True):
             if column == _DC:
-                symbols += oscillator(dc, self._length, tap)
+                symbols += oscillator(dc, self._length, complex(tap))
             elif column == _SLOPE:
                 symbols += (self.centre_tap(halves[1:]) - halves[BEFORE - 1 :: 2][: self._length]) * (self._time * tap)
             else:
@@ -83,37 +83,50 @@ def _fill(
 
 
 @scalar_kernel
-def _choose(real: Reals, imag: Reals, prices: Reals, chosen: Indices, shares: Samples) -> None:
-    """Gram-Schmidt: each input that is chosen is taken out of all rows, and `shares` keeps how much of it each had."""
+def _choose(real: Reals, imag: Reals, prices: Reals, powers: Reals, chosen: Indices, shares: Samples) -> None:
+    """Gram-Schmidt. The row of a chosen input becomes its part that is new, and that of what is wanted, the error.
+
+    `shares` gets how much of each new part every row has, and `powers` what each has beyond those.
+    """
     zero, best, symbols = np.float32(0), BEFORE, real.shape[1]
+    e, f = real[_WANTED], imag[_WANTED]
+    for row in range(_WANTED):
+        c, d, power = real[row], imag[row], zero
+        for n in range(symbols):
+            power += c[n] * c[n] + d[n] * d[n]
+        powers[0, row], powers[1, row] = power, _LEAST_NEWS * power
     for count in range(len(chosen)):
-        chosen[count] = best
-        a, b, own = real[best], imag[best], np.float32(1e-30)
+        chosen[count], a, b, own = best, real[best], imag[best], np.float32(1e-30)
+        for earlier in range(count):
+            c, d, share = real[chosen[earlier]], imag[chosen[earlier]], shares[earlier, best]
+            for n in range(symbols):
+                a[n] -= share.real * c[n] - share.imag * d[n]
+                b[n] -= share.real * d[n] + share.imag * c[n]
+        share_real = share_imag = noise = zero
         for n in range(symbols):
             own += a[n] * a[n] + b[n] * b[n]
-        taken, most_profit, noise = best, zero, zero
-        for row in range(_WANTED, -1, -1):  # what is wanted comes first: its rest is the error
-            if row == taken:
-                continue
-            c, d, share_real, share_imag = real[row], imag[row], zero, zero
-            for n in range(symbols):
-                share_real += a[n] * c[n] + b[n] * d[n]
-                share_imag += a[n] * d[n] - b[n] * c[n]
-            share_real, share_imag = share_real / own, share_imag / own
-            shares[count, row] = complex(share_real, share_imag)
-            for n in range(symbols):
-                c[n] -= share_real * a[n] - share_imag * b[n]
-                d[n] -= share_real * b[n] + share_imag * a[n]
-            e, f, power, useful_real, useful_imag = real[_WANTED], imag[_WANTED], zero, zero, zero
-            for n in range(symbols):
-                power += c[n] * c[n] + d[n] * d[n]
-                useful_real += c[n] * e[n] + d[n] * f[n]
-                useful_imag += c[n] * f[n] - d[n] * e[n]
-            if row == _WANTED:
-                noise = power / np.float32(symbols - count - 1)
-            elif power > _LEAST_POWER:
-                profit = (useful_real**2 + useful_imag**2) / power - prices[row] * noise
-                if profit > most_profit:
+            share_real += a[n] * e[n] + b[n] * f[n]
+            share_imag += a[n] * f[n] - b[n] * e[n]
+        share_real, share_imag = share_real / own, share_imag / own
+        shares[count, _WANTED] = complex(share_real, share_imag)
+        for n in range(symbols):
+            e[n] -= share_real * a[n] - share_imag * b[n]
+            f[n] -= share_real * b[n] + share_imag * a[n]
+            noise += e[n] * e[n] + f[n] * f[n]
+
+        taken, most_profit, powers[0, best] = best, 0.0, 0
+        for row in range(_WANTED):
+            if powers[0, row] > powers[1, row]:
+                c, d, share_real, share_imag, useful_real, useful_imag = real[row], imag[row], zero, zero, zero, zero
+                for n in range(symbols):
+                    share_real += a[n] * c[n] + b[n] * d[n]
+                    share_imag += a[n] * d[n] - b[n] * c[n]
+                    useful_real += e[n] * c[n] + f[n] * d[n]
+                    useful_imag += e[n] * d[n] - f[n] * c[n]
+                shares[count, row] = complex(share_real / own, share_imag / own)
+                powers[0, row] -= (share_real**2 + share_imag**2) / own
+                profit = (useful_real**2 + useful_imag**2) / powers[0, row] - prices[row] * noise / (symbols - count)
+                if profit > most_profit and powers[0, row] > powers[1, row]:
                     best, most_profit = row, profit
         if best == taken:
             return

@@ -7,8 +7,8 @@ import numpy as np
 
 from ....arrays import Array, Reals, Samples
 from ....kernels import scalar_kernel
-from ...filters import advanced, oscillator, vertex
-from ..gain_tracking import track_gain
+from ...filters import advanced, mixed, vertex
+from ..gain_tracking import divided_by_gain, track_gain
 from ..noise_tracking import STRETCH, equivalent_noise, stretch_powers, track_noise
 from ..waveform import Lock
 from .equaliser import BEFORE, Equaliser
@@ -22,7 +22,10 @@ _HALF_SYMBOL = SAMPLES_PER_SYMBOL // 2
 _CARRIERS_IN_A_BIN = 4
 _LEAST_SNR_TO_EQUALISE = 0.05  # below it, the lock may be on noise
 _LOUD = 3  # times a burst's usual power: where a pulse may lie
-_NOISE_RANGE = 1e-6, 1e9
+_INPUTS_WITHOUT_AN_ECHO = 5  # of the equaliser, at most
+_TONE_IN_ERRORS = 5  # noise has a mean of 1
+_LEAST_NOISE, _MOST_NOISE = 1e-6, 1e9
+_TOO_CLEAN_FOR_A_SLIP = 0.02  # noise
 _NOISE_AT_A_SLIP = 0.5  # between two pilots, a symbol may lie on either side of it
 _WORTH_A_REPAIR = 0.9  # the share of the noise that may remain
 
@@ -50,6 +53,7 @@ class Synchroniser:
         self._length, self._places = len(known), np.flatnonzero(known)
         self._signs, self._peaks = known[self._places].real.copy(), MARGIN + SAMPLES_PER_SYMBOL * self._places
         self._filter, self._equalise = MatchedFilter(window_length(len(known))), Equaliser(len(known), self._places)
+        self._stretches = self._places // STRETCH
         self._carrier_step = 1 / (_CARRIERS_IN_A_BIN * len(known))
         count = math.ceil(reach / self._carrier_step) + _CARRIERS_IN_A_BIN // 2 + 1
         self._carriers = np.arange(-count, count + 1) * self._carrier_step
@@ -59,12 +63,22 @@ class Synchroniser:
         """The burst whose first peak is near sample MARGIN, and whose carrier is near `offset` cycles a sample."""
         filtered = self._filter(window, offset)
         symbols = self._with_any_slips_undone(filtered)
-        if filtered.has_tone:  # it may be a line of the signal's own, if its frames repeat
+        if filtered.line is not None and self._is_a_tone(filtered.line, filtered, symbols):
             symbols = _better(symbols, self._with_any_slips_undone(self._filter.without_tones(filtered)))
         return symbols
 
+    def _is_a_tone(self, line: float, filtered: Filtered, symbols: Symbols) -> bool:
+        """A tone shows in the errors of the pilots. A line of the signal's own, as when its frames repeat, does not."""
+        sent = self._signs * np.exp(2j * np.pi * (symbols.lock.offset - filtered.offset) * self._peaks)
+        received, weights = filtered.samples[self._peaks + round(symbols.lock.timing)], 1 / symbols.noise[self._places]
+        errors = (received - sent * np.vdot(sent, received * weights) / weights.sum()) * weights
+        along_the_line = np.vdot(np.exp(2j * np.pi * line * self._peaks), errors)
+        return bool(abs(along_the_line) ** 2 > _TONE_IN_ERRORS * np.vdot(errors, errors).real)
+
     def _with_any_slips_undone(self, filtered: Filtered) -> Symbols:
         symbols = self._demodulate(filtered)
+        if symbols.noise.max() < _TOO_CLEAN_FOR_A_SLIP:
+            return symbols
         timing = round(symbols.lock.timing)
         repair = without_slips(filtered.samples, self._pilots(filtered.samples, timing), self._peaks + timing)
         if repair is None:
@@ -94,41 +108,34 @@ class Synchroniser:
 
     def _demodulate(self, filtered: Filtered) -> Symbols:
         places, signs = self._places, self._signs
-        weights = _discounts(stretch_powers(filtered.samples[MARGIN::SAMPLES_PER_SYMBOL]))[places // STRETCH]
+        weights = _discounts(stretch_powers(filtered.samples[MARGIN::SAMPLES_PER_SYMBOL]))[self._stretches]
         timing, carrier = self._lock(filtered.samples, weights)
-        halves = advanced(filtered.samples, timing)[MARGIN - BEFORE * _HALF_SYMBOL :: _HALF_SYMBOL]
-        halves = halves[: self._equalise.halves] * oscillator(-carrier / 2, self._equalise.halves)
         lock = Lock(timing, filtered.offset + carrier / SAMPLES_PER_SYMBOL)
+        halves = advanced(filtered.samples, timing)[MARGIN - BEFORE * _HALF_SYMBOL :: _HALF_SYMBOL]
+        halves = mixed(halves[: self._equalise.halves], -carrier / 2)
 
         values, inputs = self._equalise.centre_tap(halves), 1
         track = track_gain(values[places] * signs, places, weights)
-        power = np.abs(track.gains) ** 2 @ weights / weights.sum()
-        can_equalise = power > _LEAST_SNR_TO_EQUALISE * (track.errors @ weights) / weights.sum()
-        for _ in range(2):  # again if the first round finds damage, or a gain that wanders
+        power = float(np.vdot(track.gains, track.gains * weights).real / weights.sum())
+        can_equalise = power * weights.sum() > _LEAST_SNR_TO_EQUALISE * (track.errors @ weights)
+        for _ in range(2):
             if can_equalise:
                 values, inputs = self._equalise(halves, -lock.offset * SAMPLES_PER_SYMBOL, track.gains * signs, weights)
             track = track_gain(values[places] * signs, places, weights)
-            gains = self._at_every_symbol(track.gains) if not track.is_steady else track.gains[:1]
-            gain_powers = np.abs(gains[::STRETCH]) ** 2 + np.zeros(-(-self._length // STRETCH)) + 1e-20
-            noise = track_noise(track.errors, places, stretch_powers(values), gain_powers) + 1e-12
-            if track.is_steady and noise.min() == noise.max():
+            unit_values, gain_powers = divided_by_gain(values, track.gains, places)
+            noise = track_noise(track.errors, places, stretch_powers(values), gain_powers)
+            # Damage has misled this round, and so has an echo beside a gain that wanders.
+            if noise.min() == noise.max() and (track.is_steady or inputs <= _INPUTS_WITHOUT_AN_ECHO):
                 break
-            weights = 1 / noise[places // STRETCH]
+            weights = 1 / noise[self._stretches]
 
         # The fit has flattered the symbols that it was trained on.
         noise *= (len(places) + inputs - 1) / (len(places) - inputs + 1)
-        noise = np.clip(noise / gain_powers, *_NOISE_RANGE) if values.any() else np.full_like(noise, _NOISE_RANGE[1])
+        noise = np.minimum(np.maximum(noise / gain_powers, _LEAST_NOISE), _MOST_NOISE)
         return Symbols(
-            values * (gains.conj() / (np.abs(gains) ** 2 + 1e-20)).astype(np.complex64),
-            np.repeat(noise.astype(np.float32), STRETCH)[: self._length],
-            equivalent_noise(noise),
-            float(power) * filtered.level**2 / SAMPLES_PER_SYMBOL,
-            0.0 if track.is_steady else float(np.unwrap(np.angle(gains[::STRETCH])).std()),
-            lock,
+            *(unit_values, noise.astype(np.float32).repeat(STRETCH)[: self._length], equivalent_noise(noise)),
+            *(power * filtered.level**2 / SAMPLES_PER_SYMBOL, track.phase_drift(places), lock),
         )
-
-    def _at_every_symbol(self, at_pilots: Array) -> Array:
-        return np.interp(np.arange(self._length), self._places, at_pilots)
 
 
 def _discounts(powers: Reals) -> Reals:

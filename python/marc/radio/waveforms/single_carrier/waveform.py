@@ -71,5 +71,7 @@ class SingleCarrier(Waveform):
             *(mean_noise, power, phase_drift, lock),
         )
 
-    def read_header(self, burst: Demodulated) -> BurstHeader | None:
+    def read_header(self, burst: Demodulated, likely: BurstHeader | None = None) -> BurstHeader | None:
+        if likely and likely.is_plainly_in(burst.header_symbols):
+            return likely
         return BurstHeader.read(burst.header_symbols, burst.header_noise)

@@ -1,0 +1,150 @@
+"""The whole receiver on recordings that other code has spoilt, at Eb/N0 20 dB."""
+
+import numpy as np
+import pytest
+import spoiling as s
+from gnuradio import analog, channels
+
+ON_THE_AIR = [
+    (s.swapped,),
+    *((s.tones, 0, *hertz) for hertz in ([37e3], [-110e3], [3100], [120e3, -20e3, 61e3])),
+    (s.tones, -12, 80e3),
+    (s.tones, 45, 180e3),
+    *((s.neighbour, 45, *band) for band in [(200e3, 400e3), (-490e3, -176e3)]),
+    *((s.echo, -6, symbols) for symbols in (0.5, 1, 3, 4.3, 6)),
+    *((s.pulses, db, 450) for db in (-6, 0, 10, 40)),
+    (s.pulses, 20, 366, 30e3),
+    *((s.swing, db, hertz) for db, hertz in [(6, 20), (20, 100)]),
+    *((s.doppler, hertz) for hertz in (50, 100)),
+]
+IN_THE_RECEIVER = [
+    *((s.slips, count) for count in (1, 3, 7, 10, -10)),
+    *((s.agc, *kind) for kind in [(1, 1e-4), (1, 1e-2), (2, 1e-1, 1e-2), (3, 1e-3, 1e-4)]),
+]
+
+
+def named(case):
+    return " ".join([case[0].__name__, *map(str, case[1:])])
+
+
+def assert_every_frame_once(heard):
+    assert len(set(heard.frames)) == len(heard.frames) == s.FRAMES
+
+
+@pytest.mark.parametrize("case", ON_THE_AIR, ids=named)
+def test_a_flaw_of_the_air_costs_no_frame(case, rng):
+    assert_every_frame_once(s.hear(s.with_noise(case[0](s.bursts(), rng, *case[1:]), rng)))
+
+
+@pytest.mark.parametrize("case", IN_THE_RECEIVER, ids=named)
+def test_a_flaw_of_the_receiver_costs_no_frame(case, rng):
+    assert_every_frame_once(s.hear(case[0](s.with_noise(s.bursts(relay_gain=4.0), rng), rng, *case[1:])))
+
+
+@pytest.mark.parametrize("piece", [5000, 1 << 20])
+@pytest.mark.parametrize(
+    ("hertz", "rate", "is_swapped"),
+    [(300e3, 2.4e6, False), (-700e3, 2.048e6, True), (122e3, 1e6, False), (-250e3, 1e6, False), (60e3, 5e5, True)],
+)
+def test_the_signal_is_found_anywhere_and_its_place_is_said(hertz, rate, is_swapped, piece, rng):
+    samples = s.with_noise(s.tuned_aside(s.bursts(), rng, hertz, rate), rng, rate=rate)
+    heard = s.hear(s.swapped(samples, rng) if is_swapped else samples, rate, piece)
+    assert_every_frame_once(heard)
+    sign, first = -1 if is_swapped else 1, heard.reports[0]
+    assert first.offset_hz == pytest.approx(sign * (hertz + 3100), abs=10)
+    assert first.seconds == pytest.approx(s.START / 1e6, abs=2e-6)
+    (remark,) = heard.node.remarks().values()
+    assert ("swapped" in remark) == is_swapped
+    assert float(remark.split()[4]) == pytest.approx(sign * hertz / 1e3, abs=6)
+
+
+def test_all_at_once(rng):
+    samples = s.pulses(s.tones(s.swing(s.echo(s.bursts(), rng, -9, 2), rng, 6, 40), rng, -3, -55e3), rng, 6, 300)
+    samples = s.neighbour(s.tuned_aside(samples, rng, -400e3, 2.4e6), rng, 40, -150e3, 200e3, 2.4e6)
+    heard = s.hear(s.swapped(s.slips(s.with_noise(samples, rng, rate=2.4e6), rng, 9, 150_000), rng), 2.4e6)
+    assert_every_frame_once(heard)
+    remarks = " ".join(heard.node.remarks().values())
+    assert all(words in remarks for words in ["swapped", "a tone at +455 kHz", "a neighbour at -2"]), remarks
+
+
+def test_an_offset_that_is_given_is_the_only_place_that_is_tried(rng):
+    samples = s.with_noise(s.tuned_aside(s.bursts(), rng, 600e3, 2.4e6), rng, rate=2.4e6)
+    assert_every_frame_once(s.hear(samples, 2.4e6, offset=610e3))
+    assert not s.hear(samples, 2.4e6, offset=0).frames
+    for offset in 600e3, -600e3:
+        assert_every_frame_once(s.hear(s.swapped(samples, rng), 2.4e6, offset=offset))
+
+
+def test_the_mirror_image_of_a_signal_is_not_taken_for_it(rng):
+    samples = s.with_noise(s.tuned_aside(s.bursts(), rng, 300e3, 1e6), rng, 45)
+    heard = s.hear(samples + 0.05 * samples.conj())
+    assert min(report.snr_db for report in heard.reports) > 40
+
+
+def test_another_network_beside_it_draws_it_away_neither_at_first_nor_in_a_pause(rng):
+    own = np.concatenate([np.zeros(150_000), s.bursts(), np.zeros(len(s.bursts()))])
+    other = 30 * s.tuned_aside(np.resize(s.bursts(runs=(1, 2)), len(own)), rng, 500e3, 2e6)
+    heard = s.hear(s.with_noise(s.tuned_aside(own, rng, 0, 2e6) + other, rng, rate=2e6), 2e6, 1 << 15)
+    assert_every_frame_once(heard)
+    assert {run for report in heard.reports for run in (report.run1, report.run2)} == {0, 7, 8}
+
+
+def test_it_follows_a_radio_that_is_tuned_again(rng):
+    cut = s.place_of(0, 12).start - 100
+    samples = np.concatenate([s.bursts()[:cut], s.shifted(s.bursts()[cut:], 280e3)])
+    assert_every_frame_once(s.hear(s.with_noise(samples, rng), piece=8192))
+
+
+def test_a_single_burst_is_found_beside_the_centre(rng):
+    samples = np.pad(s.bursts()[s.place_of(0, 0)], (70_000, 300))
+    assert len(s.hear(s.with_noise(s.shifted(samples, -300e3), rng)).frames) == 4
+
+
+@pytest.mark.parametrize("late", [-30, -9, 7, 8, 9, 10, 13, 40, 200])
+def test_a_burst_beside_its_place_comes_once(late, rng):
+    samples, place = s.bursts().copy(), s.place_of(1, 9)
+    samples[place] = 0
+    samples[place.start + late : place.stop + late] = s.bursts()[place]
+    heard = s.hear(s.with_noise(samples, rng))
+    assert_every_frame_once(heard)
+    assert [report.detected for report in heard.reports] == [True] * 3 * s.CYCLES
+
+
+@pytest.mark.parametrize("esn0_db", [23, 9])
+@pytest.mark.parametrize("kinds", [[3], [5], range(7)], ids=str)
+def test_a_damaged_burst_does_no_more_harm_than_a_missing_one(kinds, esn0_db, rng):
+    noise = s.with_noise(0 * s.bursts(), rng, esn0_db)
+    damaged, deleted = (s.hear(samples + noise).frames for samples in s.damaged_and_deleted(rng, kinds))
+    assert len(set(damaged)) == len(damaged) >= len(deleted) > 0.6 * s.FRAMES
+
+
+@pytest.mark.parametrize("esn0_db", [5, 25, 45])
+def test_the_reported_snr_is_true(esn0_db, rng):
+    reported = [report.snr_db for report in s.hear(s.with_noise(s.bursts(), rng, esn0_db)).reports]
+    assert np.mean(reported) == pytest.approx(esn0_db, abs=0.2)
+    assert np.abs(np.array(reported) - esn0_db).max() < 1.2  # each rests on 290 symbols, so sigma is 0.26 dB
+
+
+def test_a_closed_squelch_gives_no_bursts(rng):
+    samples = np.concatenate([s.with_noise(s.bursts(), rng), s.with_noise(np.zeros(500_000), rng)])
+    squelched = s.through(samples, analog.pwr_squelch_cc(-6, 0.1, 0, False))
+    assert not squelched[-400_000:].any()
+    heard = s.hear(squelched)
+    assert_every_frame_once(heard)
+    assert len(heard.reports) == 3 * s.CYCLES
+
+
+@pytest.mark.parametrize(
+    "block",
+    [
+        lambda: channels.channel_model(0, 0.21, 1 + 40e-6, [1, 0, 0, 0, 0, 0, 0.3j, 0, 0, 0, -0.25]),
+        lambda: channels.impairments(-45, 0.03, 0.03, 0.2, -0.1, 1e-3, 0.01, 0.005),
+        lambda: channels.dynamic_channel_model(
+            1e6, 1e-3, 10, 1e-2, 200, 8, 20, True, 8, [0, 1.7, 5], [1, 0.4, 0.2], 8, 0, 3
+        ),
+        lambda: channels.selective_fading_model(8, 5e-6, True, 10, 5, [0, 6.5, 12], [1, 0.3, 0.3], 16),
+    ],
+    ids=["channel model", "hardware impairments", "dynamic channel", "selective fading"],
+)
+def test_gnu_radios_own_channels_cost_no_frame(block, rng):
+    assert_every_frame_once(s.hear(s.with_noise(s.through(s.bursts(), block()), rng)))
