@@ -8,6 +8,7 @@ from pathlib import Path
 import accuracy
 import commands
 import drivers
+import flaws
 import radio
 import speed
 import stock_blocks
@@ -27,6 +28,8 @@ LONG = {
     "scaling": commands.scaling,
     "processes": commands.processes,
     "drivers": drivers.delays,
+    "flaws": flaws.limits,
+    "damage": flaws.damage,
     "noise": radio.noise,
     "soak": radio.soak,
     "radio-loss": accuracy.radio_loss,
