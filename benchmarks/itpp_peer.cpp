@@ -1,11 +1,13 @@
 // The same work in IT++ calls, as a peer for the benchmarks. Prints one rate per run.
 //   itpp_peer bcjr K FEEDBACK FORWARD METHOD   information bits a second; METHOD is map, logmap, table or siso
+//   itpp_peer ldpc CHECKS ITERATIONS           frames a second; CHECKS is a file with a check and a bit on each line
 //   itpp_peer cycle                            cycles a second of the `paper` scenario, then their BER
 #include <itpp/itcomm.h>
 
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
+#include <fstream>
 #include <functional>
 #include <string>
 
@@ -46,6 +48,20 @@ static double bcjr(int info_bits, int feedback, int forward, const std::string& 
         else if (method == "siso") siso.rsc(coded, info, both, prior, true);
         else code.log_decode(systematic, parity, prior, info, true, method == "table" ? "TABLE" : "LOGMAP");
     });
+}
+
+// The file's first line has the numbers of checks and bits.
+static double ldpc(const char* path, int iterations) {
+    std::ifstream file(path);
+    int checks, bits, check, bit;
+    file >> checks >> bits;
+    LDPC_Parity parity(checks, bits);
+    while (file >> check >> bit) parity.set(check, bit, 1);
+    LDPC_Code code(&parity);
+    code.set_exit_conditions(iterations, true, false);
+    const QLLRvec llrs = code.get_llrcalc().to_qllr(2 * randn(bits));
+    QLLRvec posteriors;
+    return calls_per_second([&] { code.bp_decode(llrs, posteriors); });
 }
 
 // DF relay, Algorithm 1, four iterations, 16-QAM, quasi-static fading. IT++'s LLRs are log P(0)/P(1).
@@ -134,6 +150,10 @@ int main(int count, char** arguments) {
     if (count == 6) {
         std::printf("%g\n", bcjr(std::stoi(arguments[2]), std::stoi(arguments[3], nullptr, 8),
                                  std::stoi(arguments[4], nullptr, 8), arguments[5]));
+        return 0;
+    }
+    if (count == 4) {
+        std::printf("%g\n", ldpc(arguments[2], std::stoi(arguments[3])));
         return 0;
     }
     PaperCycle cycle;

@@ -9,6 +9,7 @@ import accuracy
 import commands
 import drivers
 import flaws
+import ldpc
 import radio
 import speed
 import stock_blocks
@@ -19,6 +20,7 @@ USUAL = {
     "decoders": speed.decoders,
     "decode": speed.decode,
     "cycles": speed.cycles,
+    "ldpc": ldpc.speed,
     "radio": radio.throughput,
     "longest-call": radio.longest_call,
     "startup": commands.startup,
@@ -36,6 +38,9 @@ LONG = {
     "stock-fading": stock_blocks.fading,
     "paper": accuracy.paper,
     "receiver": accuracy.receiver,
+    "ldpc-exactness": ldpc.exactness,
+    "ldpc-link": ldpc.link,
+    "relay-words": ldpc.relay_words,
     "outage": accuracy.outage_gaps,
     "coverage": trust.coverage,
     "floors": trust.floors,

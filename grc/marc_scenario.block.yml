@@ -7,8 +7,8 @@ parameters:
   label: Base
   dtype: string
   default: default
-  options: [default, paper, compound, galois, multirelay]
-  option_labels: [default, paper, compound, galois, multirelay]
+  options: [default, ldpc, paper, compound, galois, multirelay, multirelay-accumulator]
+  option_labels: [default, ldpc, paper, compound, galois, multirelay, multirelay-accumulator]
 - id: info_bits
   label: Frame length (bits)
   dtype: raw
@@ -36,35 +36,35 @@ parameters:
   default: None
   options: [None, '1', '4']
   option_labels: [As in the base, '1', '4']
-  hide: ${ 'all' if fading_blocks is None and base in ('multirelay',) else 'part' if fading_blocks is None else 'none' }
+  hide: ${ 'all' if fading_blocks is None and base in ('multirelay', 'multirelay-accumulator',) else 'part' if fading_blocks is None else 'none' }
 - id: pilots
   label: Pilots a block
   dtype: raw
   default: None
   options: [None, '0', '5', '16']
   option_labels: [As in the base, 0 (true gains), '5', '16']
-  hide: ${ 'all' if pilots is None and base in ('multirelay',) else 'part' if pilots is None else 'none' }
+  hide: ${ 'all' if pilots is None and base in ('multirelay', 'multirelay-accumulator',) else 'part' if pilots is None else 'none' }
 - id: relay
   label: Relay
   dtype: raw
   default: None
-  options: [None, '''df''', '''dmf''', '''none''']
-  option_labels: [As in the base, Decode and forward, Demodulate and forward, Silent]
-  hide: ${ 'all' if relay is None and base in ('multirelay',) else 'part' if relay is None else 'none' }
+  options: [None, '''df''', '''dmf''', '''selective''', '''soft''', '''af''', '''none''']
+  option_labels: [As in the base, Decode and forward, Demodulate and forward, Selective, Soft, Amplify and forward, Silent]
+  hide: ${ 'all' if relay is None and base in ('multirelay', 'multirelay-accumulator',) else 'part' if relay is None else 'none' }
 - id: algorithm
   label: Algorithm
   dtype: raw
   default: None
   options: [None, '1', '2']
   option_labels: [As in the base, '1: XOR information bits', '2: XOR code bits']
-  hide: ${ 'all' if algorithm is None and base in ('multirelay', 'galois', 'compound') else 'part' if algorithm is None else 'none' }
+  hide: ${ 'all' if algorithm is None and base in ('multirelay', 'multirelay-accumulator', 'galois', 'compound') else 'part' if algorithm is None else 'none' }
 - id: relay_position
   label: Relay position (0 to 1)
   dtype: raw
   default: None
   options: [None, '0.3', '0.5']
   option_labels: [As in the base, '0.3', '0.5']
-  hide: ${ 'all' if relay_position is None and base in ('multirelay', 'galois', 'compound') else 'part' if relay_position is None else 'none' }
+  hide: ${ 'all' if relay_position is None and base in ('multirelay', 'multirelay-accumulator', 'galois', 'compound') else 'part' if relay_position is None else 'none' }
 - id: changes
   label: Other keys
   dtype: raw
@@ -93,7 +93,7 @@ documentation: |
 
   Base is a shipped scenario or the path of a YAML file. Each other field changes one key, and takes
   any value or variable. Other keys is a dictionary, such as {'iterations': 8}; `marc scenarios NAME`
-  lists the keys.
+  lists the keys. Amplify and forward needs {'network_coding': False} there.
 
   Plug-in file is a Python file that registers a scheme, relay or code of your own. Its name then
   serves in Relay, in quotes, or in Other keys, as in {'scheme': 'cautious'}.

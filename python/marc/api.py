@@ -92,7 +92,7 @@ def plot(
         x: "ebn0_db", "snr_db", "ebn0_total_db", or a scenario key with numbers.
         title: Above the figure.
         by_source: A curve for each source.
-        theory: "outage" or "bound", to draw beside each curve.
+        theory: "outage" or "bound", to draw beside each curve; "limits" adds the first one's cut-set bound to outage.
 
     >>> figure = marc.plot(marc.sweep("paper", ebn0=[0, 5], errors=50, jobs=1), "curve.png", measure="fer")
     >>> figure.axes[0].get_ylabel()

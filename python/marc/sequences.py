@@ -27,6 +27,12 @@ def stratified_permutation(label: str, classes: Indices) -> Indices:
     return np.argsort(by_class[np.lexsort((sorted_classes, place_in_class))]).astype(np.int32)
 
 
+def ranked_permutation(label: str, ranks: Indices) -> Indices:
+    """A random permutation that sends the first inputs to the positions of the lowest rank, and so on up."""
+    shuffled = random_permutation(label, len(ranks))
+    return np.argsort(shuffled[np.argsort(ranks[shuffled], kind="stable")]).astype(np.int32)
+
+
 def random_permutation(label: str, length: int) -> Indices:
     keys = np.frombuffer(_stream(label, 8 * length), ">u8")
     return np.argsort(keys, kind="stable").astype(np.int32)

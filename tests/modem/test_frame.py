@@ -20,7 +20,7 @@ def test_any_frame_length_is_padded_and_comes_back(length, modulation, blocks, p
         blocks=blocks,
         pilots=pilots,
         header=pilots - 1,
-        stratified=stratified,
+        interleaver="dealt" if stratified else "random",
     )
     bits = rng.integers(0, 2, (length, 3), np.uint8)
     samples = frame.modulate(bits) * complex_noise(rng, (blocks, 3))[frame.gain_of_row]

@@ -92,7 +92,9 @@ def header_bits(name):
 
 
 def header_codeword(name):
-    word = encoded(with_crc(xor(header_bits(name), bits("header scrambler", 104)), 16, 0x1021), 0o20, 0o25, 0o27, 0o33, 0o37)
+    word = encoded(
+        with_crc(xor(header_bits(name), bits("header scrambler", 104)), 16, 0x1021), 0o20, 0o25, 0o27, 0o33, 0o37
+    )
     return [word[i] for i in random("burst header", 496)]
 
 
@@ -151,7 +153,9 @@ def test_the_pages_test_vector_follows_from_its_text():
 def test_our_bursts_are_those_of_the_text(name):
     link = air_format(marc.load_scenario())
     scheme, pack = link.scheme, PacketFormat(link.scheme.settings).pack
-    sent = [scheme.source(s, pack([Packet(Kind.FILE, 0xABCD, n, b"source %d" % (s + 1)) for n in range(4)])) for s in (0, 1)]
+    sent = [
+        scheme.source(s, pack([Packet(Kind.FILE, 0xABCD, n, b"source %d" % (s + 1)) for n in range(4)])) for s in (0, 1)
+    ]
     header, symbols = link.header(0, (RUNS[0], 0), CYCLE), sent[0].symbols
     if name == "relay":
         heard = [marc.Reception(frames, np.full(4, 0.01), np.ones(frames.shape), side) for frames, side in sent]

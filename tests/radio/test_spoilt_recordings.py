@@ -1,9 +1,12 @@
 """The whole receiver on recordings that other code has spoilt, at Eb/N0 20 dB."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 import spoiling as s
 from gnuradio import analog, channels
+from scipy import signal
 
 ON_THE_AIR = [
     (s.swapped,),
@@ -93,6 +96,29 @@ def test_it_follows_a_radio_that_is_tuned_again(rng):
     cut = s.place_of(0, 12).start - 100
     samples = np.concatenate([s.bursts()[:cut], s.shifted(s.bursts()[cut:], 280e3)])
     assert_every_frame_once(s.hear(s.with_noise(samples, rng), piece=8192))
+
+
+def test_it_goes_back_to_the_centre_for_a_network_there_and_says_if_it_ignores_one_elsewhere(rng):
+    parts = [s.shifted(s.bursts(runs=(2 * n + 1, 2 * n + 2)), hertz) for n, hertz in enumerate([300e3, -300e3, 0])]
+    heard = s.hear(s.with_noise(np.concatenate(parts), rng), piece=1 << 15)
+    assert sorted(set(Counter(heard.frames).values())) == [2]
+    assert {report.run1 for report in heard.reports} == {0, 1, 5}
+    assert "ignoring another network at -" in " ".join(heard.node.remarks().values())
+
+
+def test_a_signal_is_found_in_a_wide_band_whose_edges_fall_away(rng):
+    samples = s.with_noise(s.tuned_aside(s.bursts()[: 8 * s.PERIOD], rng, 7e6, 20e6), rng, rate=20e6)
+    heard = s.hear(signal.oaconvolve(samples, signal.firwin(41, 0.9), "same"), 20e6)
+    assert len(heard.reports) == 8 + 8 + 4
+
+
+def test_pulses_are_not_taken_for_tones(rng):
+    assert not s.hear(s.with_noise(s.pulses(s.bursts(), rng, 30, 450), rng)).node.remarks()
+
+
+def test_two_slips_in_one_burst_are_undone(rng):
+    burst = np.delete(s.bursts()[: s.START + s.SLOT], [*range(6000, 6010), *range(10_000, 10_010)])
+    assert len(s.hear(s.with_noise(burst, rng)).frames) == 4
 
 
 def test_a_single_burst_is_found_beside_the_centre(rng):

@@ -35,15 +35,18 @@ class Proposal:
     @staticmethod
     def broad(links: Sequence[Link], snr_db: float) -> Proposal:
         """The true law, which bounds the weights; and half of all fades deep, at several depths."""
-        snrs = np.array([max(snr, 1e-9) for link in links for snr in link.mean_snrs(snr_db)])
+
+        def depths_of(threshold: float) -> Reals:
+            return np.log2(np.concatenate([link.rayleigh_snrs(snr_db, threshold) for link in links]) / threshold)
+
         counts = [link.gain_shape[1] * link.gain_shape[2] for link in links for _ in link.transmitters]
-        depths = max(math.ceil(math.log2(snrs.max() / _USELESS_SNR)), 1) + 1
-        halvings = np.zeros((1 + len(_BROAD_SNRS), len(snrs), depths))
+        depths = max(math.ceil(depths_of(_USELESS_SNR).max()), 1) + 1
+        halvings = np.zeros((1 + len(_BROAD_SNRS), len(counts), depths))
         halvings[0, :, 0], halvings[1:, :, 0] = 1, 0.5
         for part, snr in enumerate(_BROAD_SNRS, 1):
-            halvings[part, range(len(snrs)), np.maximum(np.log2(snrs / snr).round().astype(int), 0)] += 0.5
+            halvings[part, range(len(counts)), depths_of(snr).round().astype(int).clip(0, depths - 1)] += 0.5
         shares = np.array([TRUE_SHARE] + [(1 - TRUE_SHARE) / len(_BROAD_SNRS)] * len(_BROAD_SNRS))
-        return Proposal(np.repeat(np.arange(len(snrs)), counts), shares, halvings)
+        return Proposal(np.repeat(np.arange(len(counts)), counts), shares, halvings)
 
     def deepen(self, fades: Sequence[Samples], uniform: Reals) -> Array:
         """Turns true fades, in place, into draws from this proposal, and returns their `census`.

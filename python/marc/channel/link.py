@@ -10,11 +10,13 @@ import numpy as np
 from ..arrays import Indices, Reals, Samples
 from ..errors import InputError
 from ..kernels import ComplexRows, RealRows, Table, kernel, loop
+from .rice import as_rician, rayleigh_power
 from .signals import Reception, Transmission
 
 ERROR_FREE_DB = 120.0  # the mean SNR that stands for an infinite gain
 
 _LEAST_DB = -150.0
+_RAREST_FADE = 1e-15
 
 
 def checked_level(name: str, level_db: float) -> float:
@@ -33,9 +35,10 @@ class Link:
         transmitters: Their numbers.
         gains_db: The mean power from each, relative to source 1's at the destination.
         block_of_symbol: For each symbol, as int32, the fading block that it lies in, counted from 0.
-        fades: Whether each block has a Rayleigh gain.
+        fades: Whether each block has a random gain.
         reveals_gains: Whether the `Reception` holds the true gains.
         antennas: Of the receiver.
+        rician_k: The line of sight's power over the scattered, as a ratio; 0 for Rayleigh fading.
 
     >>> direct = marc.Link(receiver=1, transmitters=(0,), gains_db=(0.0,), block_of_symbol=np.zeros(64, np.int32))
     >>> direct.length
@@ -49,6 +52,7 @@ class Link:
     fades: bool = True
     reveals_gains: bool = True
     antennas: int = 1
+    rician_k: float = 0.0
 
     @property
     def length(self) -> int:
@@ -83,12 +87,25 @@ class Link:
         """A view of the fades, by transmitter, antenna, block and frame."""
         return draws[: math.prod(self.gain_shape)].reshape(*self.gain_shape, -1)
 
+    def shape_fades(self, fades: Samples) -> None:
+        """Turns Rayleigh fades into those of this link, in place."""
+        if not self.fades:
+            fades.fill(1)
+        elif self.rician_k:
+            fades[:] = as_rician(fades, self.rician_k)
+
+    def rayleigh_snrs(self, snr_db: float, threshold: float) -> Reals:
+        """The mean SNRs at which Rayleigh fades would fall below a `threshold` as often as this link's do."""
+        snrs = np.maximum(self.mean_snrs(snr_db), 1e-9)
+        if not self.rician_k:
+            return snrs
+        return np.asarray(threshold / np.maximum(rayleigh_power(threshold / snrs, self.rician_k), _RAREST_FADE))
+
     def carry(self, sent: Sequence[Transmission], draws: Samples, snr_db: float) -> Reception:
         """`sent` holds this link's transmitters, in order. `draws` has unit power, and is overwritten."""
         frames, noise = draws.shape[1], 10 ** (-snr_db / 10)
         fades = self.fades_in(draws)
-        if not self.fades:
-            fades.fill(1)
+        self.shape_fades(fades)
         for paths, power in zip(fades, self.mean_powers(snr_db), strict=True):
             paths *= math.sqrt(power)
         gains, samples = draws[: -self.antennas * self.length], draws[-self.antennas * self.length :]

@@ -37,8 +37,12 @@ def follow(study: Study, running: Iterable[Point], as_json: bool, quiet: bool = 
             elif not quiet:
                 if not points:
                     _print_settings(study, {key: v for key, v in descriptions[0].items() if key not in varied | idle})
-                if label_of[scenario] and (not points or points[-1].task.scenario != scenario):
-                    print(label_of[scenario])
+                if not points or points[-1].task.scenario != scenario:
+                    print(
+                        ": ".join(
+                            filter(None, [label_of[scenario], f"throughput {point.task.throughput:.3f} bit/symbol"])
+                        )
+                    )
                 print(_row(point), flush=True)
             if point.warning and not quiet:
                 note(f"warning: at Eb/N0 {point.task.ebn0_db:g} dB {point.warning}")
@@ -74,15 +78,25 @@ def print_summary(curves: Sequence[Curve], measure: str, x: str, targets: Sequen
     rows = []
     for curve in curves:
         crossings, slope = [curve.crossing(target) for target in targets], curve.diversity()
+        throughput = curve.scenario.throughput()
         if as_json:
             found: dict[str, Any] = {"curve": curve.label, "measure": measure, "targets": targets}
+            found["throughput"] = throughput
             for part, suffix in enumerate(("", "_low", "_high")):
                 found[x + suffix] = [crossing and crossing[part] for crossing in crossings]
                 found["diversity" + suffix] = slope and slope[part]
             print_json(found)
-        rows.append([curve.label or "(all)", *map(_with_margin, (*crossings, slope))])
+        rows.append(
+            [
+                curve.label or "(all)",
+                *map(_with_margin, (*crossings, slope)),
+                f"{throughput:.3f}" if throughput else "-",
+            ]
+        )
     if not as_json:
-        print_table([f"{x} for {measure.upper()}", *(f"{target:.0e}" for target in targets), "diversity"], rows)
+        print_table(
+            [f"{x} for {measure.upper()}", *(f"{target:.0e}" for target in targets), "diversity", "bit/symbol"], rows
+        )
 
 
 def _with_margin(reading: Reading | None) -> str:

@@ -83,7 +83,7 @@ def plot(
     ] = None,
     title: Annotated[str, Option(metavar="TEXT", help="Above the figure.", show_default=False)] = "",
     by_source: Annotated[bool, Option("--by-source", help="A curve for each source.")] = False,
-    theory: Annotated[Literal["bound", "outage"] | None, Option(help="Also draw this prediction.")] = None,
+    theory: Annotated[Literal["bound", "outage", "limits"] | None, Option(help="Also draw this prediction.")] = None,
     plugins: o.Plugins = None,
     as_json: o.Json = False,
 ) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 from typer import Option
@@ -90,6 +90,9 @@ def outage(
     nominal_rate: Annotated[
         bool, Option("--nominal-rate", help="Leave out the code's tail, which the simulation sends.")
     ] = False,
+    inputs: Annotated[
+        Literal["gaussian", "constellation"], Option(help="What nodes send: any signal, or the scenario's modulation.")
+    ] = "gaussian",
     figure: o.Figure = None,
     results: Overlay = None,
     overrides: o.Overrides = None,
@@ -97,18 +100,26 @@ def outage(
     seed: o.Seed = 0,
     as_json: o.Json = False,
 ) -> None:
-    """The probability that the fades let no code deliver: any source (outage), or a given one (individual)."""
+    """The probability that the fades let no code deliver: any source (outage), or a given one (individual).
+
+    Beside the outage of the scenario's relay stands the cut-set bound, which no relay can better.
+    """
     from ..theory import outage as theory
 
     settings, rows = o.scenario_of(scenario, overrides), []
     o.warn_of_unused(overrides, "outage does not depend on it", theory.OUTAGE_KEYS.__contains__)
-    if o.assignments(overrides).get("relay") and (relay := getattr(settings, "relay", "df")) not in ("df", "none"):
-        note(f"marc: relay: {relay} has no effect, since outage is that of a relay that decodes.")
+    for plug_in in settings.plug_ins("relay"):
+        note(f"marc: relay: {plug_in.name} has no effect, since a plug-in gets the outage of a relay that decodes.")
     for snr_db in o.snrs_of(settings, ebn0, snr):
-        found = theory.outage(settings, snr_db, draws, seed, tail=not nominal_rate)
-        rows.append(_levels(settings, snr_db) | {"outage": found.any_source, "individual_outage": found.individual})
+        row = _levels(settings, snr_db)
+        for name in "outage", "cut_set":
+            found = theory.outage(
+                settings, snr_db, draws, seed, tail=not nominal_rate, inputs=inputs, cut_set=name == "cut_set"
+            )
+            row |= {name: found.any_source, f"individual_{name}": found.individual}
+        rows.append(row)
     _show(rows, as_json)
-    _draw(figure, results, rows, "fer", ["outage", "individual_outage"])
+    _draw(figure, results, rows, "fer", ["outage", "individual_outage", "individual_cut_set"])
 
 
 @app.command("exit")

@@ -33,6 +33,7 @@ class Code(Pluggable):
 
     key = "code"
     takes_ratios: ClassVar[bool] = False  # whether `decode` also takes the fast form, float32 ratios P(1)/P(0)
+    stops_early: ClassVar[bool] = False  # whether `resume` does one of the `passes`, and less for a frame that is done
     passes: ClassVar[int] = 1  # roughly how often `decode` goes over a frame; with `states`, it sizes batches
 
     @classmethod

@@ -2,13 +2,19 @@
 
 import logging
 import numbers
+from fractions import Fraction
 from functools import lru_cache
 
 from ..config import registry
+from ..config.typed_text import typewritten
 from ..errors import InputError
-from . import turbo  # noqa: F401  (registers itself)
+from . import turbo, uncoded  # noqa: F401  (they register themselves)
 from .code import Code
 from .convolutional import ConvolutionalCode
+from .ldpc.code import NrLdpcCode
+from .puncturing import punctured
+
+_LARGEST_DENOMINATOR = 2048
 
 
 def split_code(text: str) -> tuple[str, str]:
@@ -17,14 +23,41 @@ def split_code(text: str) -> tuple[str, str]:
     return (name.strip().lower(), argument) if name.strip()[:1].isalpha() else ("convolutional", text)
 
 
-def parse_code(text: str) -> Code:
-    """Reads "1,15/13" or "23,35"; "turbo:1,15/13" has rate 1/3 and "turbo-half:1,15/13" rate 1/2."""
+def parse_code(text: str, rate: str | None = None) -> Code:
+    """Reads "1,15/13" or "23,35"; "turbo:1,15/13" has rate 1/3 and "turbo-half:1,15/13" rate 1/2.
+
+    A `rate`, as `rate_text` gives it, takes the place of the code's own.
+    """
     name, argument = split_code(text)
     try:
         kind = registry.find("code", name)
     except InputError as error:
         raise InputError(f'{error}, or octal polynomials such as "23,35"') from None
-    return _parsed(kind, argument)
+    code = _parsed(kind, argument)
+    return code if rate is None or float(Fraction(rate)) == code.rate else _at_rate(code, rate)
+
+
+def rate_text(given: object) -> str:
+    """A code's rate as a reduced fraction, from "2/3", 0.75 or the like."""
+    try:
+        if isinstance(given, bool):
+            raise ValueError
+        text = typewritten(str(given)).replace(" ", "")
+        exact = Fraction(text) if len(text) < 30 and "e" not in text.lower() else Fraction(0)
+    except (ValueError, ZeroDivisionError):
+        exact = Fraction(0)
+    rate = exact.limit_denominator(_LARGEST_DENOMINATOR)
+    if not 0 < rate <= 1 or abs(rate - exact) > 1e-9:
+        raise InputError(f"a rate is a fraction up to 1, such as 2/3, with a denominator up to {_LARGEST_DENOMINATOR}")
+    return str(rate)
+
+
+@lru_cache(maxsize=64)
+def _at_rate(code: Code, rate: str) -> Code:
+    try:
+        return code.at_rate(Fraction(rate)) if isinstance(code, NrLdpcCode) else punctured(code, Fraction(rate))
+    except InputError as error:
+        raise InputError(f"code_rate: {rate}: {error}") from None
 
 
 @lru_cache(maxsize=64)

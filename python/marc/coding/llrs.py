@@ -11,8 +11,9 @@ from ..checking import checked
 from ..errors import InputError
 from ..kernels import LANES
 from .clip import FAST, UNCLIPPED, Clip
+from .code import Code
 from .codec import Codec
-from .codes import parse_code
+from .codes import parse_code, rate_text
 from .convolutional import ConvolutionalCode
 from .soft import convert, from_llrs
 from .trellises.fused import bcjr_of_llrs
@@ -20,12 +21,13 @@ from .trellises.fused import bcjr_of_llrs
 _LLRS_AT_ONCE = 100_000  # so that they stay in the cache from one pass of a decoder to the next
 
 
-def encode(code: str, bits: ArrayLike) -> Bits:
+def encode(code: str, bits: ArrayLike, *, code_rate: str | float | None = None) -> Bits:
     """Codewords, with the tail that ends each.
 
     Args:
-        code: As the scenario key: "1,15/13", "23,35", "turbo:1,15/13", or a registered name.
+        code: As the scenario key: "1,15/13", "23,35", "turbo:1,15/13", "nr-ldpc", or a registered name.
         bits: Zeros and ones, of shape (bits,) for one frame or (bits, frames).
+        code_rate: As the scenario key, such as "2/3"; None for the code's own.
 
     Returns:
         (code bits,) or (code bits, frames), as uint8.
@@ -34,12 +36,17 @@ def encode(code: str, bits: ArrayLike) -> Bits:
     [1, 1, 0, 1, 1, 1, 0, 0]
     """
     batch = checked("bits", _as_batch("bits", bits), np.uint8, (None, None))
-    codewords = Codec(parse_code(as_type("code", code, str)), UNCLIPPED).encode(batch)
+    codewords = Codec(_code_of(code, code_rate), UNCLIPPED).encode(batch)
     return codewords.reshape(-1, *np.shape(bits)[1:])
 
 
 def decode(
-    code: str, llrs: ArrayLike, prior: ArrayLike | None = None, *, clip: bool | float = True
+    code: str,
+    llrs: ArrayLike,
+    prior: ArrayLike | None = None,
+    *,
+    clip: bool | float = True,
+    code_rate: str | float | None = None,
 ) -> tuple[Reals, Reals]:
     """Extrinsic LLRs of the information bits and of the code bits; add the inputs to get posteriors.
 
@@ -48,6 +55,7 @@ def decode(
         llrs: The channel's, log P(1)/P(0) in nats, of shape (code bits,) or (code bits, frames).
         prior: LLRs of the information bits, (bits,) or (bits, frames); None if nothing is known of them.
         clip: True limits every LLR at 14 nats, which is fastest; False sets no limit; a number limits there.
+        code_rate: As for `encode`.
 
     Returns:
         Two float64 arrays, shaped like `prior` and like `llrs`.
@@ -56,7 +64,7 @@ def decode(
     >>> (info > 0).tolist()
     [True, False]
     """
-    decoder, limit = parse_code(as_type("code", code, str)), _clip_of(clip)
+    decoder, limit = _code_of(code, code_rate), _clip_of(clip)
     channel, before = _as_llrs("llrs", llrs), None if prior is None else _as_llrs("prior", prior)
     if before is not None and before.shape[1] != channel.shape[1]:
         raise InputError(f"prior has {before.shape[1]} frames, and llrs {channel.shape[1]}")
@@ -65,6 +73,10 @@ def decode(
     else:
         info, coded = _decode_in_pieces(Codec(decoder, limit), channel, before)
     return info.reshape(-1, *np.shape(llrs)[1:]), coded.reshape(-1, *np.shape(llrs)[1:])
+
+
+def _code_of(code: str, code_rate: str | float | None) -> Code:
+    return parse_code(as_type("code", code, str), None if code_rate is None else rate_text(code_rate))
 
 
 def _decode_in_pieces(codec: Codec, channel: Array, prior: Array | None) -> list[Reals]:

@@ -63,7 +63,7 @@ class Settings(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some keys changed. A change that has no effect gets a warning."""
         changed = self.derive(**changes)
-        changed.warn_if_idle(key for key in changes if getattr(changed, key) != getattr(self, key))
+        changed.warn_if_idle(key for key in changes if vars(changed)[key] != vars(self)[key])
         return changed
 
     def derive(self, **changes: Any) -> Self:
@@ -78,7 +78,7 @@ class Settings(BaseModel):
         idle = self.idle_keys()
         for key in keys:
             if key in idle:
-                log.warning("%s: %s has no effect, since %s.", key, shown(getattr(self, key)), idle[key])
+                log.warning("%s: %s has no effect, since %s.", key, shown(vars(self)[key]), idle[key])
 
     @classmethod
     def allowed(cls, key: str) -> str:

@@ -40,6 +40,9 @@ class Index:
     def __mod__(self, other: Index | int) -> Index:
         return Index(builder.get().urem(self.value, Index.of(other).value))
 
+    def equals(self, other: Index | int) -> Any:
+        return builder.get().icmp_signed("==", self.value, Index.of(other).value)
+
     def __lt__(self, other: Index | int) -> Any:
         return builder.get().icmp_signed("<", self.value, Index.of(other).value)
 

@@ -83,6 +83,10 @@ class Likelihood(ABC):
     def at_least(self, other: Self) -> Self:
         return type(self)(self.held.at_least(other.held))
 
+    def xor(self, other: Self) -> Self:
+        """Of two soft bits. It needs no clip: the result is never surer than the less sure of the two."""
+        return (self + other) / (self * other + self.one())
+
     def decision(self) -> Word:
         return self.held.exceeds(self.one().held)
 

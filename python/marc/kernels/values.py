@@ -56,6 +56,17 @@ class Word:
     def rotated_left(self, places: int) -> Word:
         return (self << places) | (self >> 32 - places)
 
+    def in_any_frame(self) -> Any:
+        """For `when`: whether it is other than zero in any of the frames that run together."""
+        emit, lanes = builder.get(), ir.IntType(LANES)
+        return emit.icmp_unsigned("!=", emit.bitcast(self._is_set(), lanes), lanes(0))
+
+    def _is_set(self) -> Any:
+        return builder.get().icmp_unsigned("!=", self.value, Word.of(0).value)
+
+    def choose(self, if_set: Real, otherwise: Real) -> Real:
+        return Real(builder.get().select(self._is_set(), if_set.value, otherwise.value))
+
     def signed_real(self) -> Real:
         return Real(builder.get().sitofp(self.value, FLOATS))
 

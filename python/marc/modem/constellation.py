@@ -10,7 +10,7 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from ..arrays import Bits, Indices, Samples
+from ..arrays import Bits, Indices, Reals, Samples
 from ..kernels import BitRows, Complex, ComplexRows, Index, Real, Table, empty, kernel, loop
 
 Modulation = Literal["bpsk", "qpsk", "16qam", "64qam"]
@@ -49,6 +49,15 @@ class Constellation:
     def points(self) -> dict[tuple[int, ...], complex]:
         rails = itertools.product(self.levels.items(), repeat=self.rails)
         return {sum((label for label, _ in point), ()): complex(*(a for _, a in point)) for point in rails}
+
+    def moments(self, ones: Reals) -> tuple[Samples, Reals]:
+        """Each symbol's mean and its mean power, when its bits are independent and 1 with the chances `ones`."""
+        rails = ones.reshape(-1, self.rails, self.rail_bits, ones.shape[1])
+        mean = power = np.zeros_like(rails[:, :, 0])
+        for label, level in self.levels.items():
+            chance = math.prod(rails[:, :, j] if bit else 1 - rails[:, :, j] for j, bit in enumerate(label))
+            mean, power = mean + chance * level, power + chance * level**2
+        return np.einsum("srf,r->sf", mean, np.array([1, 1j][: self.rails], np.complex64)), power.sum(axis=1)
 
     def places(self, symbol: Index, rail: int) -> list[Index]:
         """Where a rail's bits lie in the stream of all symbols' bits."""

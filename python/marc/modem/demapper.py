@@ -40,10 +40,11 @@ def demap(
         raise InputError(
             f"a frame has {frame.length} samples and {frame.gains} gains, not {len(samples)} and {len(gains)}"
         )
-    soft = empty((len(frame.order), samples.shape[1]), form)
+    soft = empty((max(len(frame.order), frame.soft_bits), samples.shape[1]), form)
     tables = frame.data_rows, frame.gain_rows(gains), frame.order, frame.padded_order
     _demap(samples, gains, noise, prior, *tables, soft, constellation=frame.constellation)
-    return soft[: frame.code_bits]
+    soft[frame.code_bits : frame.soft_bits] = form is RATIOS  # a ratio of 1, or an LLR of 0
+    return soft[: frame.soft_bits]
 
 
 def rail_likelihoods(

@@ -1,18 +1,23 @@
 """Where a codeword's bits, the pilots and a header lie in a frame of symbols."""
 
+from typing import Literal
+
 import numpy as np
 
-from ..arrays import Bits, Indices, Samples
-from ..sequences import random_bits, random_permutation, stratified_permutation
+from ..arrays import Array, Bits, Indices, Samples
+from ..sequences import random_bits, random_permutation, ranked_permutation, stratified_permutation
 from .constellation import Constellation
+
+InterleaverKind = Literal["random", "dealt", "ranked"]
 
 
 class Frame:
     """Equal blocks, each of pilots and then data. A header takes the place of the first block's last pilots.
 
-    The bit interleaver is named by `label`. It is random, or `stratified`: neighbouring code bits then go in turn
-    to each block, and to a symbol's strong and weak bits. To fill the last block, the codeword starts again;
-    receivers ignore that padding.
+    The bit interleaver is named by `label`. It is `random`; or `dealt`, which sends neighbouring code bits in turn to
+    each block and to a symbol's strong and weak bits; or `ranked`, which gives the first code bits the strongest.
+    To fill the last block, the codeword starts again; receivers ignore that padding. A decoder may know of
+    `unsent_bits` that follow the `code_bits`.
     """
 
     def __init__(
@@ -25,9 +30,10 @@ class Frame:
         pilots: int = 0,
         header: int = 0,
         gain_per_symbol: bool = False,
-        stratified: bool = False,
+        interleaver: InterleaverKind = "random",
+        unsent_bits: int = 0,
     ) -> None:
-        self.code_bits = code_bits
+        self.code_bits, self.soft_bits = code_bits, code_bits + unsent_bits
         self.constellation = constellation
         data_per_block = -(-code_bits // (constellation.bits * blocks))
         overhead = np.full(blocks, pilots)
@@ -51,14 +57,22 @@ class Frame:
         bit_blocks = np.repeat(block[self.data_rows], constellation.bits)
         strength = np.arange(len(bit_blocks), dtype=np.int32) % constellation.rail_bits
         classes = bit_blocks + blocks * strength
-        self.padded_order = (
-            stratified_permutation(label, classes) if stratified else random_permutation(label, len(classes))
-        )
+        if interleaver == "dealt":
+            self.padded_order = stratified_permutation(label, classes)
+        elif interleaver == "ranked":
+            self.padded_order = ranked_permutation(label, strength)
+        else:
+            self.padded_order = random_permutation(label, len(classes))
         self.order = self.padded_order % np.int32(code_bits)
 
         places = np.argsort(self.padded_order)[:code_bits]
         self.gain_of_bit = self.gain_of_row[self.data_rows[places // constellation.bits]]
         self.class_of_bit = classes[places]
+        self._block_starts, self._block_sizes = np.cumsum(sizes) - sizes, sizes
+
+    def block_means(self, values: Array) -> Array:
+        """Over each block's symbols."""
+        return np.asarray(np.add.reduceat(values, self._block_starts) / self._block_sizes[:, None].astype(np.float32))
 
     def gain_rows(self, gains: Samples) -> Indices:
         """For each symbol, its row in `gains`. Those are by block, or from a radio, by symbol."""

@@ -39,11 +39,6 @@ def noisy_xor_check(
     return messages
 
 
-def xor(first: Likelihood, second: Likelihood) -> Likelihood:
-    """Needs no clip: the result is never surer than the less sure of the two."""
-    return (first + second) / (first * second + first.one())
-
-
 def _error(form: type[Likelihood], odds: RealRows, groups: Table | None, row: Index) -> Likelihood:
     """A flip is an XOR with a bit that is 1 at these odds."""
     return form.of(odds[0 if groups is None else groups[row]])
@@ -59,13 +54,13 @@ def _syndrome(
     out: SoftRows,
 ) -> None:
     for row in loop(out.length):
-        out[row] = xor(xor(first[first_order[row]], second[second_order[row]]), relayed[row])
+        out[row] = first[first_order[row]].xor(second[second_order[row]]).xor(relayed[row])
 
 
 @kernel
 def _flip(soft: SoftRows, odds: RealRows, groups: Table | None, out: SoftRows) -> None:
     for row in loop(out.length):
-        out[row] = xor(soft[row], _error(soft.form, odds, groups, row))
+        out[row] = soft[row].xor(_error(soft.form, odds, groups, row))
 
 
 @kernel
@@ -83,7 +78,7 @@ def _check(
 ) -> None:
     for row in loop(relayed.length):
         error = _error(first.form, odds, groups, row)
-        one, two, parity = first[first_order[row]], second[second_order[row]], xor(relayed[row], error)
-        out_first[first_order[row]] = xor(two, parity)
-        out_second[second_order[row]] = xor(one, parity)
-        out_relayed[row] = xor(xor(one, two), error)
+        one, two, parity = first[first_order[row]], second[second_order[row]], relayed[row].xor(error)
+        out_first[first_order[row]] = two.xor(parity)
+        out_second[second_order[row]] = one.xor(parity)
+        out_relayed[row] = one.xor(two).xor(error)

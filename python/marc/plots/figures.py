@@ -19,6 +19,7 @@ from ..theory.predictions import Prediction, predicted_rate
 FORMATS = (".png", ".svg", ".pdf")
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
+_CUT_SET: dict[str, Any] = {"color": "0.3", "linewidth": 3, "alpha": 0.4}
 _NAMES = {
     "ber": "Bit error rate",
     "fer": "Frame error rate",
@@ -100,7 +101,8 @@ def error_rate_figure(
         axes.plot(
             positions[seen],
             value[seen],
-            label=textwrap.fill(curve.label, 95) or ("simulated" if lines or theory else ""),
+            label=textwrap.fill(curve.label + _throughput_note(curve, curves), 95)
+            or ("simulated" if lines or theory else ""),
             linewidth=1.2,
             **style,
         )
@@ -113,7 +115,11 @@ def error_rate_figure(
             rates = predicted_rate(theory, curve.scenario, snrs, measure, curve.source)
             axes.plot(snrs + curve.x[0] - curve.snr_db[0], np.where(rates > 0, rates, np.nan), ":", color=colour)
             if (rates > 0).any():
-                notes[f"{theory}, in the colour of its curve"] = {"linestyle": ":"}
+                notes[f"{'bound' if theory == 'bound' else 'outage'}, in the colour of its curve"] = {"linestyle": ":"}
+            if theory == "limits" and curve is curves[0]:
+                rates = predicted_rate(theory, curve.scenario, snrs, measure, curve.source, cut_set=True)
+                axes.plot(snrs + curve.x[0] - curve.snr_db[0], np.where(rates > 0, rates, np.nan), **_CUT_SET)
+                notes["cut-set bound of the first curve"] = {key: _CUT_SET[key] for key in ("linewidth", "alpha")}
     for (label, line), dashes in zip((lines or {}).items(), (":", "--", "-."), strict=False):
         axes.plot(
             *np.array([point for point in line if point[1] > 0]).reshape(-1, 2).T,
@@ -128,3 +134,9 @@ def error_rate_figure(
     axes.set_ylim(max(bottom, lowest / 30), min(top, 1.2))
     add_legend(figure)
     return figure
+
+
+def _throughput_note(curve: Curve, curves: Sequence[Curve]) -> str:
+    """So that systems which use the air differently are not compared unawares."""
+    own, known = curve.scenario.throughput(), [value for other in curves if (value := other.scenario.throughput())]
+    return f" ({own:.2f} bit/symbol)" if own and max(known) > 1.1 * min(known) else ""

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Bits
+from ..arrays import Bits, Reals
 from ..config.registry import register
+from .analog import AnalogFrame
 from .strategy import Decision, RelayReport, RelayStrategy, SourceAtRelay
 
 
@@ -27,3 +28,35 @@ class DemodulateAndForward(RelayStrategy):
 
     def forward(self, sources: Sequence[SourceAtRelay]) -> tuple[list[Bits], RelayReport]:
         return _errors_and_all([source.demodulate() for source in sources])
+
+
+@register("selective")
+class Selective(RelayStrategy):
+    """Forwards only the sources whose CRC passed."""
+
+    flags_in_frames, errs = True, False
+
+    def forward(self, sources: Sequence[SourceAtRelay]) -> tuple[list[Bits], RelayReport]:
+        decisions = [source.decode() for source in sources]
+        passed = np.array([decision.passes_crc for decision in decisions])
+        return [decision.reencoded for decision in decisions], RelayReport(np.zeros(passed.shape), passed)
+
+
+@register("soft")
+class SoftRelay(RelayStrategy):
+    """Sends the expectation of each network-coded symbol, which shrinks as the relay is less sure."""
+
+    selects, forwards = False, "llrs"
+
+    def forward(self, sources: Sequence[SourceAtRelay]) -> tuple[list[Reals], RelayReport]:
+        llrs = [source.decode().llrs for source in sources]
+        return llrs, RelayReport(np.zeros((len(sources), llrs[0].shape[1])))
+
+
+@register("af")
+class AmplifyAndForward(RelayStrategy):
+    selects, forwards = False, "samples"
+
+    def forward(self, sources: Sequence[SourceAtRelay]) -> tuple[list[AnalogFrame], RelayReport]:
+        frames = [source.amplify() for source in sources]
+        return frames, RelayReport(np.zeros((len(sources), frames[0].symbols.shape[1])))

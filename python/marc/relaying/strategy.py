@@ -5,14 +5,18 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bits, Flags, Reals
+from ..arrays import LLRS, Array, Bits, Flags, Reals, Soft
 from ..checking import checked
+from ..coding.soft import convert
 from ..config.registry import Pluggable, culprit
 from ..errors import InputError
+from .analog import AnalogFrame
+
+_SURELY_ZERO = -1e9  # as an LLR
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,18 @@ class Decision:
     bits: Bits  # (bits, frames): those that the scheme network-encodes, be they information or code bits
     error_probability: Reals  # (frames,): the share of them that is expected to be wrong; see the key `relay_error`
     _check: Callable[[], Flags]
+    _encode_again: Callable[[], Bits]
+    _posterior: Soft
+
+    @property
+    def llrs(self) -> Reals:
+        """Those that the `bits` were decided from."""
+        return convert(self._posterior, LLRS)
+
+    @property
+    def reencoded(self) -> Bits:
+        """`bits` as the decided information bits give them: all right if those are. It needs decoding."""
+        return self._encode_again()
 
     @property
     def passes_crc(self) -> Flags:
@@ -45,6 +61,10 @@ class SourceAtRelay(ABC):
     def demodulate(self) -> Decision:
         """Decisions on each code bit by itself."""
 
+    @abstractmethod
+    def amplify(self) -> AnalogFrame:
+        """The frames themselves, noise and all, at unit power."""
+
 
 class RelayReport(NamedTuple):
     """What a relay says about the frames that it forwards: how reliable they are, and which sources they include.
@@ -52,9 +72,9 @@ class RelayReport(NamedTuple):
     Args:
         error_probability: (sources, frames), from 0 to 1: the share of each source's bits that may be wrong. It
             reaches the destination as the scheme's keys say, which with `header_bits: 0` is not at all.
-        included: (sources, frames) flags; None for all. A source that is left out counts as zeros. These always
-            reach the destination. On the air a burst has one flag for all its frames, so one frame that leaves a
-            source out does so for the burst.
+        included: (sources, frames) flags; None for all. A source that is left out counts as zeros. Unless the
+            strategy has `flags_in_frames`, these reach the destination unharmed; on the air a burst then has one
+            flag for all its frames, so one frame that leaves a source out does so for the burst.
 
     >>> errors = np.array([[0.0, 0.2], [0.001, 0.0]])
     >>> marc.RelayReport(errors, included=errors < 0.01).included.tolist()
@@ -76,6 +96,9 @@ class RelayStrategy(Pluggable):
 
     Attributes:
         selects: Whether it ever leaves a source out. If not, no flags have to reach the destination.
+        flags_in_frames: Whether each frame's pilots say which, in `jncd`. That makes another air profile.
+        errs: Whether what it includes may be wrong. If not, `jncd` neither sends nor learns a Pe.
+        forwards: "bits"; or for `jncd`, "llrs", of which it sends the expected symbols, or "samples".
 
     >>> @marc.register("strong-links")
     ... class StrongLinks(marc.RelayStrategy):
@@ -90,24 +113,27 @@ class RelayStrategy(Pluggable):
 
     key = "relay"
     selects: ClassVar[bool] = True
+    flags_in_frames: ClassVar[bool] = False
+    errs: ClassVar[bool] = True
+    forwards: ClassVar[Literal["bits", "llrs", "samples"]] = "bits"
 
     def __init__(self, settings: Any) -> None:
         self.settings = settings
 
     @abstractmethod
-    def forward(self, sources: Sequence[SourceAtRelay]) -> tuple[Sequence[Bits], RelayReport]:
-        """Each source's bits, shaped like those of its `Decision`, and the report.
+    def forward(self, sources: Sequence[SourceAtRelay]) -> tuple[Sequence[Any], RelayReport]:
+        """What it `forwards` of each source, as `bits`, `llrs` or `amplify()` give that, and the report.
 
         Args:
-            sources: Each has `snr`, `decode()` and `demodulate()`. Those two give a `Decision`, with `bits`
-                (bits, frames), `error_probability` (frames,) and `passes_crc` (frames,).
+            sources: Each has `snr`, `amplify()`, `decode()` and `demodulate()`. The last two give a `Decision`, with
+                `bits`, `reencoded` and `llrs` (bits, frames), and `error_probability` and `passes_crc` (frames,).
         """
 
 
 class Forwarded(NamedTuple):
     """A strategy's answer, once checked."""
 
-    bits: list[Bits]  # by source
+    bits: list[Any]  # by source; or what else the strategy forwards
     error_probability: Reals  # by source and frame
     included: Flags
 
@@ -116,8 +142,24 @@ class Forwarded(NamedTuple):
         included = self.included & ~unwanted
         if included.all():
             return self
-        bits = [own & flags for own, flags in zip(self.bits, included, strict=True)]
+        bits = [_or_zeros(own, flags) for own, flags in zip(self.bits, included, strict=True)]
         return Forwarded(bits, self.error_probability * included, included)
+
+
+def _or_zeros(forwarded: Array | AnalogFrame, included: Flags) -> Array | AnalogFrame:
+    if isinstance(forwarded, AnalogFrame):
+        return AnalogFrame(forwarded.symbols * included, np.where(included, forwarded.noise_share, np.float32(1)))
+    return np.where(included, forwarded, _SURELY_ZERO) if forwarded.dtype == LLRS else forwarded & included
+
+
+def _checked_content(strategy: RelayStrategy, name: str, given: Any, shape: tuple[int, int]) -> Array | AnalogFrame:
+    if strategy.forwards != "samples":
+        return checked(
+            f"the {strategy.forwards} in {name}", given, np.uint8 if strategy.forwards == "bits" else LLRS, shape
+        )
+    if not isinstance(given, AnalogFrame):
+        raise InputError(f"the samples in {name} are not allowed; allowed: what each source's amplify() gives")
+    return given
 
 
 def ask(strategy: RelayStrategy, sources: Sequence[SourceAtRelay], lengths: Sequence[int], frames: int) -> Forwarded:
@@ -128,7 +170,7 @@ def ask(strategy: RelayStrategy, sources: Sequence[SourceAtRelay], lengths: Sequ
     (given, report), shape = answer, (len(sources), frames)
     if len(given) != len(sources):
         raise InputError(f"{name} has bits of {len(given)} sources, not of {len(sources)}")
-    bits = [checked(f"the bits in {name}", own, np.uint8, (n, frames)) for own, n in zip(given, lengths, strict=True)]
+    bits = [_checked_content(strategy, name, own, (n, frames)) for own, n in zip(given, lengths, strict=True)]
     errors = checked(f"error_probability in {name}", report.error_probability, np.float64, shape)
     if not ((errors >= 0) & (errors <= 1)).all():
         raise InputError(f"error_probability in {name} must lie between 0 and 1")

@@ -16,7 +16,13 @@ from . import shipped as _shipped_schemes  # noqa: F401  (they register themselv
 from .scenario import Scenario
 
 SCENARIO_VERSION = 1
-_NEWER_KEYS = {"llr_clip"}  # which a complete file of an earlier release lacks
+_NEWER_KEYS = {
+    "llr_clip",
+    "code_rate",
+    "rician_k_db",
+    "network_coding",
+    "relay_redundancy",
+}  # which a complete file of an earlier release lacks
 
 log = logging.getLogger(__name__)
 

@@ -32,7 +32,10 @@ class AirScheme(Scheme):
 
     @abstractmethod
     def included_in(self, relayed: Transmission) -> Flags:
-        """By source and frame, whether the relay's frame includes the source. A burst's header carries this."""
+        """By source and frame, whether the relay's frame includes the source. A burst's header carries this.
+
+        Frames that say so themselves all count as including it.
+        """
 
     @abstractmethod
     def relay_side(self, included: Flags) -> Reals:

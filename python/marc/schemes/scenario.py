@@ -15,7 +15,7 @@ from ..arguments import numbers_of
 from ..channel.geometry import path_gain_db
 from ..coding.clip import FAST, UNCLIPPED, Clip
 from ..coding.code import Code
-from ..coding.codes import parse_code, split_code, warn_of_a_doubtful_rate
+from ..coding.codes import parse_code, rate_text, split_code, warn_of_a_doubtful_rate
 from ..config import registry
 from ..config.registry import PlugIn
 from ..config.settings import Settings, idle_if
@@ -52,6 +52,7 @@ def _llr_clip(value: Any) -> Any:
 
 LlrClip = Annotated[Literal["auto", "none"] | float, BeforeValidator(_llr_clip)]
 CodeText = Annotated[str, BeforeValidator(_code_text)]
+RateText = Annotated[str | None, BeforeValidator(lambda value: None if value is None else rate_text(value))]
 _GAIN = ["dB; .inf is error-free, -.inf blocked; unset"]
 
 
@@ -72,7 +73,14 @@ class Scenario(Settings):
     code: CodeText = Field(
         "1,15/13",
         description="The sources' channel code",
-        examples=['octal polynomials: "1,15/13", "23,35"; "turbo:1,15/13", "turbo-half:1,15/13"; a plug-in'],
+        examples=[
+            'octal polynomials: "1,15/13", "23,35"; "turbo:1,15/13", "turbo-half:1,15/13"; nr-ldpc; none; a plug-in'
+        ],
+    )
+    code_rate: RateText = Field(
+        None,
+        description="Punctures a convolutional or turbo code, or rate-matches `nr-ldpc`",
+        examples=["a fraction such as 2/3; unset for the code's own, which is 1/2 for nr-ldpc"],
     )
     info_bits: int = Field(197, ge=1, le=MAX_INFO_BITS, description="Bits in a frame, its CRC included")
     crc_bits: Literal[0, 16, 32] = Field(0, description="The frame check")
@@ -81,6 +89,12 @@ class Scenario(Settings):
         "block", description="None, a Rayleigh gain for each symbol, or one for each block"
     )
     fading_blocks: int = Field(1, ge=1, le=256, description="Independent fades in a frame, with block fading")
+    rician_k_db: float | None = Field(
+        None,
+        ge=-40,
+        le=40,
+        description="The line of sight's power over the scattered, on every link; unset for Rayleigh",
+    )
     iterations: int = Field(4, ge=1, le=100, description="Rounds of joint decoding")
     relay_position: float = Field(0.5, ge=0.001, le=0.999, description="Sources are at 0, the destination at 1")
     path_loss_exponent: float = Field(3.5, ge=0, le=10, description="Power falls with distance to this power")
@@ -115,6 +129,10 @@ class Scenario(Settings):
         has_gains = self.source_relay_gain_db is not None and self.relay_destination_gain_db is not None
         return {
             **idle_if(self.fading != "block", f"fading: {self.fading} has no blocks", "fading_blocks"),
+            **idle_if(self.fading == "awgn", "fading: awgn has no fades", "rician_k_db"),
+            **idle_if(
+                self.given_rate and self.channel_code == parse_code(self.code), "that is the code's own", "code_rate"
+            ),
             **idle_if(not self.path_loss_exponent, "path_loss_exponent: 0 makes all links equal", "relay_position"),
             **idle_if(has_gains, "source_relay_gain_db and relay_destination_gain_db override it", *GEOMETRY_KEYS),
         }
@@ -131,17 +149,32 @@ class Scenario(Settings):
         """Eb/N0 with the energy of tails, CRCs, pilots and relays counted."""
         return float(shared_scheme(self, self.plug_ins()).ebn0_total_db(numbers_of("snr_db", snr_db)))
 
-    @property
-    def channel_code(self) -> Code:
-        return parse_code(self.code)
+    def throughput(self) -> float | None:
+        """The payload bits of all sources for each symbol of air time, if no frame is lost."""
+        return float(shared_scheme(self, self.plug_ins()).throughput)
 
     @property
-    def code_rate(self) -> float:
+    def channel_code(self) -> Code:
+        return parse_code(self.code, self.given_rate)
+
+    @property
+    def given_rate(self) -> str | None:
+        """The key `code_rate` as it was set. The attribute of that name is the `nominal_rate`."""
+        given: str | None = vars(self).get("code_rate")
+        return given
+
+    @property
+    def nominal_rate(self) -> float:
+        """Of the sources' code, without its tail."""
         return self.channel_code.rate
 
     @property
+    def rician_k(self) -> float:
+        return 0.0 if self.rician_k_db is None else 10 ** (self.rician_k_db / 10)
+
+    @property
     def info_bits_per_symbol(self) -> float:
-        return CONSTELLATIONS[self.modulation].bits * self.code_rate
+        return CONSTELLATIONS[self.modulation].bits * self.nominal_rate
 
     @property
     def payload_bits(self) -> int:
@@ -203,12 +236,29 @@ class Scenario(Settings):
                 f"info_bits: {self.info_bits} leaves no room beside crc_bits: {self.crc_bits}; "
                 f"the least is {self.crc_bits + 1}"
             )
+        if not self.plug_ins("code"):
+            self.channel_code.length(self.info_bits)  # which refuses a frame that the code cannot have
         if self.decoder_states() * self.info_bits > MAX_TRELLIS_SIZE:
             raise InputError(
                 f"info_bits: {self.info_bits} is too long for a decoder of {self.decoder_states()} states; "
                 f"the limit is {MAX_TRELLIS_SIZE // self.decoder_states()}"
             )
         return self
+
+
+class _RateAsANumber:
+    """`scenario.code_rate` is the code's rate, whether or not the key of that name is set."""
+
+    def __get__(self, scenario: Scenario | None, owner: type) -> float:
+        if scenario is None:
+            raise AttributeError("code_rate")  # so that subclasses inherit the key's default
+        return scenario.nominal_rate
+
+    def __set__(self, scenario: Scenario, value: object) -> None:
+        raise AttributeError("a scenario is frozen")
+
+
+Scenario.code_rate = _RateAsANumber()  # type: ignore[assignment]
 
 
 @lru_cache(maxsize=16)

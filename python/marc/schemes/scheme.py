@@ -129,6 +129,11 @@ class Scheme(Pluggable):
         """The air time of a cycle, in symbols."""
         return sum(slot.symbols for slot in self.schedule)
 
+    @property
+    def throughput(self) -> float:
+        """The payload bits of all sources for each symbol of air time, if no frame is lost."""
+        return self.sources * self.settings.payload_bits / self.channel_uses
+
     def phases(self, link: Link) -> list[Phase]:
         """For outage."""
         raise InputError(f"{type(self).__name__} has no method `phases`, which outage needs")
@@ -175,7 +180,9 @@ def built(scenario: Scenario) -> Scheme:
 
 def frames_at_once(scenario: Scenario) -> int:
     """As many as stay in the cache. An odd number of lane groups keeps rows from competing for the same sets."""
-    return LANES * (min(_BITS_AT_ONCE // scenario.info_bits, 512) // LANES | 1)
+    # With a decoder that stops early, the few slow frames of a larger batch share their lanes.
+    bits = _BITS_AT_ONCE * (5 if scenario.channel_code.stops_early else 1)
+    return LANES * (min(bits // scenario.info_bits, 512) // LANES | 1)
 
 
 def run_source(scheme: Scheme, index: int, payload: Bits) -> Transmission:

@@ -41,7 +41,7 @@ def iterate(
                 break
             if width <= 0.6 * len(frames):  # otherwise copying costs more than it saves
                 kept = np.argsort(~running, kind="stable")[:width]
-                state, decisions, frames, running = _select((state, decisions, frames, running), kept)
+                state, decisions, frames, running = some_frames((state, decisions, frames, running), kept)
         previous = decisions
         state, posteriors = step(state, iteration)
         decisions = np.stack([decide(soft) for soft in posteriors])
@@ -76,10 +76,10 @@ def proven_or_settled(crc_bits: int, sources: int) -> Finished:
     return finished
 
 
-def _select(state: State, frames: Any) -> State:
+def some_frames(state: State, frames: Any) -> State:
     if isinstance(state, np.ndarray):
         return cast(State, state.take(frames, axis=-1))
     if isinstance(state, tuple | list):
-        parts = [_select(part, frames) for part in state]
+        parts = [some_frames(part, frames) for part in state]
         return cast(State, getattr(state, "_make", type(state))(parts))
     return state

@@ -42,6 +42,9 @@ class StoredScenario(Scenario):
     def ebn0_total_db(self, snr_db: float) -> float:
         return snr_db + self.total_over_snr_db
 
+    def throughput(self) -> float | None:
+        return None
+
     def plug_ins(self, key: str | None = None) -> tuple[PlugIn, ...]:
         return ()
 

@@ -62,7 +62,10 @@ class Study(Settings):
     measure: Measure = Field("ber", description="What the figure shows")
     x: str = Field("ebn0_db", description="Its x axis", examples=["ebn0_db, snr_db, ebn0_total_db, a scenario key"])
     by_source: bool = Field(False, description="A curve for each source")
-    theory: Literal["bound", "outage"] | None = Field(None, description="A prediction to draw beside the curves")
+    theory: Literal["bound", "outage", "limits"] | None = Field(
+        None,
+        description="A prediction to draw beside each curve; `limits` is outage, and the first one's cut-set bound",
+    )
 
     def scenarios(self) -> list[Scenario]:
         return list(dict.fromkeys(choice.scenario for choice in self._choices()))

@@ -36,13 +36,18 @@ class Task:
     def ebn0_total_db(self) -> float:
         return round(self.scenario.ebn0_total_db(self.snr_db), 5)
 
+    @property
+    def throughput(self) -> float | None:
+        return self.scenario.throughput()
+
 
 @dataclass(frozen=True)
 class Point:
     """What was measured of one scenario at one SNR. `sweep` and `read_results` give these.
 
     Attributes:
-        task: What was asked: its `scenario`, `ebn0_db`, `snr_db` (Es/N0), `engine` and `seed`.
+        task: What was asked: its `scenario`, `ebn0_db`, `snr_db` (Es/N0), `engine` and `seed`; and the
+            system's `throughput`, in payload bits of all sources for each symbol of air time.
         tally: The error counts, with `cycles` and `seconds`. `counts` is another name for it.
         stopped_by: The limit that ended it: errors, cycles or time. It is empty in stored results.
 
@@ -94,6 +99,8 @@ class Point:
             row[f"source_{measure}"] = [self.rate(measure, s + 1).value for s in range(counts.sources)]
         return row | {
             "ebn0_total_db": task.ebn0_total_db,
+            "throughput": task.throughput,
+            "goodput": task.throughput and task.throughput * (1 - min(self.rate("fer").value, 1)),
             "frame_errors": round(self.errors),
             "failed_trials": counts.failed_trials,
             "seconds": round(counts.seconds, 4),

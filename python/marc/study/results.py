@@ -16,7 +16,7 @@ from ..config.typed_text import decode_text, detect_encoding
 from ..errors import InputError
 from .counts import ErrorCounts
 from .point import Point, Task
-from .rows import COLUMNS, TornRow, read_row, write_row
+from .rows import COLUMNS, WRITTEN_COLUMNS, TornRow, read_row, write_row
 
 log = logging.getLogger(__name__)
 
@@ -31,9 +31,9 @@ class ResultFile:
             raise InputError(f"{path} is a directory; allowed: a CSV file for the results")
         raw = path.read_bytes() if path.exists() else b""
         self._encoding, text = detect_encoding(raw), decode_text(raw)
-        self._delimiter, self._columns = ",", COLUMNS
+        self._delimiter, self._columns = ",", WRITTEN_COLUMNS
         self._pending = "\n" if text and not text.endswith("\n") else ""
-        header = ",".join(COLUMNS) + "\n"
+        header = ",".join(WRITTEN_COLUMNS) + "\n"
         if header.startswith(text):
             self._pending = header[len(text) :]
         else:
@@ -56,7 +56,7 @@ class ResultFile:
     def append(self, task: Task, batch: int, counts: ErrorCounts) -> None:
         row = write_row(task, batch, counts)
         line = io.StringIO()
-        csv.DictWriter(line, self._columns, delimiter=self._delimiter, lineterminator="\n").writerow(row)
+        csv.DictWriter(line, self._columns, "", "ignore", delimiter=self._delimiter, lineterminator="\n").writerow(row)
         self._write(line.getvalue())
         self.batches[task][batch] = counts
 

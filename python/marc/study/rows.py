@@ -23,11 +23,12 @@ RESULTS_VERSION = 2
 _LEVELS = ["snr_db", "ebn0_db", "ebn0_total_db"]
 _COUNTS = ["cycles", "trials", "failed_trials"]
 _MOMENTS = [f"{thing}_errors{power}" for thing in ("bit", "frame", "cycle") for power in ("", "_squared")]
-# The scenario comes last, so that a row cut short never parses.
+# The scenario comes last of these, so that a row cut short never parses.
 COLUMNS = [
     *("format", "program", "engine", "sampling", "seed", *_LEVELS, "batch"),
     *(*_COUNTS, "seconds", *_MOMENTS, "by_source", "scenario"),
 ]
+WRITTEN_COLUMNS = [*COLUMNS, "throughput"]  # for other programs; it follows from the scenario, and is not read
 _WIDEST_OFFSET_DB = 25
 _ROUNDING = 0.006  # of a number that a spreadsheet shows with three digits
 _CAUSE = (
@@ -52,6 +53,7 @@ def write_row(task: Task, batch: int, counts: ErrorCounts) -> dict[str, Any]:
         **{key: getattr(counts, key) for key in _COUNTS},
         "seconds": round(counts.seconds, 4),
         **dict(zip(_MOMENTS, (f"{moment:.15g}" for moment in counts.moments[:3].ravel()), strict=True)),
+        "throughput": f"{task.throughput:.5g}",
         "by_source": json.dumps(counts.moments[3:].tolist()),
         "scenario": json.dumps(task.scenario.as_dict()),
     }

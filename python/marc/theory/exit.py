@@ -30,6 +30,7 @@ from ..schemes.two_source.scheme import TwoSourceScheme
 
 EXIT_KEYS = {
     *("scheme", "code", "source2_code", "info_bits", "modulation", "fading", "fading_blocks"),
+    *("code_rate", "rician_k_db"),
     *("field_bits", "coefficients", *GEOMETRY_KEYS, "relay_destination_gain_db", "source2_gain_db"),
 }
 PRIOR_INFORMATION = np.linspace(0, 1, 21)

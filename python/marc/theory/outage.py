@@ -1,26 +1,25 @@
-"""Outage probability with Gaussian inputs, for any scheme, by importance-sampled Monte Carlo.
+"""Outage probability: how often the fades let no code deliver. It is found by importance-sampled Monte Carlo."""
 
-A source is decodable if it belongs to a set that is jointly decodable while the other sources, and the relays
-that carry any of them, count as noise. A set is jointly decodable if the rate of each of its subsets fits the
-capacity of that subset's own signals and of the relays that carry one of its members. Each relay carries the
-sources that it can decode by the same rule.
-"""
-
-import itertools
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, get_args
 
 import numpy as np
 
-from ..arrays import Array, Flags, Reals
+from ..arrays import Flags
 from ..channel.importance import Proposal
-from ..channel.link import Link
 from ..errors import InputError
+from ..modem.constellation import CONSTELLATIONS
 from ..schemes.scenario import LINK_KEYS, Scenario
 from ..schemes.scheme import Scheme, built
+from .capacity import Capacity, Inputs, constellation_capacity, gaussian_capacity
+from .cut_set import within_the_cut_set_bound
+from .decoding_relays import delivered_by_decoding_relays
+from .fades import Fades
+from .other_relays import delivered_by_another_relay, has_another_relay
 
 OUTAGE_KEYS = {
-    *("scheme", "code", "source2_code", "info_bits", "modulation", "fading", "fading_blocks", "relay", *LINK_KEYS),
+    *("scheme", "code", "code_rate", "source2_code", "info_bits", "modulation", *LINK_KEYS),
+    *("fading", "fading_blocks", "rician_k_db", "relay", "network_coding"),
     *("field_bits", "sources", "relays", "antennas", "relay_antennas", "access"),
 }
 _DRAWS_AT_ONCE = 10_000
@@ -35,68 +34,48 @@ class Outage(NamedTuple):
         return float(np.mean(self.by_source))
 
 
-def outage(scenario: Scenario, snr_db: float, draws: int = 200_000, seed: int = 0, *, tail: bool = True) -> Outage:
-    """With the data symbols that the simulation sends; or, without their `tail`, at the code's nominal rate."""
+def outage(
+    scenario: Scenario,
+    snr_db: float,
+    draws: int = 200_000,
+    seed: int = 0,
+    *,
+    tail: bool = True,
+    inputs: Inputs = "gaussian",
+    cut_set: bool = False,
+) -> Outage:
+    """With the data symbols that the simulation sends; or, without their `tail`, at the code's nominal rate.
+
+    It is that of the scenario's relay, or with `cut_set` the least that any relay could have.
+    """
     if scenario.fading == "fast":
         raise InputError("fading: fast has no outage; allowed: block, awgn")
     scheme, rng = built(scenario), np.random.Generator(np.random.SFC64(seed))
+    delivered = within_the_cut_set_bound if cut_set else _delivered
     proposal, sums = Proposal.broad(scheme.links, snr_db), np.zeros(scheme.sources + 1)
-    rounds = -(-draws // _DRAWS_AT_ONCE) if scenario.fading == "block" else 1
+    rounds, capacity = -(-draws // _DRAWS_AT_ONCE) if scenario.fading == "block" else 1, _capacity(scheme, inputs)
     for _ in range(rounds):
         fades, weights = proposal.draw(scheme.links, rng, _DRAWS_AT_ONCE)
-        gains = {
-            link: np.sqrt(link.mean_snrs(snr_db))[:, None, None, None]
-            * (fades[link] if link.fades else 0 * fades[link] + 1)
-            for link in scheme.links
-        }
-        nobody = np.zeros((scheme.relays, scheme.sources, _DRAWS_AT_ONCE), bool)
-        included = nobody.copy()
-        for relay in range(scheme.relays):
-            included[relay] = _decodable(scheme, scheme.sources + relay, gains, nobody, tail)
-        lost = ~_decodable(scheme, scheme.destination_node, gains, included, tail)
-        sums += np.vstack([lost.any(axis=0), lost]) @ (weights if scenario.fading == "block" else np.ones(len(weights)))
+        for link, own in fades.items():
+            link.shape_fades(own)
+        gains = {link: np.sqrt(link.mean_snrs(snr_db))[:, None, None, None] * own for link, own in fades.items()}
+        lost = ~np.vstack(delivered(Fades(scheme, gains, capacity, tail)))
+        sums += lost @ (weights if scenario.fading == "block" else np.ones(len(weights)))
     any_source, *by_source = np.minimum(sums / (rounds * _DRAWS_AT_ONCE), 1).tolist()
     return Outage(any_source, by_source)
 
 
-def _decodable(scheme: Scheme, node: int, gains: dict[Link, Array], included: Flags, tail: bool) -> Flags:
-    """By source and draw. `included` is by relay, source and draw."""
-    sources, draws = range(scheme.sources), included.shape[-1]
-    phases = []
-    for link in scheme.links_into(node):
-        for sent in scheme.phases(link):
-            phase = sent if tail else sent._replace(uses=sent.nominal_uses or sent.uses)
-            h = gains[link][[link.transmitters.index(t) for t in phase.transmitters]]
-            phases.append((phase, h.real**2 + h.imag**2 if link.antennas == 1 else h[:, :, None] * h[:, None].conj()))
-
-    def touching(members: Sequence[int]) -> Flags:
-        """For each transmitter and draw, whether its signal depends on any of these sources."""
-        own = np.repeat(np.isin(sources, members)[:, None], draws, axis=1)
-        return np.vstack([own, included[:, list(members)].any(axis=1)])
-
-    def capacity(active: Flags) -> Reals:
-        covariances = (np.einsum("t...n,tn->...n", outer, active[list(p.transmitters)]) for p, outer in phases)
-        return np.asarray(sum(p.uses * _log_det(c) for (p, _), c in zip(phases, covariances, strict=True)))
-
-    decodable = np.zeros((len(sources), draws), bool)
-    for wanted in _subsets(sources):
-        noise = touching([s for s in sources if s not in wanted])
-        floor = capacity(noise)
-        fits = [capacity(noise | touching(part)) - floor >= len(part) for part in _subsets(wanted)]
-        decodable[list(wanted)] |= np.all(fits, axis=0)
-    return decodable
+def _delivered(fades: Fades) -> tuple[Flags, Flags]:
+    by_relay = delivered_by_another_relay if has_another_relay(fades.scheme.settings) else delivered_by_decoding_relays
+    by_source = by_relay(fades)
+    return by_source.all(axis=0), by_source
 
 
-def _subsets(members: Sequence[int]) -> Iterator[tuple[int, ...]]:
-    return (subset for size in range(1, len(members) + 1) for subset in itertools.combinations(members, size))
-
-
-def _log_det(covariance: Array) -> Reals:
-    """log2 det(I + C), averaged over blocks. Elimination across all draws at once is far quicker than LAPACK's."""
-    rest = covariance.reshape(len(covariance), len(covariance), -1, covariance.shape[-1])
-    bits = np.zeros(rest.shape[2:])
-    while len(rest):
-        pivot = 1 + np.maximum(rest[0, 0].real, 0)
-        bits += np.log2(pivot)
-        rest = rest[1:, 1:] - rest[1:, :1] * (rest[:1, 1:] / pivot)
-    return np.asarray(bits.mean(axis=0))
+def _capacity(scheme: Scheme, inputs: Inputs) -> Capacity:
+    if inputs not in get_args(Inputs):
+        raise InputError(f"inputs: {inputs} is not allowed; allowed: {', '.join(get_args(Inputs))}")
+    if inputs == "gaussian":
+        return gaussian_capacity
+    if any(len(link.transmitters) > 1 or link.antennas > 1 for link in scheme.links):
+        raise InputError("inputs: constellation needs one transmitter and one antenna on each link; allowed: gaussian")
+    return partial(constellation_capacity, CONSTELLATIONS[scheme.settings.modulation])

@@ -12,7 +12,7 @@ from ..schemes.scenario import Scenario
 from .bound import compound_bound
 from .outage import outage
 
-Prediction = Literal["bound", "outage"]
+Prediction = Literal["bound", "outage", "limits"]  # the last is outage, and the first curve's cut-set bound
 
 
 def check_prediction(kind: Prediction, measure: str) -> None:
@@ -25,7 +25,13 @@ def check_prediction(kind: Prediction, measure: str) -> None:
 
 
 def predicted_rate(
-    kind: Prediction, scenario: Scenario, snrs_db: Iterable[float], measure: str, source: int | None
+    kind: Prediction,
+    scenario: Scenario,
+    snrs_db: Iterable[float],
+    measure: str,
+    source: int | None,
+    *,
+    cut_set: bool = False,
 ) -> Reals:
     """NaN where the theory says nothing about this scenario. Sources count from 1."""
     check_prediction(kind, measure)
@@ -34,7 +40,7 @@ def predicted_rate(
         if kind == "bound":
             by_source = compound_bound(scenario, snr_db).exact
         else:
-            any_source, by_source = outage(scenario, snr_db, draws=20_000)
+            any_source, by_source = outage(scenario, snr_db, draws=20_000, cut_set=cut_set)
             if measure == "per":
                 return any_source
         return by_source[source - 1] if source else float(np.mean(by_source))

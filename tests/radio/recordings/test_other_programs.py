@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 import spoiling as s
 from scipy.io import wavfile
+from scipy.signal import firwin, resample_poly
 from support import ROOT, marc
 
 from gnuradio.marc import InputError
@@ -139,6 +140,9 @@ class Unreadable(BurstHeader):
         (lambda rng: np.ones(100), "too little"),
         (lambda rng: 0.01 * complex_noise(rng, (300_000,)), "only noise, at -40 dBFS"),
         (lambda rng: (5 * complex_noise(rng, (300_000,))).view("f4").clip(-1, 1).view("c8"), "clipping"),
+        (lambda rng: np.convolve(complex_noise(rng, (300_000,)), firwin(41, 0.85)), "only noise"),
+        (lambda rng: np.frombuffer(rng.bytes(800_000), "c8"), "check --format"),
+        (lambda rng: s.with_noise(resample_poly(s.bursts(), 101, 100), rng), "--rate"),
         (lambda rng: s.tones(s.with_noise(np.zeros(300_000), rng), rng, 0, 77e3), "tone, at +77 kHz"),
         (lambda rng: s.with_noise(s.tuned_aside(s.bursts(), rng, 4e5, 2e6), rng), "12. kHz wide at +200 kHz"),
         (lambda rng: s.with_noise(s.bursts()[::2], rng), "(49.|50.) kHz wide"),

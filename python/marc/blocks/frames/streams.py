@@ -102,8 +102,8 @@ def piloted(scheme: TwoSourceScheme, node: int) -> Stream:
     return _transmission(scheme.frames[node].length, _side_before_header(scheme, node))
 
 
-def _side_before_header(scheme: Scheme, node: int) -> int:
-    return max(scheme.transmitters[node].side_rows, int(node == RELAY))
+def _side_before_header(scheme: TwoSourceScheme, node: int) -> int:
+    return max(scheme.report_rows(node), int(node == RELAY))
 
 
 def received(scheme: Scheme, link_number: int) -> Stream:
@@ -124,7 +124,7 @@ def _estimate_fields(scheme: TwoSourceScheme, node: int) -> list[Field]:
         Field(np.float32, None),
         Field(np.complex64, frame.gains),
         Field(np.float32, frame.gains),
-        Field(np.float32, scheme.transmitters[node].side_rows),
+        Field(np.float32, scheme.report_rows(node)),
     ]
 
 
@@ -135,7 +135,7 @@ def estimated(scheme: TwoSourceScheme, node: int) -> Stream:
 def demapped(scheme: TwoSourceScheme, node: int) -> Stream:
     """LLRs, then the estimated frame, which a decoder that refines the channel needs again."""
     return Stream(
-        [Field(np.float32, scheme.frames[node].code_bits), *_estimate_fields(scheme, node)],
+        [Field(np.float32, scheme.frames[node].soft_bits), *_estimate_fields(scheme, node)],
         lambda llrs, *estimate: Observation(Estimate(*estimate), llrs.astype(LLRS)),
         lambda observation: [convert(observation.soft, LLRS), *observation.estimate],
     )

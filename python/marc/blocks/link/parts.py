@@ -31,6 +31,10 @@ class Part(SchemeBlock):
     def __init__(self, scenario: Scenario) -> None:
         if not isinstance(built(scenario), Jncd):
             raise InputError(f"{type(self).__name__} is a part of scheme jncd, not {scenario.scheme}; use the nodes")
+        if sum(RELAY in slot.transmitters for slot in built(scenario).schedule) > 1:
+            raise InputError(
+                f"{type(self).__name__} is a part of the nodes that have network_coding: true; use the nodes"
+            )
         if any(getattr(type(built(scenario)), node) is not getattr(Jncd, node) for node in self.nodes):
             raise InputError(
                 f"{type(self).__name__} would bypass the node that scheme {scenario.scheme} overrides; use the nodes"
@@ -136,7 +140,7 @@ class SoftDemapper(FramePart):
 class _RelayPart(Part):
     nodes, decodes = ("relay",), True
     protocol: str
-    other_protocol: type[RelayStrategy]  # which has a block of its own; a plug-in runs in either
+    other_protocol: type[RelayStrategy]  # which has a block of its own; any other runs in either
 
     def ports(self, scheme: Jncd) -> Ports:
         if scheme.strategy is None or type(scheme.strategy) is self.other_protocol:

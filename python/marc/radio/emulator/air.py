@@ -104,6 +104,7 @@ class Air:
                 math.sqrt(power) * scales[to] / LEVEL,
                 scenario.fading != "awgn",
                 period,
+                scenario.rician_k,
             )
             for (sender, to), power in powers.items()
         }

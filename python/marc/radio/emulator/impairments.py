@@ -61,12 +61,19 @@ class FrontEnd:
 
 
 class Path:
-    """One transmitter's way to one receiver: a delay, an echo and Rayleigh fading of mean amplitude `gain`."""
+    """One transmitter's way to one receiver: a delay, an echo and fading of mean amplitude `gain`."""
 
     def __init__(
-        self, settings: AirSettings, rng: np.random.Generator, gain: float, fades: bool, period: float
+        self,
+        settings: AirSettings,
+        rng: np.random.Generator,
+        gain: float,
+        fades: bool,
+        period: float,
+        rician_k: float = 0,
     ) -> None:
         self._settings, self._rng, self._gain, self._fades, self._period = settings, rng, gain, fades, period
+        self._rician_k = rician_k
         self._delay = rng.uniform(0, settings.delay_seconds) * settings.sample_rate
         self._seed, self._cycle = int(rng.integers(2**63)), -1
         self._scatter()
@@ -76,6 +83,10 @@ class Path:
         self._amplitudes = rng.normal(size=2 * _SCATTERERS).view(complex) / math.sqrt(2 * _SCATTERERS)
         self._dopplers = np.cos(rng.uniform(0, math.pi, _SCATTERERS)) * settings.doppler_hz / settings.sample_rate
         self._echo = cmath.rect(10 ** (settings.echo_db / 20), rng.uniform(0, 2 * math.pi))
+        if k := self._rician_k:  # one more ray, with no Doppler shift
+            sight = cmath.rect(k**0.5, rng.uniform(0, 2 * math.pi))
+            self._amplitudes = np.append(self._amplitudes, sight) / math.sqrt(k + 1)
+            self._dopplers = np.append(self._dopplers, 0)
 
     def carry(self, samples: Samples, start: float, sender: Oscillator, receiver: Oscillator) -> tuple[int, Samples]:
         """A burst sent at true time `start`, at the receiver's sampling instants, and the first one's device time."""

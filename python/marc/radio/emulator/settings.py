@@ -47,17 +47,23 @@ class AirSettings(Settings):
     doppler_hz: float = Field(2, ge=0, le=1000, description="The largest Doppler shift")
     source_source_gain_db: float = Field(10, ge=-100, le=30, description="Of the sixth link, source 1 to source 2")
     blocked: Literal["none", "source1", "source2"] = Field("none", description="A direct link that is cut")
-    destination_rate: float | None = Field(None, ge=1e3, le=1e9, description="The destination's sample rate, if it differs")
+    destination_rate: float | None = Field(
+        None, ge=1e3, le=1e9, description="The destination's sample rate, if it differs"
+    )
     tuning_offset_hz: float = Field(
         0, ge=-5e8, le=5e8, description="The signal is this far from the destination's centre"
     )
     swapped_iq: bool = Field(False, description="The destination has I and Q swapped")
     tone_db: float = Field(-math.inf, le=60, description="A steady tone", examples=_INTERFERENCE)
     tone_hz: float = Field(40e3, ge=-5e8, le=5e8, description="How far it is from the signal")
-    neighbour_db: float = Field(-math.inf, le=80, description="A neighbour, which is a band of noise", examples=_INTERFERENCE)
+    neighbour_db: float = Field(
+        -math.inf, le=80, description="A neighbour, which is a band of noise", examples=_INTERFERENCE
+    )
     neighbour_hz: float = Field(300e3, ge=-5e8, le=5e8, description="How far its middle is from the signal's")
     neighbour_width_hz: float = Field(200e3, ge=1, le=1e9, description="Its width")
-    pulses_per_second: float = Field(0, ge=0, le=1000, description="Pulses of noise, one at a random time in each interval")
+    pulses_per_second: float = Field(
+        0, ge=0, le=1000, description="Pulses of noise, one at a random time in each interval"
+    )
     pulse_seconds: float = Field(366e-6, ge=1e-9, le=1, description="How long each lasts")
     pulse_db: float = Field(10, ge=-60, le=80, description="How strong it is", examples=["dB, as tone_db, up to 80"])
     interference_at: Literal["destination", "all"] = Field("destination", description="Who hears those three")

@@ -4,13 +4,13 @@ Power alone cannot tell a signal from its neighbours. So wherever the spectrum s
 of it, and counts only if a header can be read there.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
-from ...arrays import Reals, Samples
+from ...arrays import Array, Reals, Samples
 from ..interference import EXCISION_REACH, excise
 from ..waveforms.header import BurstHeader
 from ..waveforms.waveform import Waveform
@@ -22,23 +22,22 @@ MOST_NOISE = 1.0  # relative to a burst; one that is read a whole symbol rate be
 _CHANNEL_SPACING = 0.4  # symbol rates
 _MOST_CHANNELS = 6  # in one block, which bounds its time; the others take their turns
 _LARGEST_TRANSFORM = 1 << 21
-_OCCUPIED = 1.3  # times the spectrum's lowest part
+_OCCUPIED = 1.3  # times the noise
 
 
 class Sighting(NamedTuple):
     tuning: Tuning
     power: float
+    header: BurstHeader
 
 
 class BandSearch:
-    """`is_wanted` says whether a header is that of the network which is sought."""
-
-    def __init__(self, band: Band, kind: type[Waveform], is_wanted: Callable[[BurstHeader], bool]) -> None:
+    def __init__(self, band: Band, kind: type[Waveform]) -> None:
         self.probes = self.marks = 0  # channels examined, and the marks in them
-        self._band, self._kind, self._is_wanted = band, kind, is_wanted
+        self._band, self._kind = band, kind
         self._tuned_size, self._size = _transform_sizes(band.step)
         self._overlap = round((kind.preamble_window + 2 * EXCISION_REACH) * band.step)
-        self._channels, self._turn = _channels(band), 0
+        self._channels, self._blocks = _channels(band), 0
         self._pieces: list[Samples] = []
         self._gathered = 0
 
@@ -63,14 +62,21 @@ class BandSearch:
 
     def _examine(self, block: Samples, most_channels: int) -> list[Sighting]:
         spectrum = fft.fft(block, self._size) * np.float32(1 / self._size)
-        occupied = self._occupied(spectrum)
-        if len(occupied) > most_channels:
-            self._turn += most_channels
-            occupied = np.roll(occupied, most_channels - self._turn)[:most_channels].tolist()
-        return [sighting for centre in occupied for sighting in self._probe(spectrum, centre)]
+        centres, levels, powers = self._levels(spectrum)
+        # A radio's filter lowers the band's edges, and then all the rest is above the lowest. So most turns go to the
+        # channels that are above the median too.
+        is_prominent = levels > _OCCUPIED * np.median(powers)
+        prominent, others = centres[is_prominent], centres[~is_prominent & (levels > _OCCUPIED * powers.min())]
+        share = min(len(prominent), max(most_channels - len(others), 2 * most_channels // 3))
+        chosen = [*self._in_turn(prominent, share), *self._in_turn(others, most_channels - share)]
+        self._blocks += 1
+        return [sighting for centre in chosen for sighting in self._probe(spectrum, centre)]
 
-    def _occupied(self, spectrum: Samples) -> list[int]:
-        """The middle bin of each channel that has more than noise on both sides of it."""
+    def _in_turn(self, centres: Array, most: int) -> Array:
+        return np.roll(centres, -most * self._blocks)[:most]
+
+    def _levels(self, spectrum: Samples) -> tuple[Array, Reals, Reals]:
+        """Each channel's middle bin, and the lesser power of the two cells beside that; and the power of every cell."""
         cell = round(self._size * self._band.symbol_rate / self._band.sample_rate / 8)
         count = self._size // 2 // cell  # on each side of the centre
         halves = spectrum[-count * cell :], spectrum[: count * cell]
@@ -78,7 +84,7 @@ class BandSearch:
         powers = np.concatenate([np.einsum("ij,ij->i", cells, cells, dtype=float) for cells in rails])
         centres = np.round(self._channels * self._size / self._band.sample_rate).astype(int)
         above = (np.round(centres / cell).astype(int) + count).clip(1, 2 * count - 1)
-        return list(centres[np.minimum(powers[above - 1], powers[above]) > _OCCUPIED * powers.min()])
+        return centres, np.minimum(powers[above - 1], powers[above]), powers
 
     def _probe(self, spectrum: Samples, centre: int) -> Iterator[Sighting]:
         kind, reach = self._kind, min(self._tuned_size // 4, (self._size - 1) // 2)
@@ -93,11 +99,10 @@ class BandSearch:
                 window = oriented[max(mark - kind.margin, 0) :][: kind.preamble_window]
                 self.marks += not is_swapped
                 found = kind.acquire(window) if len(window) == kind.preamble_window else None
-                if found and found.mean_noise < MOST_NOISE and self._is_wanted(found.header):
+                if found and found.mean_noise < MOST_NOISE:
                     beside = found.lock.offset * self._band.tuned_rate * (-1 if is_swapped else 1)
-                    yield Sighting(
-                        Tuning(centre / self._size * self._band.sample_rate + beside, is_swapped), found.power
-                    )
+                    frequency = centre / self._size * self._band.sample_rate + beside
+                    yield Sighting(Tuning(frequency, is_swapped), found.power, found.header)
 
 
 def best_tuning(sightings: list[Sighting], band: Band) -> Tuning:

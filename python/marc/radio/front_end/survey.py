@@ -14,6 +14,8 @@ _BINS_IN_A_SYMBOL_RATE = 256
 _MEDIAN_REACH = 12  # bins on each side that give the level beneath a tone
 _TONE = 4  # times that level
 _CLIPPED_SHARE = 0.01  # of the values, at the two extremes
+_MOST_OF_THE_BAND = 0.7
+_BEYOND_ANY_RADIO = 200  # dBFS
 _FEW_LEVELS, _LAST_BITS = 8, 0.07  # the latter as a share of full scale
 
 
@@ -30,6 +32,7 @@ class Survey:
         self._window /= np.linalg.norm(self._window) * self._size**0.5
         self._kept = np.empty(0, np.complex64)
         self._sums, self._segments = np.zeros(self._size), 0
+        self._shapes = np.zeros(self._size)  # the same with every segment at one power, so that no pulse dominates
         self._span, self._at_extremes, self._levels = 0.0, 0.0, 0
 
     def add(self, samples: Samples) -> None:
@@ -38,32 +41,37 @@ class Survey:
         segments, self._kept = joined[:whole].reshape(-1, self._size), joined[whole:]
         if not whole:
             return
-        sizes = np.abs(fft.fft(segments * self._window, overwrite_x=True))
-        self._sums = self._sums + fft.fftshift(np.einsum("ij,ij->j", sizes, sizes, dtype=float))
+        powers = fft.fftshift(np.abs(fft.fft(segments * self._window, overwrite_x=True)), axes=1).astype(float) ** 2
+        self._sums, self._shapes = (
+            self._sums + powers.sum(axis=0),
+            self._shapes + 1 / (powers.sum(axis=1) + 1e-300) @ powers,
+        )
         self._segments += len(segments)
-        real = segments.real
-        low, high = float(real.min()), float(real.max())
-        self._span, self._levels = max(self._span, high - low), max(self._levels, len(np.unique(real[-1])))
-        self._at_extremes += np.count_nonzero((real == low) | (real == high)) / self._size * (high > low)
+        rails = segments.view(np.float32)
+        low, high = float(rails.min()), float(rails.max())
+        is_constant = (segments == segments[0, 0]).all()
+        self._span = max(self._span, 0 if is_constant else high - low)
+        self._levels = max(self._levels, len(np.unique(rails[-1])))
+        self._at_extremes += 0 if is_constant else np.count_nonzero((rails == low) | (rails == high)) / rails.shape[1]
 
     def interference(self, signal: float) -> dict[str, str]:
         """By subject: the tones and neighbours of a signal at that frequency, in Hz."""
         if not self._segments:
             return {}
-        spectrum, level = self._spectrum()
+        (spectrum, level), (shape, beneath) = self._spectrum(self._sums), self._spectrum(self._shapes)
         distance = (self._frequencies - signal) / self._band.symbol_rate
         inside = np.abs(distance) < (1 + ROLL_OFF) / 2
         own_power = float(level[inside].sum()) + 1e-300
-        is_peak = (spectrum > np.roll(spectrum, 1)) & (spectrum >= np.roll(spectrum, -1))
+        is_peak = (shape > np.roll(shape, 1)) & (shape >= np.roll(shape, -1))
         remarks = {}
-        if len(tones := self._frequencies[inside & is_peak & (spectrum > _TONE * level)]):
+        if len(tones := self._frequencies[inside & is_peak & (shape > _TONE * beneath)]):
             places = ", ".join(self.place_of(tone) for tone in tones[:4])
             remarks["tones"] = f"notching {'a tone' if len(tones) == 1 else f'{len(tones)} tones'} at {places}"
         for side in -1, 1:
             beside = np.maximum(spectrum - 2 * np.quantile(level, 0.1), 0) * (side * distance > (1 + ROLL_OFF) / 2)
             if (power := float(beside.sum())) > 2 * own_power:
                 place, excess = self.place_of(beside @ self._frequencies / power), _decibels(power / own_power)
-                remarks[f"neighbour {side}"] = f"filtering out a neighbour at {place}, {excess:.0f} dB stronger"
+                remarks[f"neighbour {side}"] = f"filtering out a neighbour at {place}, {excess:.0f} dB above its mean"
         return remarks
 
     def level_trouble(self) -> str:
@@ -79,13 +87,17 @@ class Survey:
         return ""
 
     def strongest_signal(self) -> str:
-        spectrum, level = self._spectrum()
-        floor, top = np.quantile(level, 0.1), np.quantile(level, 0.97)
-        if top > floor * (1.5 + 2 / self._segments**0.5):
-            return self._other_signal(level > (floor + np.median(level[level > (floor + top) / 2])) / 2)
-        if spectrum.max() > 10 * _TONE * floor:
+        spectrum, level = self._spectrum(self._sums)
+        floor, top, dbfs = np.quantile(level, 0.1), np.quantile(level, 0.97), _decibels(spectrum.sum())
+        if dbfs > _BEYOND_ANY_RADIO:
+            return "nothing that looks like a radio's samples; check --format"
+        is_strong = level > (floor + np.median(level[level >= (floor + top) / 2])) / 2
+        # What fills most of the band is the radio's own noise, behind its filter.
+        if top > floor * (1.5 + 2 / self._segments**0.5) and is_strong.mean() < _MOST_OF_THE_BAND:
+            return self._other_signal(is_strong)
+        if spectrum.max() > 10 * _TONE * np.median(level):
             return f"only a narrow signal or a tone, at {self.place_of(self._frequencies[spectrum.argmax()])}"
-        return f"only noise, at {_decibels(spectrum.sum()):.0f} dBFS; check the frequency, the antenna and --format"
+        return f"only noise, at {dbfs:.0f} dBFS; check the frequency, the antenna, --rate and --format"
 
     def place_of(self, frequency: float) -> str:
         return f"{round((frequency - self._band.centre) / 1e3):+d} kHz"
@@ -95,14 +107,14 @@ class Survey:
         starts, ends = np.flatnonzero(np.diff(is_strong, prepend=False, append=False)).reshape(-1, 2).T
         widest = (ends - starts).argmax()
         width = (ends - starts)[widest] * self._band.sample_rate / self._size
-        seen = f"a signal {width / 1e3:.3g} kHz wide at {self.place_of(self._frequencies[starts[widest]] + width / 2)}"
+        seen = f"a signal {width / 1e3:.0f} kHz wide at {self.place_of(self._frequencies[starts[widest]] + width / 2)}"
         if abs(width / self._band.symbol_rate - 1) < 0.1:
             return f"{seen}, about as wide as a burst, with no sync word; check --rate, --symbol-rate and --offset"
         return f"{seen}, where a burst is {self._band.symbol_rate / 1e3:g}; check --rate and --symbol-rate"
 
-    def _spectrum(self) -> tuple[Reals, Reals]:
+    def _spectrum(self, sums: Reals) -> tuple[Reals, Reals]:
         """Each bin's power, without the receiver's DC; and the same without tones."""
-        spectrum = self._sums / self._segments
+        spectrum = sums / self._segments
         level = np.median(sliding_window_view(np.pad(spectrum, _MEDIAN_REACH, "edge"), 2 * _MEDIAN_REACH + 1), axis=1)
         return np.where(np.abs(np.arange(self._size) - self._size // 2) <= 4, level, spectrum), level
 

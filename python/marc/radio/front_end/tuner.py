@@ -66,11 +66,15 @@ class Tuner:
         self.tuning, self._turn = tuning, -tuning.frequency / self._band.sample_rate
         self._expected: int | None = None  # the time of the next input sample
 
+    def time_of(self, device_time: int) -> int:
+        """As a count of its output samples."""
+        return 0 if self._origin is None else round((device_time - self._origin) / self._band.step)
+
     def __call__(self, device_time: int, samples: Samples) -> tuple[int, Samples]:
         """Both times are those of the first sample, each as a count of its own samples."""
         if self._origin is None or device_time != self._expected:
             self._origin = device_time if self._origin is None else self._origin
-            self._time = round((device_time - self._origin) / self._band.step)
+            self._time = self.time_of(device_time)
             self._resample = None if self._band.step == 1 else Resampler(self._band.step)
         self._expected = device_time + len(samples)
         if self._turn:

@@ -1,6 +1,7 @@
 """How a scenario goes on the air. Air profiles are frozen, numbered sets of what both ends must agree on."""
 
 import hashlib
+import itertools
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -51,8 +52,19 @@ class AirFormat:
 
     @cached_property
     def slot_starts(self) -> dict[int, int]:
-        """By node: when its slot begins in a cycle."""
-        return {slot.transmitters[0]: number * self.waveform.slot for number, slot in enumerate(self.scheme.schedule)}
+        """By the node in a burst's header: when its slot begins in a cycle."""
+        nodes = [*(slot.transmitters[0] for slot in self.scheme.schedule[:RELAY]), *self.relay_rows]
+        return {node: number * self.waveform.slot for number, node in enumerate(nodes)}
+
+    @cached_property
+    def relay_rows(self) -> dict[int, slice]:
+        """Likewise, for the relay's slots: which of the symbols that it sends of a cycle each one carries."""
+        ends = itertools.accumulate((slot.symbols for slot in self.scheme.schedule[RELAY:]), initial=0)
+        return {node: slice(*span) for node, span in enumerate(itertools.pairwise(ends), RELAY)}
+
+    def sources_in(self, node: int) -> tuple[int, ...]:
+        """Those that one of the relay's slots can include."""
+        return tuple(SOURCES) if len(self.relay_rows) == 1 else (node - RELAY,)
 
     @property
     def has_relay(self) -> bool:
@@ -78,8 +90,8 @@ def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
     kind: type[AirScheme] = registry.find("scheme", scenario.scheme)
     scheme: AirScheme = kind.settings_on_air(with_crc(scenario) if packets else scenario).build()
     senders = [slot.transmitters for slot in scheme.schedule]
-    if sorted(senders[:-1]) != [(source,) for source in SOURCES] or senders[-1] != (RELAY,):
-        raise InputError(f"scheme: {scenario.scheme} needs a slot for each of two sources and then one for its relay")
+    if sorted(senders[:RELAY]) != [(s,) for s in SOURCES] or senders[RELAY:] not in ([(RELAY,)], [(RELAY,)] * 2):
+        raise InputError(f"scheme: {scenario.scheme} needs a slot for each of two sources, then one or two for a relay")
     symbols = max(slot.symbols for slot in scheme.schedule)
     if symbols > MAX_FRAME_SYMBOLS:
         raise InputError(

@@ -22,13 +22,16 @@ class Cycle:
     start: float  # when its first slot began
     bursts: dict[int, Burst] = field(default_factory=dict)  # by node
 
+    def relayed(self, source: int) -> Burst | None:
+        """The relay's burst that includes a source's frames."""
+        return next((b for node, b in self.bursts.items() if node >= RELAY and b.header.runs[source]), None)
+
     def includes(self, source: int) -> bool:
-        """Whether the relay's burst includes a source's frames."""
-        return RELAY in self.bursts and self.bursts[RELAY].header.runs[source] != 0
+        return self.relayed(source) is not None
 
     def without(self, nodes: Container[int]) -> "Cycle":
         """As if these nodes' bursts had not arrived."""
-        return Cycle(self.number, self.start, {node: burst for node, burst in self.bursts.items() if node not in nodes})
+        return Cycle(self.number, self.start, {n: b for n, b in self.bursts.items() if b.header.sender not in nodes})
 
     def has(self, source: int) -> bool:
         return source in self.bursts or self.includes(source)
@@ -56,10 +59,12 @@ class CycleAssembler:
                 earlier.bursts[burst.header.node] = min(twin, burst, key=lambda either: either.mean_noise)
                 return
         # Where two would take it, the one that the relay has answered names its run.
-        cycle = max((c for c in reversed(self._open) if c.admits(burst)), key=lambda c: RELAY in c.bursts, default=None)
+        cycle = max(
+            (c for c in reversed(self._open) if c.admits(burst)), key=lambda c: max(c.bursts) >= RELAY, default=None
+        )
         if cycle is None:
             start = burst.time - link.slot_starts[burst.header.node] - burst.header.delay * link.period
-            if burst.header.node == RELAY and start < self._closed_until:
+            if burst.header.sender == RELAY and start < self._closed_until:
                 return  # its sources have been decoded without it
             cycle = Cycle(burst.header.cycle, start)
             self._open.append(cycle)
@@ -87,14 +92,17 @@ def receptions_of(cycles: Sequence[Cycle], nodes: Sequence[int], link: AirFormat
         samples, noise = np.zeros((direct.length, width), np.complex64), np.ones(width, np.float32)
         gains = np.zeros_like(samples)
         included = np.zeros((len(SOURCES), width), bool)
+        parts = link.relay_rows if node == RELAY else {node: slice(0, direct.length)}
         for index, cycle in enumerate(cycles):
-            if burst := cycle.bursts.get(node):
-                columns = slice(index * per_burst, (index + 1) * per_burst)
-                precision = 1 / burst.noise[: direct.length].T
-                noise[columns] = 1 / precision.mean(axis=1)
-                gains[:, columns] = scale = np.sqrt(precision * noise[columns, None]).T
-                samples[:, columns] = burst.frames[: direct.length] * scale
+            columns = slice(index * per_burst, (index + 1) * per_burst)
+            bursts = [(rows, cycle.bursts[key]) for key, rows in parts.items() if key in cycle.bursts]
+            precisions = [1 / burst.noise[: rows.stop - rows.start].T for rows, burst in bursts]
+            if bursts:
+                noise[columns] = 1 / precisions[0].mean(axis=1)
                 included[:, columns] = [[cycle.includes(source)] for source in SOURCES]
+            for (rows, burst), precision in zip(bursts, precisions, strict=True):
+                gains[rows, columns] = scale = np.sqrt(precision * noise[columns, None]).T
+                samples[rows, columns] = burst.frames[: len(scale)] * scale
         for array in samples, noise, gains, included:
             array[..., frames:] = array[..., :1]
         side = scheme.relay_side(included) if node == RELAY else np.empty((0, width), np.float32)

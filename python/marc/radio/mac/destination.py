@@ -72,9 +72,12 @@ class DestinationNode(Node):
         if self.receiver.mismatch:
             return self.receiver.mismatch
         if any(name.endswith("detected") for name in +self.counts):
-            cause = self.scanner.level_trouble() or "they are too weak or too distorted; change the radios' gains"
+            cause = (
+                self.scanner.level_trouble()
+                or "they are too weak or too distorted; change the radios' gains or frequency"
+            )
             return f"bursts were found, but no frame passed its CRC: {cause}"
-        return f"no bursts found; there was {self.scanner.what_was_seen()}"
+        return self.scanner.foreign or f"no bursts found; there was {self.scanner.what_was_seen()}"
 
     def restart(self) -> None:
         self.flush()
@@ -85,11 +88,11 @@ class DestinationNode(Node):
         """Returns the time before which every cycle that started is complete."""
         for burst in self.received:
             self._assembler.add(burst, link)
-            self._delay = burst.header.delay if burst.header.node == RELAY else self._delay
+            self._delay = burst.header.delay if burst.header.sender == RELAY else self._delay
             self._first_burst = min(self._first_burst, burst.time)
         may_yet_answer = settled < self._first_burst + 2 * MAX_DELAY * link.period
         delay = self._delay or (MAX_DELAY if may_yet_answer else DEFAULT_DELAY)
-        horizon = settled - delay * link.period - link.slot_starts[RELAY] - 0.01 * link.waveform.slot
+        horizon = settled - delay * link.period - max(link.slot_starts.values()) - 0.01 * link.waveform.slot
         self._complete += self._assembler.started_before(horizon)
         return horizon
 

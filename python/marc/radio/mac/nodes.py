@@ -137,11 +137,11 @@ class RelayNode(TransmittingNode):
     ) -> None:
         super().__init__(link, BurstReceiver(link, sample_rate, nodes=SOURCES), timing, delay)
         if not link.has_relay:
-            raise InputError("relay: none leaves the relay nothing to do; allowed: df, dmf, or a plug-in")
+            raise InputError("relay: none leaves the relay nothing to do; allowed: any other relay")
         self._assembler = CycleAssembler()
         self._free_from = -math.inf
         # Below the SNR at which capacity equals the rate, a source's bits would only spoil the other's.
-        self._most_noise = link.noise_at_capacity
+        self._most_noise = link.noise_at_capacity if len(link.relay_rows) == 1 else math.inf
 
     def restart(self) -> None:
         super().restart()
@@ -157,16 +157,17 @@ class RelayNode(TransmittingNode):
         if not cycles:
             return []
         (symbols, included), bursts = self._forward(cycles), []
-        for index, cycle in enumerate(cycles):
-            run1, run2 = (cycle.bursts[s].header.runs[s] if included[s, index] else 0 for s in SOURCES)
-            if not (run1 or run2):
+        for (index, cycle), (node, rows) in itertools.product(enumerate(cycles), link.relay_rows.items()):
+            sources = [s for s in link.sources_in(node) if included[s, index]]
+            if not sources:
                 continue
-            time = self._slot(cycle)
+            run1, run2 = (cycle.bursts[s].header.runs[s] if s in sources else 0 for s in SOURCES)
+            time = self._start_of_answer(cycle) + link.slot_starts[node]
             if time < max(self.receiver.now, self._free_from):
                 self.counts["late"] += 1
                 continue
-            header = link.header(RELAY, (run1, run2), cycle.number, self.delay)
-            frames = symbols[:, index * waveform.frames : (index + 1) * waveform.frames]
+            header = link.header(node, (run1, run2), cycle.number, self.delay)
+            frames = symbols[rows, index * waveform.frames : (index + 1) * waveform.frames]
             bursts.append(TimedBurst((self.receiver.origin or 0) + time, waveform.modulate(header, frames)))
             self._free_from = time + waveform.length
             self.counts["sent"] += 1
@@ -187,7 +188,7 @@ class RelayNode(TransmittingNode):
                 return sent.symbols, included[..., 0]
             cycles = [cycle.without(np.flatnonzero(flags)) for cycle, flags in zip(cycles, in_part.T, strict=True)]
 
-    def _slot(self, cycle: Cycle) -> int:
+    def _start_of_answer(self, cycle: Cycle) -> int:
         link, origin = self.link, self.receiver.origin or 0
         start = cycle.start + self.delay * link.period
         if self._timing == "shared":
@@ -196,7 +197,7 @@ class RelayNode(TransmittingNode):
             leaders_slot = link.slot_starts[_LEADER]
             if abs(leader.time_of(cycle.number) - leaders_slot - cycle.start) < link.waveform.slot:
                 start = leader.time_of(cycle.number + self.delay) - leaders_slot
-        return round(start) + link.slot_starts[RELAY]
+        return round(start)
 
 
 def transmitters(

@@ -33,7 +33,7 @@ class BurstReceiver:
     """
 
     def __init__(
-        self, link: AirFormat | None, sample_rate: float = SAMPLE_RATE, nodes: Container[int] = range(3)
+        self, link: AirFormat | None, sample_rate: float = SAMPLE_RATE, nodes: Container[int] = range(4)
     ) -> None:
         self.link = link
         self.tracks: dict[int, Track] = {}
@@ -136,7 +136,7 @@ class BurstReceiver:
             self.link = announced
             self._marks.appendleft((position, window))  # the rest of it may be still to come
             return None
-        if not self.is_wanted(found.header) or self._was_given_out(found.header, position):
+        if not self._is_wanted(found.header) or self._was_given_out(found.header, position):
             return None
         position += round(found.lock.timing)
         return self._accept(found.header, position, self._demodulate(position, found.lock.offset, tracked=False), True)
@@ -157,7 +157,7 @@ class BurstReceiver:
         symbols = self._demodulate(position, track.offset, tracked=True)
         is_useful = symbols.mean_noise < 1 / _USEFUL_SNR
         if is_useful and (header := self.link.waveform.read_header(symbols, expected)):
-            if self.is_wanted(header):
+            if self._is_wanted(header):
                 yield self._accept(header, position, symbols, True)
             return
         self._search(position + _NEAR)  # it may lie beside where it was due, or its carrier may have moved
@@ -167,16 +167,17 @@ class BurstReceiver:
                 if abs(burst.time + self.kind.mark_offset - position) < _NEAR:
                     return
         if not is_useful:
-            self.counts[f"{NODE_NAMES[expected.node]} missing"] += 1
+            self.counts[f"{NODE_NAMES[expected.sender]} missing"] += 1
             return
-        if expected.node == RELAY:  # it most likely includes whichever sources are on the air
-            run1, run2 = (self.tracks[s].header.runs[s] if s in self.tracks else expected.runs[s] for s in SOURCES)
+        if expected.sender == RELAY:  # it most likely includes whichever sources are on the air
+            on_air = self.tracks.keys() & self.link.sources_in(expected.node)
+            run1, run2 = (self.tracks[s].header.runs[s] if s in on_air else expected.runs[s] for s in SOURCES)
             expected = expected._replace(run1=run1, run2=run2)
         yield self._accept(expected, position, symbols, False)
 
-    def is_wanted(self, header: BurstHeader) -> bool:
-        if (link := self.link or announced_format(header)) and link.matches(header):
-            return header.node in self._nodes
+    def _is_wanted(self, header: BurstHeader) -> bool:
+        if self.link is not None and self.link.matches(header):
+            return header.node in self._nodes and header.node in self.link.slot_starts
         self.counts["mismatched"] += 1
         self.mismatch = describe_mismatch(header, self.link)
         return False
@@ -197,7 +198,8 @@ class BurstReceiver:
                 track.update(header, time, offset)
         elif detected:
             self.tracks[header.node] = Track(header, time, offset, self.link.period)
-        self.counts[f"{NODE_NAMES[header.node]} {'detected' if detected else 'predicted'}"] += 1
+        name = NODE_NAMES[header.sender]
+        self.counts[f"{name} {'detected' if detected else 'predicted'}"] += 1
         self._latest[header.node] = header.cycle, time
         if detected and max(symbols.noise.max(), symbols.header_noise.max()) < 1 / _UNOBSCURED_SNR:
             self._skip_search(round(time) + self.link.waveform.length - self.kind.search_reach)
@@ -205,8 +207,18 @@ class BurstReceiver:
         damaged = np.count_nonzero(symbols.noise > _DAMAGED * symbols.noise.min()) / symbols.noise.size
         gain_db, snr_db = 10 * math.log10(symbols.power + 1e-80), -10 * math.log10(symbols.mean_noise)
         report = BurstReport(
-            *(NODE_NAMES[header.node], header.cycle, *header.runs, detected, time / self._rate),
-            *(offset * self._rate, math.degrees(symbols.phase_drift), gain_db, gain_db - snr_db, snr_db, damaged),
+            node=name,
+            cycle=header.cycle,
+            run1=header.run1,
+            run2=header.run2,
+            detected=detected,
+            seconds=time / self._rate,
+            offset_hz=offset * self._rate,
+            phase_drift_degrees=math.degrees(symbols.phase_drift),
+            gain_db=gain_db,
+            noise_db=gain_db - snr_db,
+            snr_db=snr_db,
+            damaged=damaged,
         )
         return Burst(header, time, symbols.frames, symbols.noise, symbols.mean_noise, report)
 

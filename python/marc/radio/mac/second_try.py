@@ -53,9 +53,13 @@ def tried_without(bursts: list[tuple[int, int]], decoded: Decoded, link: AirForm
 
 def _dispensable(cycle: Cycle, source: int, link: AirFormat) -> Iterator[int]:
     most_noise, other = _BEYOND_ANY_CODE * link.noise_at_capacity, 1 - source
-    is_strong = {node: burst.mean_noise < most_noise for node, burst in cycle.bursts.items()}
-    if source in cycle.bursts and cycle.includes(source):
-        if is_strong[source]:
-            yield RELAY
-        if is_strong[RELAY] and (is_strong.get(other) or not cycle.includes(other)):
-            yield source
+    direct, relayed = cycle.bursts.get(source), cycle.relayed(source)
+    if direct is None or relayed is None:
+        return
+    if direct.mean_noise < most_noise:
+        yield RELAY
+    knows_the_other = not relayed.header.runs[other] or (
+        other in cycle.bursts and cycle.bursts[other].mean_noise < most_noise
+    )
+    if relayed.mean_noise < most_noise and knows_the_other:
+        yield source

@@ -34,7 +34,7 @@ MAX_DELAY = 63
 class BurstHeader(NamedTuple):
     profile: int  # 0 for settings that are no shipped profile
     digest: int  # of the settings, so that a mismatch shows
-    node: int
+    node: int  # a relay with a slot for each source is node 2 in the first, and 3 in the second
     delay: int  # cycles by which the relay's answer follows
     run1: int  # of source 1, if its frames are in this burst; otherwise 0
     run2: int
@@ -43,6 +43,10 @@ class BurstHeader(NamedTuple):
     @property
     def runs(self) -> tuple[int, int]:
         return self.run1, self.run2
+
+    @property
+    def sender(self) -> int:
+        return min(self.node, RELAY)
 
     def symbols(self) -> Samples:
         number = 0
@@ -69,8 +73,7 @@ class BurstHeader(NamedTuple):
         for width in reversed(_WIDTHS):
             number, value = divmod(number, 1 << width)
             values.append(value)
-        header = BurstHeader(*reversed(values))
-        return header if header.node <= RELAY else None
+        return BurstHeader(*reversed(values))
 
 
 _UNIT_GAIN, _UNIT_NOISE = np.ones((1, LANES), np.complex64), np.ones(LANES, np.float32)

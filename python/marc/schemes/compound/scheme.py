@@ -41,7 +41,7 @@ class Compound(TwoSourceScheme):
         self.transmitters[RELAY] = self.transmitters[RELAY]._replace(side_rows=side_rows)
 
     def forward(self, heard: Sequence[Observation]) -> Transmission:
-        sources = [CodeBitsAtRelay(heard[s], self.codecs[s], self.settings.crc_bits) for s in SOURCES]
+        sources = [CodeBitsAtRelay(heard[s], self.frames[s], self.codecs[s], self.settings.crc_bits) for s in SOURCES]
         bits, errors, included = self.ask_strategy(sources, heard[0].soft.shape[1])
         qualities = map(self._link_quality, heard, errors, included)
         flags = included if self.settings.relay_selects else ()

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal
 from pydantic import Field, model_validator
 from typing_extensions import Self
 
+from ...coding.codes import parse_code
 from ...coding.convolutional import ConvolutionalCode
 from ...errors import InputError
 from ..two_source.settings import TwoSourceScenario
@@ -46,6 +47,8 @@ class CompoundScenario(TwoSourceScenario):
     @model_validator(mode="after")
     def _has_a_product_trellis(self) -> Self:
         code = self.channel_code
+        if code != parse_code(self.code):
+            raise InputError("code_rate: scheme compound needs its code whole, for the product trellis; allowed: unset")
         if not isinstance(code, ConvolutionalCode) or code.states > _MAX_STATES or len(code.taps) > _MAX_OUTPUTS:
             raise InputError(
                 f"code: {self.code} has too large a product trellis; allowed: a convolutional code with up to "

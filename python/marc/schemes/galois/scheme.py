@@ -37,7 +37,10 @@ class Galois(TwoSourceScheme):
     settings: GaloisScenario
 
     def __init__(self, settings: GaloisScenario) -> None:
-        codes = [settings.channel_code, parse_code(settings.source2_code or settings.code)]
+        codes = [
+            settings.channel_code,
+            parse_code(settings.source2_code) if settings.source2_code else settings.channel_code,
+        ]
         q = settings.field_bits
         self._length = -(-max(code.length(settings.info_bits) for code in codes) // q) * q
         super().__init__(settings, codes, self._length, side_rows=(0, 2 * settings.relay_selects))
@@ -49,7 +52,9 @@ class Galois(TwoSourceScheme):
         if self.settings.drops:
             words, included = self._codewords_that_pass(heard)
         else:
-            sources = [CodeBitsAtRelay(heard[s], self.codecs[s], self.settings.crc_bits) for s in SOURCES]
+            sources = [
+                CodeBitsAtRelay(heard[s], self.frames[s], self.codecs[s], self.settings.crc_bits) for s in SOURCES
+            ]
             words, _, included = self.ask_strategy(sources, heard[0].soft.shape[1])
         interleaved = [self._interleaved(s, words[s], np.zeros((1, 1), np.uint8)) for s in SOURCES]
         symbols = self.frames[RELAY].modulate(self._network.encode(interleaved))

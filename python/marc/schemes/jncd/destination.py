@@ -1,15 +1,16 @@
 """The joint network and channel decoder: the paper's Algorithms 1 and 2."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...arrays import Bits, Flags, Reals, Soft
 from ...channel.nodes import RELAY, SOURCES
+from ...coding.code import Extrinsic
 from ...coding.codec import Codec
-from ...coding.soft import combine
+from ...coding.soft import combine, decide
 from ...network.selection import about_source, as_encoded
 from ...relaying.learning import prior_weights
 from ..stopping import iterate, proven_or_settled
@@ -31,6 +32,10 @@ class Beliefs(NamedTuple):
     included: Flags | None  # by source and frame: whether the relay's frame includes it
     from_network: Sequence[Soft] = ()
     from_decoder: Sequence[Soft] = ()  # on code bits
+    within_decoder: Sequence[Any] = (None, None, None)  # the states of decoders that can go on where they stopped
+
+
+Step = Callable[[Beliefs, int], tuple[Beliefs, list[Soft]]]  # one iteration, and each source's posteriors after it
 
 
 class JointDecoder:
@@ -38,22 +43,52 @@ class JointDecoder:
         self, settings: JncdScenario, codec: Codec, network: NetworkEncoder, estimator: DecisionDirectedEstimator
     ) -> None:
         self._settings = settings
-        self._decode = codec.decode
+        self._codec = codec
         self._network_encoder = network
         self._estimator = estimator
 
-    def decode(self, received: list[Observation], reported_error: Reals) -> Bits:
-        """Decisions by source, bit and frame, from each node's frames and the Pe that the relay reported."""
+    def decode(self, received: list[Observation], reported_error: Reals, wanted: Sequence[int] = SOURCES) -> Bits:
+        """Decisions on the `wanted` sources, by bit and frame, from each node's frames and the relay's reported Pe."""
         settings = self._settings
-        step = self._algorithm_1 if settings.algorithm == 1 else self._algorithm_2
-        iterations, prior = settings.iterations, None
         if not settings.has_relay:
-            step, iterations = self._direct_links_alone, iterations if self._estimator.active else 1
-        elif settings.learn_relay_error:
-            prior = prior_weights(reported_error if settings.reports else None, len(reported_error))
-        finished = proven_or_settled(settings.crc_bits, len(SOURCES)) if settings.stops_early else None
+            return self.decode_apart(received)
+        prior = (
+            prior_weights(reported_error if settings.reports else None, len(reported_error))
+            if settings.learns_pe
+            else None
+        )
         beliefs = Beliefs(received, reported_error[None], prior, _included(received[RELAY]))
-        return iterate(beliefs, step, iterations, finished)
+        return self._iterate(beliefs, self._algorithm_1 if settings.algorithm == 1 else self._algorithm_2, wanted)
+
+    def decode_apart(self, received: list[Observation]) -> Bits:
+        """Each source from its own frames alone."""
+        if not self._estimator.active:
+            return np.stack([decide(self._codec.decode(received[s].soft).info) for s in SOURCES])
+        no_error = np.zeros_like(received[0].estimate.noise)
+        return self._iterate(Beliefs(received[:RELAY], no_error, None, None), self._direct_links_alone, SOURCES)
+
+    def _iterate(self, beliefs: Beliefs, step: Step, wanted: Sequence[int]) -> Bits:
+        def step_for_the_wanted(beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
+            beliefs, posteriors = step(beliefs, iteration)
+            return beliefs, [posteriors[source] for source in wanted]
+
+        settings = self._settings
+        finished = proven_or_settled(settings.crc_bits, len(wanted)) if settings.stops_early else None
+        return iterate(beliefs, step_for_the_wanted, settings.iterations, finished)
+
+    def _decode(
+        self, beliefs: Beliefs, channels: Sequence[Soft], priors: Sequence[Soft] = (), *, code_bits: bool = True
+    ) -> tuple[Beliefs, list[Extrinsic]]:
+        """A decoder that stops early keeps its messages, and spreads its passes over the joint iterations."""
+        code, decoded, states = self._codec.code, [], list(beliefs.within_decoder)
+        for node, (channel, prior) in enumerate(zip_longest(channels, priors)):
+            if code.stops_early:
+                for _ in range(-(-code.passes // self._settings.iterations)):
+                    found, states[node] = self._codec.resume(channel, prior, states[node], code_bits=code_bits)
+            else:
+                found = self._codec.decode(channel, prior, code_bits=code_bits)
+            decoded.append(found)
+        return beliefs._replace(from_decoder=[found.code for found in decoded], within_decoder=states), decoded
 
     def learned_error(self, received: list[Observation]) -> Reals:
         """The relay's Pe as it looks after one round of decoding, for displays."""
@@ -66,13 +101,12 @@ class JointDecoder:
         """Three channel decoders, then the network decoder on information bits: the rule of equation 6."""
         if iteration and self._estimator.active:
             beliefs = self._refine(beliefs, beliefs.from_decoder)
-        decoded = [
-            self._decode(received.soft, prior, code_bits=self._estimator.active)
-            for received, prior in zip_longest(beliefs.received, beliefs.from_network)
-        ]
+        channels = [received.soft for received in beliefs.received]
+        beliefs, decoded = self._decode(beliefs, channels, beliefs.from_network, code_bits=self._estimator.active)
         messages, error = self._network(beliefs, iteration, [decoded[s].info for s in SOURCES], decoded[RELAY].info)
-        beliefs = beliefs._replace(error=error, from_network=messages, from_decoder=[d.code for d in decoded])
-        return beliefs, [combine(decoded[s].info, messages[s]) for s in SOURCES]
+        return beliefs._replace(error=error, from_network=messages), [
+            combine(decoded[s].info, messages[s]) for s in SOURCES
+        ]
 
     def _algorithm_2(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
         """The network decoder on code bits, then two channel decoders: the rule of equation 10."""
@@ -82,15 +116,14 @@ class JointDecoder:
         soft = [received.soft for received in beliefs.received]
         sources = [combine(soft[s], beliefs.from_decoder[s]) if iteration else soft[s] for s in SOURCES]
         messages, error = self._network(beliefs, iteration, sources, soft[RELAY])
-        decoded = [self._decode(combine(soft[s], messages[s]), code_bits=True) for s in SOURCES]
-        beliefs = beliefs._replace(error=error, from_network=messages, from_decoder=[d.code for d in decoded])
-        return beliefs, [d.info for d in decoded]
+        beliefs, decoded = self._decode(beliefs, [combine(soft[s], messages[s]) for s in SOURCES])
+        return beliefs._replace(error=error, from_network=messages), [d.info for d in decoded]
 
     def _direct_links_alone(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
         if iteration:
             beliefs = self._refine(beliefs, beliefs.from_decoder)
-        decoded = [self._decode(beliefs.received[s].soft, code_bits=self._estimator.active) for s in SOURCES]
-        return beliefs._replace(from_decoder=[d.code for d in decoded]), [d.info for d in decoded]
+        beliefs, decoded = self._decode(beliefs, [received.soft for received in beliefs.received])
+        return beliefs, [d.info for d in decoded]
 
     def _refine(self, beliefs: Beliefs, extrinsics: Sequence[Soft]) -> Beliefs:
         received = [self._estimator.refine(node, beliefs.received[node], e) for node, e in enumerate(extrinsics)]

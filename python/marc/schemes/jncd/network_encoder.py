@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Bits, Indices, Reals, Soft
+from ...arrays import LLRS, Bits, Indices, Reals, Soft
 from ...channel.nodes import NODE_NAMES, RELAY, SOURCES
 from ...coding.interleaver import gather
+from ...coding.soft import from_llrs, neutral
 from ...modem.frame import Frame
 from ...network.xor import flip, noisy_xor_check, syndrome
 from ...relaying.error_probability import either_wrong
@@ -28,7 +29,7 @@ class NetworkEncoder:
                 return stratified_permutation(label, frames[RELAY].class_of_bit)
             return random_permutation(label, bits)
 
-        self.orders = order(0), order(1)
+        self.orders, self._relay_bits = (order(0), order(1)), frames[RELAY].code_bits
         self._in_order = np.arange(bits, dtype=np.int32)
         self._groups: Indices | None = None
 
@@ -42,6 +43,15 @@ class NetworkEncoder:
 
     def encode(self, first: Bits, second: Bits) -> Bits:
         return np.asarray(gather(first, self.orders[0]) ^ gather(second, self.orders[1]))
+
+    def encode_soft(self, first: Reals, second: Reals) -> Reals:
+        """The LLRs of the relay's bits, from the sources'. A check says that of a bit which is unknown."""
+        sources = [from_llrs("a relay's LLRs", llrs, LLRS) for llrs in (first, second)]
+        unknown, no_error = (
+            np.zeros((self._relay_bits, first.shape[1]), LLRS),
+            np.zeros((1, first.shape[1]), np.float32),
+        )
+        return self.check(sources, unknown, no_error)[RELAY]
 
     def check(self, sources: Sequence[Soft], relayed: Soft, error: Reals) -> list[Soft]:
         """Network decoding: the message to each source and to the relay's bits from the other two."""
@@ -61,6 +71,35 @@ class NetworkEncoder:
             unexplained = flip(disagreement, known, self._block_of_bit[other]) if len(known) else disagreement
             errors[source] = learn_error_probability(unexplained, prior, self._bits_of_block[source])
         return np.concatenate(errors)
+
+
+class RedundancyEncoder(NetworkEncoder):
+    """`relay_redundancy`: the XOR of the first half of the sources' bits, then each one's bits that it did not send.
+
+    A source's soft bits are those that it sent, followed by those that only the relay sends.
+    """
+
+    def __init__(self, settings: JncdScenario, frames: Sequence[Frame]) -> None:
+        self._sent, own = frames[0].code_bits, frames[0].soft_bits - frames[0].code_bits
+        self._shared = self._sent - 2 * own
+        self._own_rows = [slice(self._shared + source * own, self._shared + (source + 1) * own) for source in SOURCES]
+        super().__init__(settings.derive(interleaver="random"), frames, self._shared)
+
+    @staticmethod
+    def own_bits(sent_bits: int) -> int:
+        return sent_bits // 4
+
+    def encode(self, first: Bits, second: Bits) -> Bits:
+        return np.concatenate([super().encode(first, second), first[self._sent :], second[self._sent :]])
+
+    def check(self, sources: Sequence[Soft], relayed: Soft, error: Reals) -> list[Soft]:
+        shared = super().check([soft[: self._shared] for soft in sources], relayed[: self._shared], error)
+        nothing = neutral((self._sent - self._shared, relayed.shape[1]), relayed.dtype.type)
+        to_sources = [np.concatenate([shared[s], nothing, flip(relayed[self._own_rows[s]], error)]) for s in SOURCES]
+        return [*to_sources, np.concatenate([shared[RELAY], *(flip(soft[self._sent :], error) for soft in sources)])]
+
+    def learn(self, sources: Sequence[Soft], relayed: Soft, prior: Reals, previous: Reals) -> Reals:
+        return super().learn([soft[: self._shared] for soft in sources], relayed[: self._shared], prior, previous)
 
 
 def _members(block_of_bit: Indices, blocks: int) -> Indices:

@@ -4,12 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Reals, Soft
+from ...arrays import Bits, Reals, Soft
+from ...coding.code import Extrinsic
 from ...coding.convolutional import ConvolutionalCode
+from ...coding.crc import crc_passes
+from ...coding.soft import combine, decide
+from ...coding.uncoded import Uncoded
 from ...errors import InputError
-from ...modem.frame import Frame
 from ...relaying import error_probability as formulas
 from ...relaying.strategy import Decision
+from ..stopping import some_frames
 from ..two_source.at_relay import CodeBitsAtRelay
 from .estimator import DecisionDirectedEstimator
 from .settings import JncdScenario
@@ -20,20 +24,36 @@ class JncdAtRelay(CodeBitsAtRelay):
     """Under Algorithm 1 its decisions are on information bits."""
 
     source: int
-    frame: Frame
     estimator: DecisionDirectedEstimator
     settings: JncdScenario
 
     def decode(self) -> Decision:
-        soft = self.observation.soft
-        if self.estimator.active:
-            soft = self.estimator.refine(
-                self.source, self.observation, self.codec.decode(soft, code_bits=True).code
-            ).soft
-        if self.settings.algorithm == 2:
-            return self._decoded(soft)
-        info = self.codec.decode(soft).info
-        return self._decision(info, info)
+        if not self.estimator.active:
+            soft, found = self.observation.soft, self._extrinsic(self.observation.soft)
+        elif self.codec.code.stops_early and self.crc_bits:
+            soft, found = self._refined_where_it_fails()
+        else:
+            first = self.codec.decode(self.observation.soft, code_bits=True)
+            soft = self.estimator.refine(self.source, self.observation, first.code).soft
+            found = self._extrinsic(soft)
+        return self._decision(combine(soft, found.code) if self.settings.algorithm == 2 else found.info, found.info)
+
+    def _extrinsic(self, soft: Soft) -> Extrinsic:
+        return self.codec.decode(soft, code_bits=self.settings.algorithm == 2)
+
+    def _refined_where_it_fails(self) -> tuple[Soft, Extrinsic]:
+        """Most frames pass after a few iterations, and need no better look."""
+        soft = self.observation.soft.copy()
+        found, _ = self.codec.resume(soft, None, None, code_bits=True)
+        failed = np.flatnonzero(~crc_passes(decide(found.info), self.crc_bits))
+        if len(failed):
+            refined = self.estimator.refine(self.source, *some_frames((self.observation, found.code), failed)).soft
+            soft[:, failed] = refined
+            found.info[:, failed], found.code[:, failed] = self.codec.decode(refined, code_bits=True)
+        return soft, found
+
+    def _reencoded(self, info: Soft | None) -> Bits:
+        return decide(info) if self.settings.algorithm == 1 and info is not None else super()._reencoded(info)
 
     def demodulate(self) -> Decision:
         if self.settings.algorithm == 1:
@@ -43,10 +63,11 @@ class JncdAtRelay(CodeBitsAtRelay):
 
     def _error_probability(self, posterior: Soft) -> Reals:
         settings = self.settings
-        if settings.relay_error == "blind":
+        if settings.relay_error == "blind" or not settings.has_pe:
             return np.zeros(posterior.shape[1], np.float32)
         if settings.relay_error == "formula" and settings.has_error_formula:
-            return self._code_bit_formula() if settings.algorithm == 2 else self._info_bit_formula()
+            is_uncoded = settings.algorithm == 2 or isinstance(self.codec.code, Uncoded)
+            return self._code_bit_formula() if is_uncoded else self._info_bit_formula()
         return super()._error_probability(posterior)
 
     def _code_bit_formula(self) -> Reals:

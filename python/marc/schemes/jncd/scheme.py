@@ -1,7 +1,6 @@
 """The `jncd` nodes, put together from their parts."""
 
 import copy
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,30 +8,28 @@ from typing import Any
 import numpy as np
 from typing_extensions import Self
 
-from ...arrays import Bits, Flags, Reals
+from ...arrays import Bits, Flags, Reals, Samples
+from ...channel.link import Link
 from ...channel.nodes import RELAY, SOURCES
 from ...channel.signals import Reception, Transmission
 from ...coding.crc import append_crc
+from ...coding.ldpc.code import NrLdpcCode
 from ...config.registry import register
-from ...errors import InputError
+from ...relaying.analog import expected, with_matching_pilots
 from ...relaying.error_probability import either_wrong
-from ...relaying.header import Header
+from ...relaying.strategy import Forwarded
 from ..arguments import checked_payload, checked_receptions
 from ..on_air import AirScheme
-from ..two_source.observations import Estimate, Observation
+from ..scheme import Phase, Slot, Transmitter
+from ..two_source.observations import Estimate, Observation, combined
 from ..two_source.scheme import TwoSourceScheme
+from . import air_settings
 from .destination import JointDecoder
 from .estimator import DecisionDirectedEstimator
-from .network_encoder import NetworkEncoder
+from .network_encoder import NetworkEncoder, RedundancyEncoder
 from .relay import JncdAtRelay
+from .report import ReportFormat, flags_of
 from .settings import JncdScenario
-
-# The relay's side information: its Pe in row 0; then, if it may leave sources out, a flag for each.
-_PE_AND_FLAGS = 1 + len(SOURCES)
-_AIR_KEYS = (
-    *("code", "info_bits", "crc_bits", "modulation", "fading_blocks"),
-    *("pilots", "algorithm", "header_bits", "header_scale", "interleaver"),
-)
 
 
 @register("jncd")
@@ -42,8 +39,9 @@ class Jncd(TwoSourceScheme, AirScheme):
     Subclass it to change a node; the subclass runs in every engine, and on the air. The relay is handed a
     `Reception` from each source, and the destination one from each source and then the relay's. With
     `header_bits: exact`, as in `paper`, row 0 of the `side` that `relay` returns is its error probability Pe. On the
-    air, or if the strategy selects, rows 1 and 2 say whether each source is included. So change what the inherited
-    method returns, as in `sent._replace(symbols=...)`.
+    air, or if the strategy selects, rows 1 and 2 say whether each source is included. With `network_coding: false`
+    all of it comes twice, for each source's slot. So change what the inherited method returns, as in
+    `sent._replace(symbols=...)`.
 
     Args:
         settings: A `Scenario` with the keys of `jncd`.
@@ -61,24 +59,56 @@ class Jncd(TwoSourceScheme, AirScheme):
     settings: JncdScenario
 
     def __init__(self, settings: JncdScenario) -> None:
-        code = settings.channel_code
-        code_bits = code.length(settings.info_bits)
-        genie_rows = code_bits if settings.relay_error == "genie" else 0
-        relay_rows = _PE_AND_FLAGS if settings.relay_selects else int(settings.header_bits == "exact")
+        code, extended = settings.channel_code, None
+        code_bits = soft_bits = code.length(settings.info_bits)
+        if settings.sends_redundancy and isinstance(code, NrLdpcCode):
+            extended = code.block(settings.info_bits).extended(RedundancyEncoder.own_bits(code_bits))
+            soft_bits = len(extended.sent)
+        self._has_genie = settings.relay_error == "genie" and (settings.has_pe or not settings.has_relay)
         super().__init__(
             settings,
             [code, code],
             code_bits,
-            side_rows=(genie_rows, relay_rows),
+            side_rows=(soft_bits * self._has_genie, 0),
             header_bits=settings.header_symbols,
-            stratified=settings.interleaver == "dealt",
+            interleaver=settings.interleaver,
+            extended=extended,
         )
         self._is_on_air = False
-        self._header = Header(settings.header_symbols, settings.header_scale)
-        self._encoded_bits = settings.info_bits if settings.algorithm == 1 else code_bits
-        self._network_encoder = NetworkEncoder(settings, self.frames, self._encoded_bits)
+        self._relay_slots = 1 if settings.network_coding or not settings.has_relay else len(SOURCES)
+        self._lay_out_the_relays_slots()
+        self._encoded_bits = settings.info_bits if settings.algorithm == 1 else soft_bits
+        self._network_encoder = (
+            RedundancyEncoder(settings, self.frames)
+            if extended
+            else NetworkEncoder(settings, self.frames, self._encoded_bits)
+        )
         self._estimator = DecisionDirectedEstimator(settings, self.frames)
         self.joint_decoder = JointDecoder(settings, self.codecs[0], self._network_encoder, self._estimator)
+
+    def _lay_out_the_relays_slots(self) -> None:
+        """Each has a whole frame, and fades of its own."""
+        frame, slots = self.frames[RELAY], self._relay_slots
+        self._report = ReportFormat(self.settings, frame, is_on_air=self._is_on_air)
+        symbols = slots * frame.length
+        relay = Transmitter(symbols, slots * self._report.side_rows, symbols * self.settings.has_relay)
+        blocks = np.concatenate([frame.gain_of_row + slot * frame.gains for slot in range(slots)])
+        self.transmitters = [*self.transmitters[:RELAY], relay]
+        self.links = [*self.links[:-1], replace(self.links[-1], block_of_symbol=blocks)]
+        self.channel_uses = round(sum(transmitter.energy for transmitter in self.transmitters))
+
+    @property
+    def schedule(self) -> list[Slot]:
+        return [*super().schedule[:RELAY], *[Slot(self.frames[RELAY].length, (RELAY,))] * self._relay_slots]
+
+    def phases(self, link: Link) -> list[Phase]:
+        slots = self._relay_slots if RELAY in link.transmitters else 1
+        return [
+            Phase(slots * uses, nodes, nominal and slots * nominal) for uses, nodes, nominal in super().phases(link)
+        ]
+
+    def report_rows(self, node: int) -> int:
+        return self._report.rows if node == RELAY else super().report_rows(node)
 
     # The source
 
@@ -89,7 +119,7 @@ class Jncd(TwoSourceScheme, AirScheme):
         """A source's data symbols. For a genie, the bits that the relay should have decided go with them."""
         codewords = self.encode(index, payload)
         symbols = self.frames[index].map(codewords)
-        if self.settings.relay_error != "genie":
+        if not self._has_genie:
             return Transmission.of(symbols)
         truth = codewords.astype(np.float32)
         if self.settings.algorithm == 1:
@@ -102,93 +132,134 @@ class Jncd(TwoSourceScheme, AirScheme):
     # The relay
 
     def forward(self, heard: Sequence[Observation]) -> Transmission:
-        return self.insert_header(self.insert_pilots(RELAY, self.map_at_relay(heard)))
+        forwarded = self._decide(heard)
+        if self.settings.relay_forwards == "samples":
+            slots = [self._amplified(source, forwarded) for source in SOURCES]
+        else:
+            parts = [forwarded] if self._relay_slots == 1 else [forwarded.leaving_out(~_only(s)) for s in SOURCES]
+            slots = [self.insert_header(self.insert_pilots(RELAY, self._mapped(part, heard))) for part in parts]
+        return slots[0] if len(slots) == 1 else Transmission(*map(np.concatenate, zip(*slots, strict=True)))
 
     def map_at_relay(self, received: Sequence[Observation]) -> Transmission:
         """The relay's data symbols, with its Pe and any flags beside them."""
+        return self._mapped(self._decide(received), received)
+
+    def insert_header(self, frame: Transmission) -> Transmission:
+        """Moves the relay's Pe from beside its frame to where `header_bits` puts it, and its flags into the pilots."""
+        return self._report.insert(frame)
+
+    def _decide(self, received: Sequence[Observation]) -> Forwarded:
         settings, codec = self.settings, self.codecs[0]
         sources = [
-            JncdAtRelay(received[s], codec, settings.crc_bits, s, self.frames[s], self._estimator, settings)
+            JncdAtRelay(received[s], self.frames[s], codec, settings.crc_bits, s, self._estimator, settings)
             for s in SOURCES
         ]
         forwarded = self.ask_strategy(sources, received[0].soft.shape[1], self._encoded_bits)
         if self._is_on_air:
             forwarded = forwarded.leaving_out(~np.array([own.estimate.gains.any(axis=0) for own in received]))
+        return forwarded
+
+    def _mapped(self, forwarded: Forwarded, received: Sequence[Observation]) -> Transmission:
+        frame, flags = self.frames[RELAY], forwarded.included if self._report.has_flags else ()
+        if self.settings.relay_forwards == "llrs":
+            return Transmission.of(*expected(frame, self._network_encoder.encode_soft(*forwarded.bits)), *flags)
         encoded = self._network_encoder.encode(*forwarded.bits)
-        if settings.relay_error == "genie":
+        if self._has_genie:
             truth = (received[s].estimate.side.astype(np.uint8) & forwarded.included[s] for s in SOURCES)
             error = (encoded != self._network_encoder.encode(*truth)).mean(axis=0)
         else:
             error = either_wrong(*forwarded.error_probability)
-        symbols = self.frames[RELAY].map(codec.encode(encoded) if settings.algorithm == 1 else encoded)
-        flags = forwarded.included if self.transmitters[RELAY].side_rows == _PE_AND_FLAGS else ()
+        symbols = frame.map(self.codecs[0].encode(encoded) if self.settings.algorithm == 1 else encoded)
+        if not self.settings.relay_errs:
+            symbols *= forwarded.included.any(axis=0)  # with nothing to say, it is silent
         return Transmission.of(symbols, np.minimum(error, 0.5), *flags)
 
-    def insert_header(self, frame: Transmission) -> Transmission:
-        """Moves the relay's Pe from beside its frame to where `header_bits` puts it."""
-        if self.settings.header_bits == "exact":
-            return frame
-        frame.symbols[self.frames[RELAY].header_rows] = self._header.write(frame.side[0])
-        if not self._is_on_air:
-            frame.side[0] = 0  # it must not reach the destination unharmed
-        return frame._replace(side=frame.side[: self.transmitters[RELAY].side_rows])
+    def _amplified(self, source: int, forwarded: Forwarded) -> Transmission:
+        analog = forwarded.bits[source]
+        side = (
+            np.vstack([analog.noise_share[:1], forwarded.included & _only(source)])
+            if self._is_on_air
+            else analog.noise_share
+        )
+        return Transmission.of(with_matching_pilots(self.frames[source], analog), side[: self._report.side_rows])
 
     # The destination
 
     def destination(self, heard: Sequence[Reception]) -> Bits:
-        received = self._observe_all(heard)
-        return self.joint_decoder.decode(received, self.extract_header(received[RELAY].estimate))
+        *direct, relayed = checked_receptions(self, heard)
+        slots = self._by_slot(relayed)
+        if self.settings.relay_forwards == "samples":
+            both = [(self.estimate(s, direct[s]), self.estimate(RELAY, slots[s])) for s in SOURCES]
+            rows = self.frames[0].gain_rows(both[0][0].gains)
+            return self.joint_decoder.decode_apart([self.demap(s, combined(*both[s], rows)) for s in SOURCES])
+        observed = [self.observe(source, direct[source]) for source in SOURCES]
+        if len(slots) == 1:
+            return self._decode_jointly(observed, self.estimate(RELAY, relayed))
+        # Each slot is a network code that leaves the other source out.
+        return np.concatenate([self._decode_jointly(observed, self.estimate(RELAY, slots[s]), s) for s in SOURCES])
+
+    def estimate(self, node: int, heard: Reception) -> Estimate:
+        if node != RELAY:
+            return super().estimate(node, heard)
+        heard = self._report.extract(heard)
+        if self.settings.relay_forwards == "bits" or not self.settings.pilots:
+            return super().estimate(node, heard)
+        pilots = np.full(heard.gains.shape, self.settings.pilots, np.float32)  # an analog frame's gains rest on its own
+        return Estimate(heard.samples, heard.noise, heard.gains, pilots, heard.side)
 
     def extract_header(self, relayed: Estimate) -> Reals:
         """The relay's Pe as it arrived; zero if none was sent."""
-        if self.settings.header_bits == "exact":
-            return np.asarray(relayed.side[0])
-        rows = self.frames[RELAY].header_rows
-        if not len(rows):
-            return np.zeros_like(relayed.noise)
-        return self._header.read(
-            relayed.samples[rows], relayed.gains[self.frames[RELAY].gain_rows(relayed.gains)[rows]]
+        return self._report.error_probability(relayed)
+
+    def _by_slot(self, relayed: Reception) -> list[Reception]:
+        slots, (samples, noise, gains, side) = self._relay_slots, relayed
+        parts = zip(np.split(samples, slots), np.split(gains, slots), np.split(side, slots), strict=True)
+        return [Reception(samples, noise, gains, side) for samples, gains, side in parts]
+
+    def _decode_jointly(self, direct: list[Observation], relayed: Estimate, only: int | None = None) -> Bits:
+        error = self.extract_header(relayed)
+        if only is not None:
+            relayed = relayed._replace(side=np.vstack([error, flags_of(relayed.side) & _only(only)], dtype=np.float32))
+        return self.joint_decoder.decode(
+            [*direct, self.demap(RELAY, relayed)], error, SOURCES if only is None else [only]
         )
 
-    def _observe_all(self, heard: Sequence[Reception]) -> list[Observation]:
-        return [self.observe(node, reception) for node, reception in enumerate(checked_receptions(self, heard))]
+    def equalised(self, node: int, reception: Reception) -> Samples:
+        return super().equalised(node, self._by_slot(reception)[0] if node == RELAY else reception)
 
     # On the air
 
     @classmethod
     def settings_on_air(cls, settings: JncdScenario) -> JncdScenario:
-        if settings.relay_error == "genie":
-            raise InputError(
-                "relay_error: genie needs the true bits, which no radio has; allowed: formula, posterior, blind"
-            )
-        if settings.fading == "fast":
-            raise InputError("fading: fast has no air format; allowed: block, awgn")
-        if settings.header_bits != "exact":
-            return settings
-        logging.getLogger(__name__).warning(
-            "header_bits: exact cannot go on the air, and becomes header_bits: 0 with learn_relay_error: true. "
-            "The destination learns the relay's Pe, so relay_error does not reach it."
-        )
-        return settings.derive(header_bits=0, learn_relay_error=True)
+        return air_settings.nearest_on_air(settings)
 
     def air_keys(self) -> dict[str, Any]:
-        return {key: getattr(self.settings, key) for key in _AIR_KEYS} | {"fading_blocks": self.settings.blocks}
+        return air_settings.shared_keys(self.settings)
 
     def behind_front_end(self, pilots_per_frame: float) -> Self:
         scheme = copy.copy(self)
         scheme._is_on_air, scheme.gain_weight = True, pilots_per_frame
+        scheme._lay_out_the_relays_slots()
         scheme.links = [
             replace(link, block_of_symbol=np.arange(link.length, dtype=np.int32), reveals_gains=True)
-            for link in self.links
+            for link in scheme.links
         ]
-        scheme.transmitters = [*self.transmitters[:RELAY], self.transmitters[RELAY]._replace(side_rows=_PE_AND_FLAGS)]
         return scheme
 
     def included_in(self, relayed: Transmission) -> Flags:
-        return np.asarray(relayed.side[1:] > 0)
+        flags = np.any([flags_of(side) for side in np.split(relayed.side, self._relay_slots)], axis=0)
+        return np.asarray(flags | self.settings.flags_in_frames)
 
     def relay_side(self, included: Flags) -> Reals:
-        return np.vstack([np.zeros(included.shape[1]), included], dtype=np.float32)
+        return np.vstack([np.zeros(included.shape[1]), included] * self._relay_slots, dtype=np.float32)
 
     def relay_error_probability(self, received: Sequence[Reception]) -> Reals:
-        return self.joint_decoder.learned_error(self._observe_all(received))
+        if not self.settings.has_pe or self._relay_slots > 1:
+            return np.zeros_like(received[0].noise)
+        checked = checked_receptions(self, received)
+        return self.joint_decoder.learned_error([self.observe(node, own) for node, own in enumerate(checked)])
+
+
+def _only(source: int) -> Flags:
+    """A column of flags by source."""
+    return np.asarray(np.arange(len(SOURCES))[:, None] == source)

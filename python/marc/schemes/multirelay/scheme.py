@@ -40,7 +40,8 @@ class Multirelay(Scheme):
 
         def link(receiver: int, gains_db: list[float], uses: int, antennas: int) -> Link:
             one_block, fades = np.zeros(uses, np.int32), settings.fading != "awgn"
-            return Link(receiver, tuple(range(len(gains_db))), tuple(gains_db), one_block, fades, antennas=antennas)
+            senders = tuple(range(len(gains_db)))
+            return Link(receiver, senders, tuple(gains_db), one_block, fades, True, antennas, settings.rician_k)
 
         into_relay, from_relay = settings.relay_gains_db()
         direct = [settings.direct_gain_db(source) for source in range(self.sources)]

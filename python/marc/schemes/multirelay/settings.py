@@ -55,7 +55,7 @@ class MultirelayScenario(Scenario):
         return _systematic("relay_code", self.relay_code)
 
     @property
-    def code_rate(self) -> float:
+    def nominal_rate(self) -> float:
         return self.turbo_code.rate
 
     @property
@@ -106,6 +106,8 @@ class MultirelayScenario(Scenario):
                 )
         if self.fading == "fast" or (self.fading == "block" and self.fading_blocks > 1):
             raise InputError("scheme multirelay fades slowly; allowed: fading: awgn, or block with fading_blocks: 1")
+        if self.given_rate:
+            raise InputError("code_rate: scheme multirelay fits its turbo code to its slots; allowed: unset")
         if not self.crc_bits:
             raise InputError("crc_bits: 0 leaves the relays no way to tell what they decoded; allowed: 16, 32")
         if self.info_bits % self.field_bits or not 32 <= self.info_bits <= _MAX_INFO_BITS:

@@ -5,11 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from ...arrays import Flags, Reals, Soft
+from ...arrays import Bits, Flags, Reals, Soft
 from ...coding.codec import Codec
 from ...coding.crc import crc_passes
 from ...coding.soft import combine, decide, error_probability
 from ...errors import InputError
+from ...modem.frame import Frame
+from ...relaying.analog import AnalogFrame, amplified
 from ...relaying.strategy import Decision, SourceAtRelay
 from .observations import Observation
 
@@ -17,6 +19,7 @@ from .observations import Observation
 @dataclass(frozen=True)
 class CodeBitsAtRelay(SourceAtRelay):
     observation: Observation
+    frame: Frame
     codec: Codec
     crc_bits: int
 
@@ -30,13 +33,23 @@ class CodeBitsAtRelay(SourceAtRelay):
     def demodulate(self) -> Decision:
         return self._decision(self.observation.soft, None)
 
+    def amplify(self) -> AnalogFrame:
+        samples, noise, gains, _, _ = self.observation.estimate
+        return amplified(self.frame, samples, gains, noise)
+
     def _decoded(self, soft: Soft) -> Decision:
         """Each code bit from its posterior. Encoding again would turn one error of a recursive code into many."""
         info, code = self.codec.decode(soft, code_bits=True)
         return self._decision(combine(soft, code), info)
 
     def _decision(self, posterior: Soft, info: Soft | None) -> Decision:
-        return Decision(decide(posterior), self._error_probability(posterior), partial(self._passes_crc, info))
+        checks = partial(self._passes_crc, info), partial(self._reencoded, info)
+        return Decision(decide(posterior), self._error_probability(posterior), *checks, posterior)
+
+    def _reencoded(self, info: Soft | None) -> Bits:
+        if info is None:
+            raise InputError("a relay strategy has re-encoded bits only after decode()")
+        return self.codec.encode(decide(info))
 
     def _error_probability(self, posterior: Soft) -> Reals:
         return error_probability(posterior)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Reals, Samples, Soft
+from ...arrays import Indices, Reals, Samples, Soft
 from ...modem.demapper import LEAST_NOISE
 from ...modem.tracking import Corrections
 
@@ -21,6 +21,18 @@ class Estimate(NamedTuple):
     def snrs(self) -> Reals:
         """Es/N0 as a ratio, by block and frame."""
         return np.asarray(np.abs(self.gains) ** 2 / np.maximum(self.noise, LEAST_NOISE))
+
+
+def combined(first: Estimate, second: Estimate, gain_rows: Indices) -> Estimate:
+    """Two receptions of the same symbols as one, by maximum-ratio combining."""
+    gains = np.sqrt(first.snrs() + second.snrs())
+    samples = sum(
+        own.samples * (own.gains.conj() / np.maximum(own.noise, LEAST_NOISE) / (gains + 1e-30))[gain_rows]
+        for own in (first, second)
+    )
+    return first._replace(
+        samples=np.asarray(samples), noise=np.ones_like(first.noise), gains=gains.astype(np.complex64)
+    )
 
 
 class Observation(NamedTuple):

@@ -18,7 +18,7 @@ from ...coding.soft import decide
 from ...modem.constellation import CONSTELLATIONS
 from ...modem.demapper import demap
 from ...modem.estimation import estimate_gains, pilot_counts
-from ...modem.frame import Frame
+from ...modem.frame import Frame, InterleaverKind
 from ...relaying.strategy import Forwarded, SourceAtRelay, ask
 from ..arguments import checked_payload, checked_receptions
 from ..scheme import Phase, Scheme, Transmitter
@@ -42,10 +42,11 @@ class TwoSourceScheme(Scheme):
         *,
         side_rows: tuple[int, int] = (0, 0),  # of a source, and of the relay
         header_bits: int = 0,
-        stratified: bool = False,
+        interleaver: InterleaverKind = "random",
+        extended: Code | None = None,  # the sources' code, with more bits that only the relay sends
     ) -> None:
         self.settings, self.codes, self.clip = settings, codes, settings.clip
-        self.codecs = [Codec(code, self.clip) for code in codes]
+        self.codecs = [Codec(extended or code, self.clip) for code in codes]
         self.strategy = settings.strategy_class(settings) if settings.strategy_class else None
         # How many pilots the gains in a `Reception` rest on; None if it has none, and the frame's own pilots serve.
         self.gain_weight: float | None = None if settings.pilots else _EXACT
@@ -59,7 +60,8 @@ class TwoSourceScheme(Scheme):
                 pilots=settings.pilots,
                 header=header_bits if node == RELAY else 0,
                 gain_per_symbol=settings.fading == "fast",
-                stratified=stratified,
+                interleaver=interleaver,
+                unsent_bits=extended.length(settings.info_bits) - length if extended and node != RELAY else 0,
             )
             for node, length in enumerate(lengths)
         ]
@@ -78,7 +80,8 @@ class TwoSourceScheme(Scheme):
 
     def _link(self, transmitter: int, receiver: int, gain_db: float) -> Link:
         fades, reveals_gains = self.settings.fading != "awgn", self.gain_weight is not None
-        return Link(receiver, (transmitter,), (gain_db,), self.frames[transmitter].gain_of_row, fades, reveals_gains)
+        blocks = self.frames[transmitter].gain_of_row
+        return Link(receiver, (transmitter,), (gain_db,), blocks, fades, reveals_gains, rician_k=self.settings.rician_k)
 
     def phases(self, link: Link) -> list[Phase]:
         node = link.transmitters[0]
@@ -110,7 +113,11 @@ class TwoSourceScheme(Scheme):
     def ask_strategy(self, sources: Sequence[SourceAtRelay], frames: int, bits: int | None = None) -> Forwarded:
         """Its decisions on each source's code bits, or on that many `bits`."""
         assert self.strategy is not None
-        return ask(self.strategy, sources, [bits or self.frames[source].code_bits for source in SOURCES], frames)
+        return ask(self.strategy, sources, [bits or self.frames[source].soft_bits for source in SOURCES], frames)
+
+    def report_rows(self, node: int) -> int:
+        """Of the side information beside a frame inside a node, where some may be that travels in the frame."""
+        return self.transmitters[node].side_rows
 
     def estimate(self, node: int, heard: Reception) -> Estimate:
         weight: Reals | float

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Field, model_validator
 from typing_extensions import Self
@@ -26,10 +26,13 @@ def _relay_name(value: Any) -> str:
 
 
 class TwoSourceScenario(Scenario):
+    takes_analog_relays: ClassVar[bool] = False
+
     relay: Annotated[str, BeforeValidator(_relay_name)] = Field(
         "df",
-        description="The relay decodes and forwards, demodulates and forwards, or stays silent",
-        examples=["df, dmf, none; a plug-in"],
+        description="What the relay forwards: decoded or demodulated bits, only what passes its CRC, "
+        "expected symbols, amplified samples, or nothing",
+        examples=["df, dmf, selective, soft, af, none; a plug-in"],
     )
     pilots: int = Field(0, ge=0, le=1024, description="In each fading block; 0 gives receivers the true gains")
 
@@ -50,6 +53,14 @@ class TwoSourceScenario(Scenario):
         """Whether the relay may leave a source out, and so has to say which."""
         return self.strategy_class is not None and self.strategy_class.selects
 
+    @property
+    def relay_forwards(self) -> str:
+        return self.strategy_class.forwards if self.strategy_class else "bits"
+
+    @property
+    def relay_errs(self) -> bool:
+        return self.strategy_class is not None and self.strategy_class.errs
+
     def registered_names(self) -> list[tuple[str, str]]:
         return super().registered_names() + [("relay", self.relay)] * self.has_relay
 
@@ -67,4 +78,14 @@ class TwoSourceScenario(Scenario):
     def _pilots_can_follow_the_fading(self) -> Self:
         if self.fading == "fast" and self.pilots:
             raise InputError(f"pilots: {self.pilots} cannot follow fading: fast; allowed: 0, or block fading")
+        return self
+
+    @model_validator(mode="after")
+    def _can_have_its_relay(self) -> Self:
+        if self.relay_forwards != "bits" and not self.takes_analog_relays:
+            raise InputError(
+                f"relay: {self.relay} sends no bits for scheme {self.scheme} to encode; allowed: scheme jncd"
+            )
+        if self.relay == "selective" and not self.crc_bits:
+            raise InputError("relay: selective cannot tell what failed with crc_bits: 0; allowed: 16, 32")
         return self

@@ -83,51 +83,53 @@ def _fill(
 
 
 @scalar_kernel
-def _choose(real: Reals, imag: Reals, prices: Reals, powers: Reals, chosen: Indices, shares: Samples) -> None:
+def _choose(real: Reals, imag: Reals, prices: Reals, scratch: Reals, chosen: Indices, shares: Samples) -> None:
     """Gram-Schmidt. The row of a chosen input becomes its part that is new, and that of what is wanted, the error.
 
-    `shares` gets how much of each new part every row has, and `powers` what each has beyond those.
+    `shares` gets how much of each new part every row has. Real and imaginary parts lie apart, to vectorise.
     """
     zero, best, symbols = np.float32(0), BEFORE, real.shape[1]
-    e, f = real[_WANTED], imag[_WANTED]
+    error_re, error_im = real[_WANTED], imag[_WANTED]
+    unexplained, negligible = scratch[0], scratch[1]  # each row's power beyond the chosen ones, and its least of use
     for row in range(_WANTED):
-        c, d, power = real[row], imag[row], zero
+        row_re, row_im, power = real[row], imag[row], zero
         for n in range(symbols):
-            power += c[n] * c[n] + d[n] * d[n]
-        powers[0, row], powers[1, row] = power, _LEAST_NEWS * power
+            power += row_re[n] * row_re[n] + row_im[n] * row_im[n]
+        unexplained[row], negligible[row] = power, _LEAST_NEWS * power
     for count in range(len(chosen)):
-        chosen[count], a, b, own = best, real[best], imag[best], np.float32(1e-30)
+        chosen[count], new_re, new_im = best, real[best], imag[best]
         for earlier in range(count):
-            c, d, share = real[chosen[earlier]], imag[chosen[earlier]], shares[earlier, best]
+            row_re, row_im, share = real[chosen[earlier]], imag[chosen[earlier]], shares[earlier, best]
             for n in range(symbols):
-                a[n] -= share.real * c[n] - share.imag * d[n]
-                b[n] -= share.real * d[n] + share.imag * c[n]
-        share_real = share_imag = noise = zero
+                new_re[n] -= share.real * row_re[n] - share.imag * row_im[n]
+                new_im[n] -= share.real * row_im[n] + share.imag * row_re[n]
+        new_power, share_re, share_im, noise = np.float32(1e-30), zero, zero, zero
         for n in range(symbols):
-            own += a[n] * a[n] + b[n] * b[n]
-            share_real += a[n] * e[n] + b[n] * f[n]
-            share_imag += a[n] * f[n] - b[n] * e[n]
-        share_real, share_imag = share_real / own, share_imag / own
-        shares[count, _WANTED] = complex(share_real, share_imag)
+            new_power += new_re[n] * new_re[n] + new_im[n] * new_im[n]
+            share_re += new_re[n] * error_re[n] + new_im[n] * error_im[n]
+            share_im += new_re[n] * error_im[n] - new_im[n] * error_re[n]
+        share_re, share_im = share_re / new_power, share_im / new_power
+        shares[count, _WANTED] = complex(share_re, share_im)
         for n in range(symbols):
-            e[n] -= share_real * a[n] - share_imag * b[n]
-            f[n] -= share_real * b[n] + share_imag * a[n]
-            noise += e[n] * e[n] + f[n] * f[n]
+            error_re[n] -= share_re * new_re[n] - share_im * new_im[n]
+            error_im[n] -= share_re * new_im[n] + share_im * new_re[n]
+            noise += error_re[n] * error_re[n] + error_im[n] * error_im[n]
 
-        taken, most_profit, powers[0, best] = best, 0.0, 0
+        taken, most_profit, unexplained[best] = best, 0.0, 0
         for row in range(_WANTED):
-            if powers[0, row] > powers[1, row]:
-                c, d, share_real, share_imag, useful_real, useful_imag = real[row], imag[row], zero, zero, zero, zero
-                for n in range(symbols):
-                    share_real += a[n] * c[n] + b[n] * d[n]
-                    share_imag += a[n] * d[n] - b[n] * c[n]
-                    useful_real += e[n] * c[n] + f[n] * d[n]
-                    useful_imag += e[n] * d[n] - f[n] * c[n]
-                shares[count, row] = complex(share_real / own, share_imag / own)
-                powers[0, row] -= (share_real**2 + share_imag**2) / own
-                profit = (useful_real**2 + useful_imag**2) / powers[0, row] - prices[row] * noise / (symbols - count)
-                if profit > most_profit and powers[0, row] > powers[1, row]:
-                    best, most_profit = row, profit
+            if unexplained[row] <= negligible[row]:
+                continue
+            row_re, row_im, share_re, share_im, useful_re, useful_im = real[row], imag[row], zero, zero, zero, zero
+            for n in range(symbols):
+                share_re += new_re[n] * row_re[n] + new_im[n] * row_im[n]
+                share_im += new_re[n] * row_im[n] - new_im[n] * row_re[n]
+                useful_re += error_re[n] * row_re[n] + error_im[n] * row_im[n]
+                useful_im += error_re[n] * row_im[n] - error_im[n] * row_re[n]
+            shares[count, row] = complex(share_re / new_power, share_im / new_power)
+            unexplained[row] -= (share_re**2 + share_im**2) / new_power
+            profit = (useful_re**2 + useful_im**2) / unexplained[row] - prices[row] * noise / (symbols - count)
+            if profit > most_profit and unexplained[row] > negligible[row]:
+                best, most_profit = row, profit
         if best == taken:
             return
 

@@ -18,6 +18,7 @@ from .slips import without_slips
 
 MARGIN = 160  # samples before the first symbol's peak and after the last one's, in which the filter's edges die down
 _SEARCH = 12  # samples on each side of where a burst is expected
+_SLIP_SEARCH = 32  # samples on each side of where most of it is
 _HALF_SYMBOL = SAMPLES_PER_SYMBOL // 2
 _CARRIERS_IN_A_BIN = 4
 _LEAST_SNR_TO_EQUALISE = 0.05  # below it, the lock may be on noise
@@ -80,7 +81,9 @@ class Synchroniser:
         if symbols.noise.max() < _TOO_CLEAN_FOR_A_SLIP:
             return symbols
         timing = round(symbols.lock.timing)
-        repair = without_slips(filtered.samples, self._pilots(filtered.samples, timing), self._peaks + timing)
+        repair = without_slips(
+            filtered.samples, self._pilots(filtered.samples, timing, _SLIP_SEARCH), self._peaks + timing
+        )
         if repair is None:
             return symbols
         repaired = self._demodulate(filtered._replace(samples=repair.samples))
@@ -91,15 +94,15 @@ class Synchroniser:
         lock = repaired.lock._replace(timing=repaired.lock.timing + repair.lateness)
         return _better(symbols, repaired._replace(lock=lock))
 
-    def _pilots(self, samples: Samples, timing: int) -> Samples:
+    def _pilots(self, samples: Samples, timing: int, reach: int) -> Samples:
         """The known symbols divided by what was sent: a row for each, and a column for each timing near this one."""
-        rows = np.empty((len(self._peaks), 2 * _SEARCH + 1), np.complex64)
-        _gather(samples[MARGIN + timing - _SEARCH :].view(np.float32), self._places, self._signs, rows.view(np.float32))
+        rows = np.empty((len(self._peaks), 2 * reach + 1), np.complex64)
+        _gather(samples[MARGIN + timing - reach :].view(np.float32), self._places, self._signs, rows.view(np.float32))
         return rows
 
     def _lock(self, samples: Samples, weights: Reals) -> tuple[float, float]:
         """The timing, and the carrier in cycles a symbol, that fit the known symbols best."""
-        scores = np.abs((self._derotations * weights.astype(np.float32)) @ self._pilots(samples, 0))
+        scores = np.abs((self._derotations * weights.astype(np.float32)) @ self._pilots(samples, 0, _SEARCH))
         carrier, timing = divmod(int(scores.argmax()), scores.shape[1])
         return (
             timing - _SEARCH + vertex(scores[carrier], timing),

@@ -1,0 +1,98 @@
+"""The LDPC decoder, and the link that is built on it."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from gnuradio import marc
+from timing import calls_per_second, itpp, one_core, side_by_side
+
+from gnuradio.marc.channel.randomness import Draws
+from gnuradio.marc.coding.codes import parse_code
+from gnuradio.marc.coding.ldpc.code import ITERATIONS
+from gnuradio.marc.coding.ldpc.plain import plain_sum_product
+from gnuradio.marc.engines.batch import BatchEngine
+from gnuradio.marc.study.curves import gather_curves
+
+K, FRAMES = 1040, 48
+BLOCK = parse_code("nr-ldpc").block(K)
+
+
+@one_core()
+def speed() -> None:
+    """K = 1,040 at rate 1/2, on one core: noise, so that both decoders run all 32 iterations; then whole cycles"""
+    checks = [check for row in range(BLOCK.graph.rows_for(BLOCK.sent)) for check in BLOCK.graph.checks(row)]
+    edges = (f"{number} {bit}" for number, bits in enumerate(checks) for bit in bits)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "checks")
+        path.write_text("\n".join([f"{len(checks)} {max(map(max, checks)) + 1}", *edges]))
+        (peer,) = itpp("ldpc", path, ITERATIONS)
+    llrs = 2 * np.random.default_rng(0).normal(size=(2 * K, FRAMES))
+    print(f"IT++                    {peer:6.0f} frames a second")
+    for name, clip in ("marc.decode", True), ("the same, unclipped", False):
+        ours = FRAMES * calls_per_second(lambda clip=clip: marc.decode("nr-ldpc", llrs, clip=clip))
+        print(f"{name:23} {ours:6.0f}   {ours / peer:.0f}x")
+
+    def cycles(name: str, ebn0_db: float):
+        scenario = marc.load_scenario(name)
+        return lambda: BatchEngine().run(scenario, scenario.snr_db(ebn0_db), Draws(0, range(3040)))
+
+    ldpc, default = (3040 * rate for rate in side_by_side(cycles("ldpc", 8.7), cycles("default", 11.8), windows=4))
+    print(f"cycles a second near FER 1e-2: ldpc {ldpc:.0f}, default {default:.0f} ({ldpc / default:.2f})")
+
+
+def exactness() -> None:
+    """frames that fail, of 4,000 on AWGN: the fast decoder, plain sum-product, and the fast one with 0.1 dB more"""
+    for ebn0_db in 0.8, 1.1, 1.4:
+        failed = np.zeros(3, int)
+        for rng in map(np.random.default_rng, range(10)):
+            bits, noise = rng.integers(0, 2, (K, 400), np.uint8), rng.normal(size=(2 * K, 400))
+            signs, means = 2.0 * BLOCK.encode(bits) - 1, 2 * 10 ** (np.array([ebn0_db, ebn0_db + 0.1]) / 10)
+            llrs, better = (mean * signs + np.sqrt(2 * mean) * noise for mean in means)
+            plain = plain_sum_product(BLOCK.graph, np.pad(llrs, [(2 * BLOCK.graph.lifting, 0), (0, 0)]), ITERATIONS)
+            decoded = marc.decode("nr-ldpc", llrs)[0], plain[:K], marc.decode("nr-ldpc", better)[0]
+            failed += [((soft > 0) != bits).any(axis=0).sum() for soft in decoded]
+        print(f"Eb/N0 {ebn0_db} dB: {failed.tolist()}", flush=True)
+
+
+def link() -> None:
+    """`ldpc`: where its FER reaches 1e-2 to 1e-4, and its FER beside `default`'s as the relay moves"""
+    points = marc.sweep("ldpc", ebn0=[7, 9, 11, 13, 15, 17, 19, 21], importance=True, errors=800)
+    (curve,) = gather_curves(points, "fer", "ebn0_db")
+    print("; ".join(f"{target:.0e}: {curve.crossing(target)}" for target in (1e-2, 1e-3, 1e-4)))
+    print(f"slope {curve.diversity()}")
+    for position in 0.1, 0.3, 0.5, 0.7, 0.9:
+        scenarios = (marc.load_scenario(name, relay_position=position) for name in ("ldpc", "default"))
+        rates = (marc.sweep(scenario, ebn0=12, importance=True, errors=400)[0].rate("fer") for scenario in scenarios)
+        print(
+            f"relay at {position}, 12 dB:", *(f"{r.value:.2e} ({r.low:.2e} to {r.high:.2e})" for r in rates), flush=True
+        )
+
+
+def relay_words() -> None:
+    """FER of `ldpc` at Eb/N0 8.7 dB on the same 40,000 cycles, as what the relay sends changes"""
+
+    def fer(**keys) -> str:
+        (point,) = marc.sweep(marc.load_scenario("ldpc").derive(**keys), ebn0=8.7, cycles=40_000)
+        return f"{point.rate('fer').value:.4f}"
+
+    choices = {
+        "as shipped": {},
+        "with true gains": {"pilots": 0},
+        "with a random interleaver": {"interleaver": "random"},
+        "with no demapper feedback": {"demapper_feedback": False},
+        "the XOR of the sent bits": {"relay_redundancy": False},
+        "the XOR of the information bits, encoded": {"algorithm": 1},
+        **{f"relay: {relay}": {"relay": relay} for relay in ("df", "soft", "dmf")},
+        **{
+            f"relay: {relay}, XOR of the sent bits": {"relay": relay, "relay_redundancy": False}
+            for relay in ("df", "soft")
+        },
+    }
+    for name, keys in choices.items():
+        print(f"{name:42} {fer(**keys)}", flush=True)
+    for position in 0.7, 0.9:
+        print(
+            f"relay at {position}:",
+            *(f"{r} {fer(relay=r, relay_position=position)}" for r in ("selective", "df", "soft")),
+        )

@@ -1,0 +1,21 @@
+version: 1
+title: "Relay strategies and codes beside their limits: one fade a frame, 1,040 bits, 16-QAM"
+scenario: ldpc
+curves:
+  - {relay: selective}
+  - {relay: df}
+  - {relay: soft}
+  - {relay: dmf}
+  - {relay: none}
+  - {relay: selective, network_coding: false}
+  - {relay: af, network_coding: false}
+  - {relay: df, code: "turbo-half:1,15/13", interleaver: dealt}
+  - {relay: df, code: "1,15/13", interleaver: dealt}
+  - {relay: df, code: none, interleaver: dealt}
+ebn0: 2:2:18
+floor: 1.0e-3
+importance: true
+errors: 300
+cycles: 30000
+measure: fer
+theory: limits

@@ -1,0 +1,99 @@
+"""A base graph lifted to the size of a frame: its parity checks, and the encoder that satisfies them."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from ...arrays import Bits, Indices
+from .tables import BASE_GRAPHS
+
+INFO_COLUMNS = {1: 22, 2: 10}
+MOST_INFO_BITS = {1: 8448, 2: 3840}
+UNSENT_COLUMNS = 2  # the first, which have the most checks
+CORE_ROWS = 4  # each later row adds a parity column that only it checks
+_SETS = 2, 3, 5, 7, 9, 11, 13, 15  # table 5.3.2-1: a lifting size is one of these times a power of two
+LIFTING_SIZES = {
+    factor << power: index for index, factor in enumerate(_SETS) for power in range(8) if factor << power <= 384
+}
+
+Row = tuple[tuple[int, int], ...]  # each entry's column and shift
+
+
+@dataclass(frozen=True)
+class LiftedGraph:
+    """Its bits are the information bits, filler bits of zero up to a whole number of columns, and the parity bits."""
+
+    base_graph: int
+    info_bits: int
+
+    @cached_property
+    def lifting(self) -> int:
+        """Z, the bits in a column: section 5.2.2."""
+        used = INFO_COLUMNS[self.base_graph]
+        if self.base_graph == 2:
+            used = next((columns for most, columns in ((192, 6), (560, 8), (640, 9)) if self.info_bits <= most), used)
+        return min(size for size in LIFTING_SIZES if used * size >= self.info_bits)
+
+    @property
+    def first_parity(self) -> int:
+        return INFO_COLUMNS[self.base_graph] * self.lifting
+
+    @cached_property
+    def rows(self) -> tuple[Row, ...]:
+        which = LIFTING_SIZES[self.lifting]
+        return tuple(
+            tuple((column, shifts[which] % self.lifting) for column, shifts in row) for row in _table(self.base_graph)
+        )
+
+    @cached_property
+    def circular_buffer(self) -> Indices:
+        """The bits that may be sent, in order: section 5.4.2.1."""
+        bits = np.arange(
+            UNSENT_COLUMNS * self.lifting, self.first_parity + len(self.rows) * self.lifting, dtype=np.int32
+        )
+        return bits[(bits < self.info_bits) | (bits >= self.first_parity)]
+
+    def rows_for(self, bits: Indices) -> int:
+        """How many rows it takes to give these bits. The later ones say nothing about them."""
+        return max((int(bits.max()) - self.first_parity) // self.lifting + 1, CORE_ROWS)
+
+    def checks(self, row: int) -> Indices:
+        """The bits of each of a row's checks."""
+        columns, shifts = np.array(self.rows[row], np.int32).T
+        return np.asarray(
+            columns * self.lifting + (np.arange(self.lifting, dtype=np.int32)[:, None] + shifts) % self.lifting
+        )
+
+    def encode(self, bits: Bits, rows: int) -> Bits:
+        """All bits up to the parity of that many `rows`."""
+        size, first = self.lifting, INFO_COLUMNS[self.base_graph]
+        word: Bits = np.zeros((first + rows, size, bits.shape[1]), np.uint8)
+        word.reshape(-1, bits.shape[1])[: len(bits)] = bits
+
+        def parity(entries: list[tuple[int, int]]) -> Bits:
+            total = np.zeros_like(word[0])
+            for column, shift in entries:
+                total[: size - shift] ^= word[column, shift:]
+                total[size - shift :] ^= word[column, :shift]
+            return total
+
+        # In the sum of the core rows, all parity cancels but one shift of the first column.
+        of_info = [parity([entry for entry in row if entry[0] < first]) for row in self.rows[:CORE_ROWS]]
+        shifts = [shift for row in self.rows[:CORE_ROWS] for column, shift in row if column == first]
+        word[first] = np.roll(np.bitwise_xor.reduce(of_info), next(s for s in shifts if shifts.count(s) % 2), axis=0)
+        # Every other row then has one column that is still unknown: its last, which is not shifted.
+        for row, known in zip(self.rows[: CORE_ROWS - 1], of_info, strict=False):
+            word[row[-1][0]] = known ^ parity([entry for entry in row[:-1] if entry[0] >= first])
+        for row in self.rows[CORE_ROWS:rows]:
+            word[row[-1][0]] = parity(list(row[:-1]))
+        return word.reshape(-1, bits.shape[1])
+
+
+@cache
+def _table(base_graph: int) -> list[list[tuple[int, list[int]]]]:
+    def entry(text: str) -> tuple[int, list[int]]:
+        column, _, shifts = text.partition(":")
+        return int(column), [int(shift) for shift in shifts.split(",")] if shifts else [0] * len(_SETS)
+
+    return [[entry(text) for text in row.split()] for row in BASE_GRAPHS[base_graph].split(";")[:-1]]

@@ -1,0 +1,44 @@
+"""What a link can carry, in bits a symbol."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Literal
+
+import numpy as np
+from scipy.special import logsumexp
+
+from ..arrays import Array, Reals
+from ..modem.constellation import Constellation
+
+Inputs = Literal["gaussian", "constellation"]
+Capacity = Callable[[Reals], Reals]  # of an SNR, as a ratio
+
+
+def gaussian_capacity(snr: Reals) -> Reals:
+    return np.asarray(np.log2(1 + snr))
+
+
+def constellation_capacity(constellation: Constellation, snr: Reals) -> Reals:
+    """With all its points equally likely."""
+    return np.interp(np.log(snr + 1e-30), *_table(constellation), left=0)
+
+
+def mimo_capacity(covariance: Array, capacity: Capacity) -> Reals:
+    """log2 det(I + C), averaged over blocks. Elimination across all draws at once is far quicker than LAPACK's."""
+    rest = covariance.reshape(len(covariance), len(covariance), -1, covariance.shape[-1])
+    bits = np.zeros(rest.shape[2:])
+    while len(rest):
+        snr = np.maximum(rest[0, 0].real, 0)
+        bits += capacity(snr)
+        rest = rest[1:, 1:] - rest[1:, :1] * (rest[:1, 1:] / (1 + snr))
+    return np.asarray(bits.mean(axis=0))
+
+
+@cache
+def _table(constellation: Constellation) -> tuple[Reals, Reals]:
+    """Log SNRs and their capacities. Each rail is amplitude modulation in real noise, by Gauss-Hermite quadrature."""
+    log_snrs, (noise, weights) = np.linspace(-12, 9, 1000), np.polynomial.hermite.hermgauss(64)
+    levels = np.array(list(constellation.levels.values()))
+    distances = np.exp(log_snrs / 2)[:, None, None, None] * (levels[:, None] - levels)[:, :, None]
+    confusion = logsumexp(noise**2 - (distances + noise) ** 2, axis=2).mean(axis=1) @ weights / weights.sum()
+    return log_snrs, constellation.rails * (constellation.rail_bits - confusion / np.log(2))
