@@ -11,14 +11,15 @@ from gnuradio.marc.coding.codes import parse_code, split_code
 from gnuradio.marc.coding.soft import convert
 from gnuradio.marc.config import registry
 
-CODES = ["1,15/13", "5,7,7", "turbo:1,15/13", "turbo-half:1,15/13", "twice"]
+CODES = ["1,15/13", "5,7,7", "turbo:1,15/13", "turbo-half:1,15/13", "nr-ldpc", "none", "twice"]
+AT_OTHER_RATES = [("23,35", "3/4"), ("turbo:1,15/13", "2/3"), ("nr-ldpc", "1/8"), ("nr-ldpc:1", "2/3")]
 BITS, FRAMES = 120, 48
 
 
-@pytest.fixture(params=CODES)
+@pytest.fixture(params=[(text, None) for text in CODES] + AT_OTHER_RATES, ids=str)
 def code(request):
     load_examples()
-    return parse_code(request.param)
+    return parse_code(*request.param)
 
 
 def noisy_frames(code, rng, ebn0_db=3):
@@ -43,8 +44,10 @@ def test_a_clean_frame_gives_its_bits_and_restores_an_erased_code_bit(code, rng)
     bits, words, _ = noisy_frames(code, rng)
     llrs = 8.0 * words - 4
     llrs[7] = 0
-    info, code_bits = code.decode(llrs, code_bits=True)
-    assert ((info > 0) == bits).all()
+    has_redundancy = code.rate < 1  # without it, only a prior can
+    prior = np.zeros(bits.shape) if has_redundancy else 2.0 * bits - 1
+    info, code_bits = code.decode(llrs, None if has_redundancy else prior, code_bits=True)
+    assert ((info + prior > 0) == bits).all()
     assert ((code_bits[7] > 0) == words[7]).all()
 
 

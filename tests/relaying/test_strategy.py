@@ -7,12 +7,21 @@ from support import load_examples, run_cycles
 
 from gnuradio.marc.config import registry
 
-STRATEGIES = ["df", "dmf", "threshold"]
+OF_BITS, ANALOG = ["df", "dmf", "selective", "threshold"], ["soft", "af"]
 SCHEMES = {
     "jncd": ("paper", {"algorithm": 2, "relay_error": "posterior"}),
+    "jncd with pilots": ("default", {"info_bits": 128}),
+    "ldpc": ("ldpc", {"info_bits": 200}),
+    "separate": ("paper", {"algorithm": 2, "relay_error": "posterior", "network_coding": False}),
+    "separate with pilots": ("default", {"info_bits": 128, "network_coding": False}),
     "compound": ("compound", {"code": "5,7", "info_bits": 40}),
     "galois": ("galois", {}),
 }
+PAIRS = [
+    *((scheme, relay) for scheme in SCHEMES for relay in OF_BITS),
+    *((scheme, "soft") for scheme in SCHEMES if scheme not in ("compound", "galois")),
+    *((scheme, "af") for scheme in SCHEMES if scheme.startswith("separate")),
+]
 
 
 @pytest.fixture(autouse=True)
@@ -20,14 +29,16 @@ def examples():
     load_examples()
 
 
-@pytest.fixture(params=[(scheme, relay) for scheme in SCHEMES for relay in STRATEGIES], ids="-".join)
+@pytest.fixture(params=PAIRS, ids="-".join)
 def scenario(request, examples):
     (name, keys), relay = SCHEMES[request.param[0]], request.param[1]
-    return marc.load_scenario(name, **keys).derive(relay=relay, source_relay_gain_db=3)
+    scenario = marc.load_scenario(name, **keys)
+    crc_bits = scenario.crc_bits or 16 * (relay == "selective")
+    return scenario.derive(relay=relay, source_relay_gain_db=3, crc_bits=crc_bits)
 
 
 def test_every_shipped_strategy_is_in_this_suite():
-    assert registry.names("relay") == STRATEGIES
+    assert sorted(registry.names("relay")) == sorted(OF_BITS + ANALOG)
 
 
 def test_the_relay_alone_carries_a_source_whose_direct_link_is_lost(scenario, rng):
@@ -57,7 +68,7 @@ def test_no_frame_affects_another(scenario, rng):
     assert apart.side == pytest.approx(together.side[:, 5:9])
 
 
-@pytest.mark.parametrize("relay", STRATEGIES)
+@pytest.mark.parametrize("relay", ["df", "dmf", "threshold"])
 def test_the_report_says_how_many_forwarded_bits_are_wrong(relay, rng):
     """Row 0 of `side` is the Pe, which the genie counts."""
     keys = {"algorithm": 2, "relay": relay, "source_relay_gain_db": 0}

@@ -17,6 +17,10 @@ from gnuradio.marc.study.definition import load_study
 # A key takes the first of its values that differs from the one that it has, and is allowed.
 VALUES = {
     "code": ["5,7", "5,7,7", "1,15/13"],
+    "code_rate": ["2/3"],
+    "rician_k_db": [6],
+    "network_coding": [False],
+    "relay_redundancy": [True, False],
     "info_bits": [120],
     "crc_bits": [16, 32],
     "modulation": ["qpsk", "bpsk"],
@@ -71,6 +75,10 @@ VARIANTS = [
     ("default", SHORT | {"relay": "none", "iterations": 1}),
     ("compound", SHORT | {"code": "5,7", "relay": "none"}),
     ("galois", {"relay": "none"}),
+    ("ldpc", SHORT | {"crc_bits": 16}),
+    ("default", SHORT | {"relay": "soft", "crc_bits": 0}),
+    ("default", SHORT | {"relay": "af", "network_coding": False, "crc_bits": 0}),
+    ("paper", {"relay": "af", "network_coding": False}),
     ("galois", {"crc_bits": 16, "source_relay_gain_db": 0}),
     ("galois", {"crc_bits": 16, "source_relay_gain_db": 0, "relay": "dmf"}),
     ("multirelay", {"info_bits": 64, "relays": 0}),

@@ -5,6 +5,8 @@ import pytest
 from gnuradio import marc
 from scipy import stats
 
+from gnuradio.marc.modem.constellation import CONSTELLATIONS
+from gnuradio.marc.theory.capacity import constellation_capacity
 from gnuradio.marc.theory.outage import outage
 
 
@@ -25,3 +27,58 @@ def test_two_source_outage_equals_its_inequalities(into_relay_db, tail, symbols,
     expected = np.where((h1 > 1) & (h2 > 1), both, (c1 + cr * (h1 > 1) < 1) | (c2 + cr * (h2 > 1) < 1)).mean()
     scenario = marc.load_scenario("galois", relay_destination_gain_db=4.4, source_relay_gain_db=into_relay_db)
     assert outage(scenario, 10 * np.log10(2), tail=tail).any_source == pytest.approx(expected, rel=0.04)
+
+
+SEPARATE = {"code": "nr-ldpc", "network_coding": False, "source_relay_gain_db": 3, "relay_destination_gain_db": 6}
+INTO, OUT = 10**0.3, 10**0.6
+
+
+def test_af_has_the_high_snr_form_of_laneman_tse_and_wornell():
+    """Their equation 14, at two bits a symbol."""
+    expected = (INTO + OUT) / (2 * INTO * OUT) * (3 / 1e4) ** 2
+    assert outage(marc.load_scenario("ldpc", relay="af", **SEPARATE), 40).individual == pytest.approx(
+        expected, rel=0.04
+    )
+
+
+@pytest.mark.parametrize("snr_db", [5, 15, 35])
+def test_selective_has_the_closed_form_of_a_relay_that_repeats_or_stays_silent(snr_db):
+    needed = 3 / 10 ** (snr_db / 10)
+    relay_fails, direct_fails = -math.expm1(-needed / INTO), -math.expm1(-needed)
+    both_fail = (math.expm1(-needed) - OUT * math.expm1(-needed / OUT)) / (OUT - 1)
+    expected = relay_fails * direct_fails + (1 - relay_fails) * both_fail
+    assert outage(marc.load_scenario("ldpc", **SEPARATE), snr_db).individual == pytest.approx(expected, rel=0.04)
+
+
+def test_the_cut_set_bound_equals_its_inequalities(rng):
+    d1, d2, r1, r2, rd = 5 * np.array([1, 1, INTO, INTO, OUT])[:, None] * rng.exponential(size=(5, 1_000_000))
+    c1, c2, cr, b1, b2 = np.log2(1 + np.array([d1, d2, rd, d1 + r1, d2 + r2])) / 2
+    first, second = np.minimum(b1, c1 + cr) < 1, np.minimum(b2, c2 + cr) < 1
+    found = outage(marc.load_scenario("ldpc", **SEPARATE | {"network_coding": True}), 10 * np.log10(5), cut_set=True)
+    assert found.individual == pytest.approx(first.mean(), rel=0.03)
+    assert found.any_source == pytest.approx((first | second | (c1 + c2 + cr < 2)).mean(), rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("name", "keys"),
+    [
+        *(("ldpc", {"relay": relay}) for relay in ("selective", "dmf", "soft", "none")),
+        *(("ldpc", {"relay": relay, "network_coding": False}) for relay in ("selective", "dmf", "soft", "af")),
+        *(("multirelay", {"access": access}) for access in ("noma", "soma1", "oma")),
+    ],
+    ids=str,
+)
+def test_no_relay_beats_the_cut_set_bound_and_no_code_beats_outage(name, keys):
+    scenario = marc.load_scenario(name, **keys)
+    own, least = (outage(scenario, 5, draws=20_000, cut_set=cut_set).individual for cut_set in (False, True))
+    assert 0 < least <= own * (1 + 1e-9)
+    assert own < marc.sweep(scenario, snr=5, cycles=300, jobs=1)[0].rate("fer").high
+
+
+@pytest.mark.parametrize(
+    ("modulation", "bits", "snr_db"), [("bpsk", 0.5, -2.82), ("qpsk", 1, 0.19), ("16qam", 2, 5.12)]
+)
+def test_a_constellation_has_its_known_capacity_at_half_rate(modulation, bits, snr_db):
+    assert constellation_capacity(CONSTELLATIONS[modulation], np.array(10 ** (snr_db / 10))) == pytest.approx(
+        bits, rel=2e-3
+    )

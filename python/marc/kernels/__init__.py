@@ -17,7 +17,19 @@ from .control import Cell, Index, loop, when
 from .cores import available_cores
 from .likelihood import CLIP_NATS, Likelihood, Ratio, fold, marginalise, product, total
 from .memory import empty, empty_like
-from .rows import BitRows, ComplexRows, FixedTable, NumberRows, RealRows, Scratch, SoftRows, Table, WordRows
+from .rows import (
+    BitRows,
+    ComplexRows,
+    FixedRealRows,
+    FixedTable,
+    NumberRows,
+    RealRows,
+    RealScratch,
+    Scratch,
+    SoftRows,
+    Table,
+    WordRows,
+)
 from .trace import kernel, scalar_kernel
 from .transposing import copy_across
 from .values import LANES, Complex, Real, Word
@@ -29,6 +41,7 @@ __all__ = [
     "Cell",
     "Complex",
     "ComplexRows",
+    "FixedRealRows",
     "FixedTable",
     "Index",
     "Likelihood",
@@ -36,6 +49,7 @@ __all__ = [
     "Ratio",
     "Real",
     "RealRows",
+    "RealScratch",
     "Scratch",
     "SoftRows",
     "Table",

@@ -54,6 +54,13 @@ class RealRows(Rows):
         self._store(row, real.value)
 
 
+class FixedRealRows(RealRows):
+    """An array whose shape the kernel's caller has checked, and which so needs no check in an inner loop."""
+
+    def __init__(self, data: Any, dtype: str, length: Index, pitch: Index, column: Index, guard: Guard) -> None:
+        super().__init__(data, dtype, length, pitch, column, _unguarded)
+
+
 class NumberRows(Rows):
     """Floats, in whichever precision a user's array has."""
 
@@ -127,7 +134,7 @@ class SoftRows(Rows):
         self._store(row, soft.held.value)
 
 
-class Scratch(SoftRows):
+class ScratchRows(Rows):
     """Working memory of shape (rows, LANES), which every group of frames uses in turn.
 
     Its rows are not checked: the function that calls the kernel makes it, and no user.
@@ -135,6 +142,14 @@ class Scratch(SoftRows):
 
     def __init__(self, data: Any, dtype: str, length: Index, pitch: Index, column: Index, guard: Guard) -> None:
         super().__init__(data, dtype, length, Index.of(LANES), Index.of(0), _unguarded)
+
+
+class Scratch(ScratchRows, SoftRows):
+    """Of soft bits."""
+
+
+class RealScratch(ScratchRows, RealRows):
+    """Of floats."""
 
 
 class Table:

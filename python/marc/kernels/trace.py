@@ -15,7 +15,7 @@ from ..errors import InputError
 from .bounds import Bounds, Guard
 from .cache import KernelCache
 from .control import Index, loop
-from .rows import Scratch, Table
+from .rows import ScratchRows, Table
 from .values import LANES, builder
 
 Function = TypeVar("Function", bound=Callable[..., None])
@@ -57,7 +57,7 @@ class Kernel:
         hints = get_type_hints(body)
         self._names = inspect.getfullargspec(body).args
         self._kinds = [(get_args(hints[name]) or [hints[name]])[0] for name in self._names]
-        self._per_frame = [i for i, kind in enumerate(self._kinds) if not issubclass(kind, Table | Scratch)]
+        self._per_frame = [i for i, kind in enumerate(self._kinds) if not issubclass(kind, Table | ScratchRows)]
         self._compiled: dict[tuple[Any, ...], Any] = {}
 
     def __call__(self, *arrays: Array | None, **constants: Any) -> None:
@@ -92,7 +92,7 @@ class Kernel:
             for name, kind, array_type in zip(self._names, self._kinds, arrays, strict=True):
                 if array_type != types.none and str(array_type.dtype) not in kind.dtypes:
                     raise InputError(f"{name} holds {array_type.dtype}; allowed: {', '.join(kind.dtypes)}")
-                if issubclass(kind, Table | Scratch) and array_type != types.none and array_type.layout != "C":
+                if issubclass(kind, Table | ScratchRows) and array_type != types.none and array_type.layout != "C":
                     raise InputError(f"{name} must be contiguous")
 
             def generate(context: Any, emitter: Any, signature: Any, values: Any) -> Any:
@@ -126,7 +126,7 @@ def _stand_in_maker(
     array = context.make_array(array_type)(context, builder.get(), value)
     if issubclass(kind, Table):
         return lambda column: kind(array.data, Index(array.nitems), guard)
-    length, pitch = Index(array.nitems) // (LANES if kind is Scratch else width), width
+    length, pitch = Index(array.nitems) // (LANES if issubclass(kind, ScratchRows) else width), width
     if array_type.layout != "C":
         pitch = Index(builder.get().extract_value(array.strides, 0)) // Index(array.itemsize)
     return lambda column: kind(array.data, str(array_type.dtype), length, pitch, column, guard)

@@ -59,13 +59,8 @@ class Word:
     def in_any_frame(self) -> Any:
         """For `when`: whether it is other than zero in any of the frames that run together."""
         emit, lanes = builder.get(), ir.IntType(LANES)
-        return emit.icmp_unsigned("!=", emit.bitcast(self._is_set(), lanes), lanes(0))
-
-    def _is_set(self) -> Any:
-        return builder.get().icmp_unsigned("!=", self.value, Word.of(0).value)
-
-    def choose(self, if_set: Real, otherwise: Real) -> Real:
-        return Real(builder.get().select(self._is_set(), if_set.value, otherwise.value))
+        is_set = emit.icmp_unsigned("!=", self.value, Word.of(0).value)
+        return emit.icmp_unsigned("!=", emit.bitcast(is_set, lanes), lanes(0))
 
     def signed_real(self) -> Real:
         return Real(builder.get().sitofp(self.value, FLOATS))
@@ -162,6 +157,15 @@ class Real:
         rest = self - (shifted - rounder) * math.log(2)
         series = rest.polynomial([1 / math.factorial(k) for k in range(7)])
         return (series.as_word() + (shifted.as_word() << 23)).as_real()
+
+    def rough_inverse_exp(self) -> Real:
+        """e^-x within 6%, for x from 0 to 87, in two instructions: a float's bits are nearly its logarithm."""
+        # Between 512 and 1024, the mantissa is a fixed-point number. The shift makes its whole part the exponent.
+        return ((self * (-1 / math.log(2)) + (512 + 127)).as_word() << 9).as_real()
+
+    def rough_log_over(self, other: Real) -> Real:
+        """log(self / other) within 0.06, by the same token. It undoes the error of `rough_inverse_exp`."""
+        return (self.as_word() - other.as_word()).signed_real() * (math.log(2) / 2**23)
 
     def log(self) -> Real:
         """For positive, normal numbers."""

@@ -62,6 +62,8 @@ def compound_bound(scenario: Scenario, snr_db: float) -> Bound:
         "fading_blocks": [1],
         "relay": ["dmf", "df"],
     }
+    if scenario.rician_k:
+        raise InputError("the bound does not hold for rician_k_db; allowed: unset")
     for key, allowed in needed.items():
         if getattr(scenario, key) not in allowed:
             raise InputError(

@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import Bits, Indices, Soft
 from ...config.registry import register
 from ...errors import InputError
-from ...kernels import LANES, SoftRows, Table, empty, kernel, loop
+from ...kernels import LANES, RealRows, SoftRows, Table, empty, kernel, loop
 from ..code import Code, Extrinsic
 from ..interleaver import gather
 from ..soft import certain, combine, neutral
@@ -172,7 +172,7 @@ class CodeBlock(Code):
 
 
 @kernel
-def _leave_out(to_bits: SoftRows, inputs: SoftRows, own: SoftRows | None, bits: Table, out: SoftRows) -> None:
+def _leave_out(to_bits: RealRows, inputs: SoftRows, own: SoftRows | None, bits: Table, out: SoftRows) -> None:
     for row in loop(out.length):
         others = inputs[bits[row]] if own is None else inputs[bits[row]] / own[row]
-        out[row] = (to_bits[bits[row]] * others).clipped()
+        out[row] = (out.form.exp(to_bits[bits[row]]) * others).clipped()

@@ -1,25 +1,29 @@
-"""The layered sum-product decoder of `plain.py`, as a kernel. Each frame stops once it satisfies every check."""
+"""The layered sum-product decoder of `plain.py`, as a kernel. Each frame stops once it satisfies every check.
+
+A check needs no tanh and no division. Each bit's decision is wrong at odds of e^-|LLR|. Sums of products of those give
+the odds that an odd number of the other bits are wrong, and their logarithm is the size of the message.
+"""
 
 import itertools
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from operator import mul, xor
-from typing import NamedTuple, TypeVar
+from operator import xor
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Bits, Indices, Soft
+from ...arrays import Bits, Indices, Reals, Soft
+from ...errors import InputError
 from ...kernels import (
-    CLIP_NATS,
     LANES,
     BitRows,
     Cell,
+    FixedRealRows,
     FixedTable,
     Index,
-    Likelihood,
-    Ratio,
-    Scratch,
+    Real,
+    RealRows,
+    RealScratch,
     SoftRows,
     Word,
     empty,
@@ -28,30 +32,34 @@ from ...kernels import (
     loop,
     when,
 )
-from ..soft import neutral
 from .graph import LiftedGraph
 
-T = TypeVar("T")
-_SUREST_SIGN = math.tanh(CLIP_NATS / 2)
-_SUREST_BIT = math.exp(55)  # as a ratio; single precision has to hold it times two more messages
+_SIGN = 1 << 31
+_SUREST_MESSAGE = 40.0  # nats; the product of two such odds is still a normal float
+_SUREST_INPUT = 1e4  # nats; in single precision a message still counts beside it
 
 
 class Messages(NamedTuple):
-    """All that the decoder has worked out so far."""
+    """All that the decoder has worked out so far, as LLRs."""
 
-    to_bits: Soft  # for each bit, from all its checks together
-    undo: Soft  # for each edge, the inverse of its message to the bit
+    to_bits: Reals  # for each bit, from all its checks together
+    on_edges: Reals  # from a check to one of its bits
     is_codeword: Bits  # for each frame
 
 
 def iterate_layers(graph: LiftedGraph, inputs: Soft, iterations: int, messages: Messages | None) -> Messages:
     """From soft values of a word's bits. It goes on from earlier `messages`, and overwrites them."""
     edges, layers, degrees = _layout(graph, (len(inputs) - graph.first_parity) // graph.lifting)
-    form, frames = inputs.dtype.type, inputs.shape[1]
-    messages = messages or Messages(
-        neutral(inputs.shape, form), neutral((len(edges), frames), form), np.empty(frames, np.uint8)
-    )
-    sizes, posterior = np.array([graph.lifting, iterations], np.int32), empty((len(inputs), LANES), form)
+    if messages is None:
+        frames = inputs.shape[1]
+        messages = Messages(
+            empty(inputs.shape, np.float32), empty((len(edges), frames), np.float32), np.empty(frames, np.uint8)
+        )
+        messages.to_bits.fill(0)
+        messages.on_edges.fill(0)
+    if messages.on_edges.shape != (len(edges), inputs.shape[1]):
+        raise InputError("the state of this LDPC decoder is from other frames")
+    sizes, posterior = np.array([graph.lifting, iterations], np.int32), empty((len(inputs), LANES), np.float32)
     _iterate(inputs, edges, layers, sizes, posterior, *messages, degrees=degrees)
     return messages
 
@@ -71,57 +79,78 @@ def _iterate(
     edges: FixedTable,
     layers: FixedTable,
     sizes: FixedTable,
-    posterior: Scratch,
-    out_to_bits: SoftRows,
-    out_undo: SoftRows,
+    posterior: RealScratch,
+    out_to_bits: RealRows,
+    out_on_edges: FixedRealRows,
     out_is_codeword: BitRows,
     *,
     degrees: tuple[int, ...],
 ) -> None:
-    form, lifting, is_running = inputs.form, sizes[0], Cell(Word.of(1))
+    lifting, iterations, is_running = sizes[0], sizes[1], Cell(Word.of(1))
 
-    def checks() -> Iterator[list[Index]]:
+    def checks_of(layer: Index) -> Iterator[list[Index]]:
         """Each as its edges. There is a loop for each degree, so that a check's values stay in registers."""
-        for layer in loop(layers.length // 2):
-            first, own_degree = layers[layer * 2], layers[layer * 2 + 1]
-            for degree in degrees:
-                with when(own_degree.equals(degree)):
-                    for check in loop(lifting):
-                        yield [first + check * degree + edge for edge in range(degree)]
+        first, own_degree = layers[layer * 2], layers[layer * 2 + 1]
+        for degree in degrees:
+            with when(own_degree.equals(degree)):
+                for check in loop(lifting):
+                    yield [first + check * degree + edge for edge in range(degree)]
+
+    def input_llr(bit: Index) -> Real:
+        return inputs[bit].nats().at_least(-_SUREST_INPUT).at_most(_SUREST_INPUT).narrowed()
 
     for bit in loop(inputs.length):
-        posterior[bit] = inputs[bit] * out_to_bits[bit]
-    for _ in loop(sizes[1]):
-        with when(is_running.value.in_any_frame()):
-            running = is_running.value
-            for check in checks():
-                bits = [edges[edge] for edge in check]
-                to_check = [posterior[bit] * out_undo[edge] for bit, edge in zip(bits, check, strict=True)]
-                for bit, edge, given, new in zip(bits, check, to_check, _posteriors(to_check), strict=True):
-                    posterior[bit] = form(running.choose(new.held, posterior[bit].held))
-                    out_undo[edge] = form(running.choose((given / new).held, out_undo[edge].held))
-            fails = Cell(Word.of(0))
-            for check in checks():
-                fails.value |= fold(xor, (posterior[edges[edge]].decision() for edge in check))
-            is_running.value = fails.value
+        posterior[bit] = input_llr(bit) + out_to_bits[bit]
+    for _ in loop(iterations):
+        running, fails = is_running.value, Cell(Word.of(0))
+        with when(running.in_any_frame()):
+            step = running.signed_real()  # 0 freezes a frame; choosing would compile to masked stores, which are slow
+            for layer in loop(layers.length // 2):
+                for check in checks_of(layer):
+                    bits = [edges[edge] for edge in check]
+                    to_check = [posterior[bit] - out_on_edges[edge] for bit, edge in zip(bits, check, strict=True)]
+                    for bit, edge, message in zip(bits, check, _messages(to_check), strict=True):
+                        change = message - out_on_edges[edge]
+                        out_on_edges[edge] += change * step
+                        posterior[bit] += change * step
+            for layer in loop(layers.length // 2):
+                with when((running & (fails.value ^ 1)).in_any_frame()):  # one that may yet turn out a codeword
+                    for check in checks_of(layer):
+                        fails.value |= _odd_are_positive([posterior[edges[edge]] for edge in check]) >> 31
+            is_running.value = running & fails.value
     for bit in loop(inputs.length):
-        out_to_bits[bit] = posterior[bit] / inputs[bit]
+        out_to_bits[bit] = posterior[bit] - input_llr(bit)
     out_is_codeword[0] = is_running.value ^ 1
 
 
-def _posteriors(given: Sequence[Likelihood]) -> list[Likelihood]:
-    """Of a check's bits, from what is `given` of each apart from this check."""
-    if not isinstance(given[0], Ratio):
-        return [own * message for own, message in zip(given, _of_the_others(given, Likelihood.xor), strict=True)]
-    # The tanh rule, which on ratios needs no tanh.
-    signs = _of_the_others([(1 - own.held) / (1 + own.held) for own in given], mul)
-    limited = (sign.at_least(-_SUREST_SIGN).at_most(_SUREST_SIGN) for sign in signs)
-    ratios = (own.held * (1 - sign) / (1 + sign) for own, sign in zip(given, limited, strict=True))
-    return [Ratio(ratio.at_least(1 / _SUREST_BIT).at_most(_SUREST_BIT)) for ratio in ratios]
+class _Parity(NamedTuple):
+    """The weights of an even and of an odd number of wrong decisions among some bits. None stands for 1."""
+
+    even: Real | None
+    odd: Real
+
+    def joined(self, other: "_Parity") -> "_Parity":
+        def times(factor: Real | None, value: Real) -> Real:
+            return value if factor is None else factor * value
+
+        both_even = self.even if other.even is None else times(self.even, other.even)
+        even = self.odd * other.odd + (1 if both_even is None else both_even)
+        return _Parity(even, times(self.even, other.odd) + times(other.even, self.odd))
 
 
-def _of_the_others(values: Sequence[T], combine: Callable[[T, T], T]) -> list[T]:
-    """For each value, all the others combined: those before it with those after it."""
-    before = list(itertools.accumulate(values[:-1], combine))
-    after = list(itertools.accumulate(values[:0:-1], combine))[::-1]
-    return [after[0], *map(combine, before[:-1], after[1:]), before[-1]]
+def _messages(llrs: Sequence[Real]) -> Iterator[Real]:
+    """From a check of three bits or more to each of them, given the `llrs` that they send it."""
+    bits = [_Parity(None, abs(llr).at_most(_SUREST_MESSAGE).rough_inverse_exp()) for llr in llrs]
+    before = list(itertools.accumulate(bits[:-1], _Parity.joined))
+    after = list(itertools.accumulate(bits[:0:-1], _Parity.joined))[::-1]
+    signs = _odd_are_positive(llrs)  # a message is positive, for a 1, if an odd number of the other LLRs are
+    for llr, (even, odd) in zip(
+        llrs, [after[0], *map(_Parity.joined, before[:-1], after[1:]), before[-1]], strict=True
+    ):
+        assert even is not None
+        yield (even.rough_log_over(odd).as_word() ^ (signs ^ llr.as_word()) & _SIGN).as_real()
+
+
+def _odd_are_positive(llrs: Sequence[Real]) -> Word:
+    """The answer is in the sign bit."""
+    return fold(xor, (llr.as_word() for llr in llrs)) ^ _SIGN * (len(llrs) % 2)

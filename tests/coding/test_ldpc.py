@@ -1,0 +1,130 @@
+import hashlib
+
+import numpy as np
+import pytest
+from gnuradio import marc
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gnuradio.marc.coding.codes import parse_code
+from gnuradio.marc.coding.ldpc.code import ITERATIONS
+from gnuradio.marc.coding.ldpc.graph import INFO_COLUMNS, LIFTING_SIZES, LiftedGraph
+from gnuradio.marc.coding.ldpc.layered import iterate_layers
+from gnuradio.marc.coding.ldpc.plain import plain_sum_product
+from gnuradio.marc.sequences import random_bits
+
+
+def bpsk_llrs(words, ebn0_db, rate, noise):
+    mean = 4 * rate * 10 ** (ebn0_db / 10)
+    return mean * (2.0 * words - 1) + np.sqrt(2 * mean) * noise
+
+
+def test_the_tables_have_the_standards_sizes():
+    sizes = [(len(rows), sum(map(len, rows))) for rows in (LiftedGraph(graph, 100).rows for graph in (1, 2))]
+    assert sizes == [(46, 316), (42, 197)]
+    assert (len(LIFTING_SIZES), min(LIFTING_SIZES), max(LIFTING_SIZES)) == (51, 2, 384)
+
+
+@pytest.mark.parametrize("base_graph", [1, 2])
+def test_with_every_lifting_size_a_word_meets_every_check(base_graph, rng):
+    lengths = range(1, 384 * INFO_COLUMNS[base_graph] + 1)
+    longest = {LiftedGraph(base_graph, length).lifting: length for length in lengths}
+    assert longest.keys() == LIFTING_SIZES.keys()
+    for size, length in longest.items():
+        for info_bits in length, length - 1:  # the second has a filler bit
+            graph, bits = LiftedGraph(base_graph, info_bits), rng.integers(0, 2, (info_bits, 3), np.uint8)
+            word = graph.encode(bits, len(graph.rows))
+            columns = word.reshape(-1, size, 3)
+            assert np.array_equal(word[:info_bits], bits)
+            assert not word[info_bits : graph.first_parity].any()
+            for row in graph.rows:
+                assert not (sum(np.roll(columns[column], -shift, axis=0) for column, shift in row) % 2).any()
+
+
+@pytest.mark.parametrize(
+    ("info_bits", "rate", "digest"),
+    [
+        (1040, "1/2", "11e7f1056c5e21e1"),
+        (1000, "1/3", "bac09cdceafef31d"),
+        (700, "1/8", "cb5cbab7763c5b93"),
+        (640, "5/6", "e5a18c817f50440c"),
+        (4000, "3/4", "91c592c7cf67e635"),
+        (8448, "1/2", "23a281e52cfe3683"),
+    ],
+)
+def test_codewords_are_those_of_py3gpp(info_bits, rate, digest):
+    """The digests are of what its version 0.6.0 gives, by nrLDPCEncode and nrRateMatchLDPC."""
+    word = marc.encode("nr-ldpc", random_bits("ldpc", info_bits), code_rate=rate)
+    assert hashlib.sha256(np.packbits(word).tobytes()).hexdigest()[:16] == digest
+
+
+@pytest.mark.parametrize(
+    ("code", "info_bits", "rate", "base_graph", "lifting"),
+    [
+        *[("nr-ldpc", 192, "1/2", 2, 32), ("nr-ldpc", 193, "1/2", 2, 26), ("nr-ldpc", 308, "8/9", 2, 40)],
+        *[("nr-ldpc", 309, "3/4", 1, 15), ("nr-ldpc", 3840, "2/3", 2, 384), ("nr-ldpc", 3841, "1/2", 1, 176)],
+        ("nr-ldpc:1", 100, "1/2", 1, 5),
+    ],
+)
+def test_the_base_graph_and_lifting_size_are_chosen_as_the_standard_says(code, info_bits, rate, base_graph, lifting):
+    graph = parse_code(code, rate).block(info_bits).graph
+    assert (graph.base_graph, graph.lifting) == (base_graph, lifting)
+
+
+@given(st.integers(20, 2500), st.sampled_from(["1/8", "1/5", "1/3", "1/2", "2/3", "3/4"]), st.booleans())
+def test_any_length_and_rate_decodes(info_bits, rate, clip):
+    bits = random_bits("any", info_bits)
+    word = marc.encode("nr-ldpc", bits, code_rate=rate)
+    info, code = marc.decode("nr-ldpc", 16.0 * word - 8, code_rate=rate, clip=clip)
+    assert np.array_equal(info > 0, bits)
+    assert np.array_equal(code + 16.0 * word - 8 > 0, word)
+
+
+@pytest.mark.parametrize("base_graph", [1, 2])
+def test_the_kernels_messages_are_those_of_plain_sum_product(base_graph, rng):
+    graph = LiftedGraph(base_graph, 220)
+    llrs = 3 * rng.normal(size=(graph.first_parity + len(graph.rows) * graph.lifting, 16))
+    found = llrs + iterate_layers(graph, llrs, 1, None).to_bits
+    assert np.sqrt(np.mean((found - plain_sum_product(graph, llrs, 1)) ** 2)) < 0.06
+
+
+@pytest.mark.slow
+def test_it_is_within_a_tenth_of_a_db_of_plain_sum_product(rng):
+    block, noise = parse_code("nr-ldpc").block(520), rng.normal(size=(1040, 1200))
+    bits = rng.integers(0, 2, (520, 1200), np.uint8)
+    llrs, better = (bpsk_llrs(block.encode(bits), level, 0.5, noise) for level in (1.0, 1.1))
+    word = np.zeros((block.sent.max() // block.graph.lifting * block.graph.lifting + block.graph.lifting, 1200))
+    word[block.sent], word[520 : block.graph.first_parity] = llrs, -40
+    plain, fast = plain_sum_product(block.graph, word, ITERATIONS)[:520], marc.decode("nr-ldpc", better)[0]
+    assert 0 < ((fast > 0) != bits).any(axis=0).sum() < ((plain > 0) != bits).any(axis=0).sum()
+
+
+def test_a_frame_stops_once_it_is_a_codeword_whatever_its_neighbours_do(rng):
+    graph = LiftedGraph(2, 200)
+    word = graph.encode(rng.integers(0, 2, (200, 16), np.uint8), 12)
+    llrs = 8.0 * word - 4
+    llrs[:, 1:] = rng.normal(size=(len(word), 15))
+    once, often = (iterate_layers(graph, llrs, iterations, None) for iterations in (1, 20))
+    assert often.is_codeword.tolist() == [1] + [0] * 15
+    assert np.array_equal(once.on_edges[:, 0], often.on_edges[:, 0])
+    assert not np.array_equal(once.on_edges[:, 1], often.on_edges[:, 1])
+
+
+def test_it_goes_on_from_its_messages(rng):
+    graph, llrs = LiftedGraph(2, 200), 2 * rng.normal(size=(22 * 26, 16))
+    resumed = iterate_layers(graph, llrs, 2, iterate_layers(graph, llrs, 2, None))
+    np.testing.assert_allclose(resumed.to_bits, iterate_layers(graph, llrs, 4, None).to_bits, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"code": "nr-ldpc:3"}, "base graph"),
+        ({"info_bits": 8449}, "8448"),
+        ({"code": "nr-ldpc:2", "info_bits": 3841}, "3840"),
+        ({"code_rate": "1/20"}, "code_rate: 1/20"),
+    ],
+)
+def test_what_the_standard_lacks_is_refused(keys, cause):
+    with pytest.raises(marc.InputError, match=cause):
+        marc.load_scenario("ldpc", **keys)

@@ -1,0 +1,169 @@
+"""The selective, soft and amplifying relays, and relaying with no network code."""
+
+import numpy as np
+import pytest
+from gnuradio import marc
+from radio_support import Network
+from scipy import stats
+from support import marc_json, run_cycles
+
+from gnuradio.marc.channel.noise import complex_noise
+from gnuradio.marc.radio.mac.air_format import air_format
+from gnuradio.marc.study.curves import gather_curves
+
+SEPARATE = {"network_coding": False}
+SHORT = {"info_bits": 128}
+
+
+@pytest.mark.parametrize("gains_db", [(0, 20), (10, 0)], ids=str)
+def test_uncoded_af_has_the_error_rate_of_the_best_combiner(gains_db, rng):
+    """The SNRs add as in equation 12 of Laneman, Tse and Wornell (2004)."""
+    direct, into, out = 4 * 10 ** (np.array([0, *gains_db])[:, None] / 10) * rng.exponential(size=(3, 2_000_000))
+    expected = stats.norm.sf(np.sqrt(2 * (direct + into * out / (into + out + 1)))).mean()
+    links = {"source_relay_gain_db": gains_db[0], "relay_destination_gain_db": gains_db[1]}
+    scenario = marc.load_scenario("paper", relay="af", code="none", modulation="bpsk", **SEPARATE, **links)
+    value, low, high = marc.sweep(scenario, snr=10 * np.log10(4), cycles=60_000, jobs=1)[0].rate()
+    assert abs(value - expected) < high - low < 0.1 * expected
+
+
+@pytest.mark.parametrize("blocks", [1, 2])
+@pytest.mark.parametrize("relay", ["af", "soft"])
+def test_with_pilots_the_destination_measures_the_forwarded_noise(relay, blocks, rng):
+    """The link from the relay is strong, so nearly all the noise is the relay's."""
+    keys = {"relay": relay, "source_relay_gain_db": -3, "relay_destination_gain_db": 30, "fading_blocks": blocks}
+    scheme = marc.load_scenario(**keys, **SEPARATE).build()
+    payloads, received, _ = run_cycles(scheme, 6, 200, rng)
+    samples, noise, gains, _, _ = scheme.estimate(2, scheme._by_slot(received[scheme.links[-1]])[0])
+    frame, word = scheme.frames[2], scheme.encode(0, payloads[0])
+    sent = scheme.frames[0].map(word) if relay == "af" else frame.map(scheme._network_encoder.encode(word, 0 * word))
+    errors = np.abs(samples[frame.data_rows] - gains[frame.gain_of_row[frame.data_rows]] * sent) ** 2
+    assert np.median(errors.mean(axis=0) / noise) == pytest.approx(1, abs=0.2)
+    assert np.median(noise / received[scheme.links[-1]].noise) > 30
+
+
+def test_a_soft_relay_sends_the_df_relays_symbols_when_sure_and_shrinks_them_when_not(rng):
+    soft, hard = (marc.load_scenario(relay=relay, pilots=0, fading="awgn").build() for relay in ("soft", "df"))
+    for snr_db, shares in (20, (0, 1e-3)), (-12, (0.5, 1)):
+        _, received, _ = run_cycles(soft, snr_db, 16, rng)
+        at_relay = [received[link] for link in soft.links_into(2)]
+        sent = soft.relay(0, at_relay)
+        assert (shares[0] <= sent.side).all() & (sent.side <= shares[1]).all()
+        np.testing.assert_allclose(np.mean(np.abs(sent.symbols) ** 2, axis=0), 1, rtol=1e-4)
+        assert np.allclose(sent.symbols, hard.relay(0, at_relay).symbols, atol=0.1) == (snr_db == 20)
+
+
+@pytest.mark.parametrize("name", ["default", "ldpc"])
+def test_a_selective_relays_pilots_say_frame_by_frame_which_sources_passed(name, rng):
+    scheme, passes = marc.load_scenario(name, relay="selective", fading="awgn").build(), rng.random((2, 64)) < 0.6
+
+    def tamper(link, received):
+        if link.receiver != 2:
+            return received
+        return received._replace(
+            samples=np.where(passes[link.transmitters[0]], received.samples, complex_noise(rng, received.samples.shape))
+        )
+
+    payloads, received, decisions = run_cycles(scheme, 15, 64, rng, tamper)
+    relayed = received[scheme.links[-1]]
+    assert not len(relayed.side), "nothing is handed over"
+    assert np.array_equal(scheme.estimate(2, relayed).side[1:] > 0, passes)
+    assert np.array_equal(decisions[:, :-32], payloads)
+    assert len({slot.symbols for slot in scheme.schedule}) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "keys",
+    [{"relay": "af", **SEPARATE}, {"relay": "selective", **SEPARATE}, {"relay": "selective"}, {"relay": "soft"}],
+    ids=str,
+)
+def test_the_slope_is_2(keys):
+    points = marc.sweep(marc.load_scenario(**SHORT, **keys), ebn0=[18, 22, 26, 30], importance=True, errors=300)
+    assert gather_curves(points, "fer", "ebn0_db")[0].diversity().value == pytest.approx(2, abs=0.2)
+
+
+@pytest.mark.slow
+def test_ldpc_reaches_its_target_and_beats_default_wherever_the_relay_is():
+    assert marc.sweep("ldpc", ebn0=9.3, cycles=30_000)[0].rate("fer").high < 1e-2
+    for position in 0.1, 0.9:
+        scenarios = (marc.load_scenario(name, relay_position=position) for name in ("ldpc", "default"))
+        ours, usual = (marc.sweep(scenario, ebn0=9, cycles=5000)[0].rate("fer") for scenario in scenarios)
+        assert ours.high < usual.low
+
+
+def test_results_say_that_four_slots_carry_less_than_three(tmp_path):
+    rows = marc_json(
+        "ber",
+        "paper",
+        "--ebn0",
+        5,
+        "--cycles",
+        1,
+        "--grid",
+        "network_coding=true,false",
+        "--results",
+        tmp_path / "r.csv",
+    )
+    assert [row["throughput"] for row in rows if "fer" in row] == pytest.approx([394 / 300, 394 / 400])
+    assert [line.rpartition(",")[2] for line in (tmp_path / "r.csv").read_text().splitlines()] == [
+        "throughput",
+        "1.3133",
+        "0.985",
+    ]
+    legend = marc.plot(marc.read_results(tmp_path / "r.csv")).legends[0]
+    assert [text.get_text().partition("(")[2] for text in legend.texts] == ["1.31 bit/symbol)", "0.98 bit/symbol)"]
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "cause"),
+    [
+        ("default", {"relay": "af"}, "network_coding: false"),
+        ("paper", {"relay": "soft"}, "algorithm: 2"),
+        ("paper", {"relay": "selective"}, "crc_bits"),
+        ("default", {"relay": "selective", "pilots": 2}, "4 and more"),
+        ("galois", {"relay": "soft"}, "jncd"),
+    ],
+)
+def test_a_relay_that_cannot_work_is_refused(name, keys, cause):
+    with pytest.raises(marc.InputError, match=cause):
+        marc.load_scenario(name, **keys)
+
+
+ON_THE_AIR = [
+    ("ldpc", {}),
+    ("default", {"relay": "selective"}),
+    ("default", {"relay": "soft"}),
+    ("default", {"code_rate": "3/4"}),
+    ("default", {"code": "none"}),
+    *(("default", {"relay": relay, **SEPARATE}) for relay in ("af", "df", "selective")),
+    ("paper", {"relay": "af", **SEPARATE}),
+]
+
+
+@pytest.mark.parametrize(("name", "keys"), ON_THE_AIR, ids=str)
+def test_on_the_air_the_relay_alone_carries_a_source(name, keys):
+    network = Network(scenario=marc.load_scenario(name, fading="awgn", **keys), blocked="source1")
+    assert min(network.run(26)) >= 14
+    assert network.link.period == (3 if network.link.scheme.settings.network_coding else 4) * network.link.waveform.slot
+
+
+def test_each_change_to_what_is_sent_has_a_digest_of_its_own():
+    links = [air_format(marc.load_scenario(name, **keys)) for name, keys in ON_THE_AIR]
+    assert len({link.digest for link in links}) == len(links)
+    assert {link.profile for link in links} == {0}
+    assert air_format(marc.load_scenario().derive(code_rate="1/2", rician_k_db=3, relay_redundancy=True)).profile == 1
+
+
+def test_on_the_air_one_frame_that_fails_leaves_the_bursts_others_in():
+    network = Network(scenario=marc.load_scenario(relay="selective"))
+    link, first, second = network.link, network.burst(0), network.burst(1)
+    first[2500:3800] = 0  # in source 1's first frame
+    at_relay = np.zeros(2 * link.period, np.complex64)
+    at_relay[: len(first)], at_relay[link.slot_starts[1] :][: len(second)] = first, second
+    ((time, answer),) = network.nodes[2].feed(0, at_relay)
+    samples = np.zeros(time + link.period, np.complex64)
+    samples[link.slot_starts[1] :][: len(second)], samples[time:][: len(answer)] = second, answer
+    delivered = []
+    network.destination._deliver = lambda cycles, decisions: delivered.append(decisions)
+    network.hear(samples)
+    assert (delivered[0][0, :-32] == network.payload(0, 5)).all(axis=0).tolist() == [False, True, True, True]
