@@ -82,10 +82,14 @@ def test_any_length_and_rate_decodes(info_bits, rate, clip):
 
 @pytest.mark.parametrize("base_graph", [1, 2])
 def test_the_kernels_messages_are_those_of_plain_sum_product(base_graph, rng):
+    """Its exponential and logarithm are each within 0.06 nats. A bit adds up a message from each of its checks,
+    with errors that are about independent."""
     graph = LiftedGraph(base_graph, 220)
     llrs = 3 * rng.normal(size=(graph.first_parity + len(graph.rows) * graph.lifting, 16))
-    found = llrs + iterate_layers(graph, llrs, 1, None).to_bits
-    assert np.sqrt(np.mean((found - plain_sum_product(graph, llrs, 1)) ** 2)) < 0.06
+    checks_of_bit = np.bincount(np.concatenate([graph.checks(row).ravel() for row in range(len(graph.rows))]))
+    ours, plain = iterate_layers(graph, llrs, 1, None).to_bits, plain_sum_product(graph, llrs, 1) - llrs
+    assert np.sqrt(np.mean((ours - plain) ** 2 / checks_of_bit[:, None])) < 0.06
+    assert np.sqrt(np.mean(plain**2 / checks_of_bit[:, None])) > 0.2
 
 
 @pytest.mark.slow

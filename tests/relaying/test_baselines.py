@@ -92,25 +92,12 @@ def test_ldpc_reaches_its_target_and_beats_default_wherever_the_relay_is():
 
 
 def test_results_say_that_four_slots_carry_less_than_three(tmp_path):
-    rows = marc_json(
-        "ber",
-        "paper",
-        "--ebn0",
-        5,
-        "--cycles",
-        1,
-        "--grid",
-        "network_coding=true,false",
-        "--results",
-        tmp_path / "r.csv",
-    )
-    assert [row["throughput"] for row in rows if "fer" in row] == pytest.approx([394 / 300, 394 / 400])
-    assert [line.rpartition(",")[2] for line in (tmp_path / "r.csv").read_text().splitlines()] == [
-        "throughput",
-        "1.3133",
-        "0.985",
-    ]
-    legend = marc.plot(marc.read_results(tmp_path / "r.csv")).legends[0]
+    results = tmp_path / "r.csv"
+    command = "ber", "paper", "--ebn0", 5, "--cycles", 1, "--results", results
+    rows = [marc_json(*command, "--set", f"network_coding={value}")[0] for value in (True, False)]
+    assert [row["throughput"] for row in rows] == pytest.approx([394 / 300, 394 / 400])
+    assert [line.rpartition(",")[2] for line in results.read_text().splitlines()] == ["throughput", "1.3133", "0.985"]
+    legend = marc.plot(marc.read_results(results)).legends[0]
     assert [text.get_text().partition("(")[2] for text in legend.texts] == ["1.31 bit/symbol)", "0.98 bit/symbol)"]
 
 

@@ -84,7 +84,7 @@ VARIANTS = [
     ("multirelay", {"info_bits": 64, "relays": 0}),
     ("multirelay", {"info_bits": 64, "sources": 1}),
 ]
-ENGINES = {"batch": (BatchEngine(), 400), "flowgraph": (FlowgraphEngine(), 200), "radio": (RadioEngine(), 200)}
+ENGINES = {"batch": (BatchEngine(), 400), "flowgraph": (FlowgraphEngine(), 200), "radio": (RadioEngine(), 400)}
 WALKS = [
     *(("batch", *context) for context in BASES + VARIANTS),
     *(("flowgraph", *context) for context in BASES),
@@ -99,7 +99,9 @@ def errors_of(engine_name, scenario):
 
 
 def values_of(key, scenario):
-    return [not scenario.stops_early] if key == "stop_early" else VALUES[key]
+    if key == "stop_early":  # once a CRC has passed, going on costs only time
+        return [] if scenario.crc_bits else [not scenario.stops_early]
+    return VALUES[key]
 
 
 @pytest.mark.slow
@@ -167,7 +169,7 @@ def test_complete_files_result_rows_and_shipped_studies_load_in_silence(tmp_path
     [
         ("scenarios paper --set pilots=3 --set pilots=4", "pilots=3 has no effect"),
         ("theory outage --snr 5 --draws 1 --set iterations=2", "iterations has no effect"),
-        ("theory outage --snr 5 --draws 1 --set relay=dmf", "dmf has no effect"),
+        ("theory outage --snr 5 --draws 1 --set interleaver=random", "interleaver has no effect"),
         ("theory bound --snr 5 --set metric=optimal", "metric has no effect"),
         ("air --port 0 --seconds 0 --set iterations=2", "iterations has no effect"),
         ("air --port 0 --seconds 0 --set source_relay_gain_db=50", "50 becomes 30"),

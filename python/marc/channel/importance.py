@@ -44,7 +44,12 @@ class Proposal:
         halvings = np.zeros((1 + len(_BROAD_SNRS), len(counts), depths))
         halvings[0, :, 0], halvings[1:, :, 0] = 1, 0.5
         for part, snr in enumerate(_BROAD_SNRS, 1):
-            halvings[part, range(len(counts)), depths_of(snr).round().astype(int).clip(0, depths - 1)] += 0.5
+            # A Rician fade goes through many depths in 3 dB, and the part covers them all; a Rayleigh one, through one.
+            middle = depths_of(snr)
+            above, below = (np.abs(depths_of(snr * factor) - middle).round().clip(1) - 1 for factor in (2, 0.5))
+            for path, ends in enumerate(zip(middle.round() - above, middle.round() + below, strict=True)):
+                first, last = np.clip(ends, 0, depths - 1).astype(int)
+                halvings[part, path, first : last + 1] += 0.5 / (last + 1 - first)
         shares = np.array([TRUE_SHARE] + [(1 - TRUE_SHARE) / len(_BROAD_SNRS)] * len(_BROAD_SNRS))
         return Proposal(np.repeat(np.arange(len(counts)), counts), shares, halvings)
 

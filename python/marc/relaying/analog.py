@@ -41,8 +41,12 @@ def expected(frame: Frame, llrs: Reals) -> AnalogFrame:
     """The mean of each data symbol, given its bits' LLRs. As an estimate with the least error, it has lost as much
     of the true symbol as it has power."""
     means, powers = frame.constellation.moments(0.5 + 0.5 * np.tanh(llrs[frame.order].astype(np.float32) / 2))
-    kept = np.mean(np.abs(means) ** 2, axis=0) + np.float32(1e-30)
-    return AnalogFrame(means / np.sqrt(kept), np.maximum(1 - kept / powers.mean(axis=0), 0)[None])
+    kept = np.abs(means) ** 2 + np.float32(1e-30)
+    share = np.maximum(1 - kept.mean(axis=0) / powers.mean(axis=0), 0)
+    # With pilots, the destination reads the share from each block's power, so each has to have exactly 1.
+    blocks = frame.gains if len(frame.pilot_rows) else 1
+    levels = np.sqrt(kept.reshape(blocks, -1, kept.shape[1]).mean(axis=1)).repeat(len(kept) // blocks, axis=0)
+    return AnalogFrame(means / levels, share[None])
 
 
 def with_matching_pilots(frame: Frame, forwarded: AnalogFrame) -> Samples:

@@ -16,13 +16,8 @@ from . import shipped as _shipped_schemes  # noqa: F401  (they register themselv
 from .scenario import Scenario
 
 SCENARIO_VERSION = 1
-_NEWER_KEYS = {
-    "llr_clip",
-    "code_rate",
-    "rician_k_db",
-    "network_coding",
-    "relay_redundancy",
-}  # which a complete file of an earlier release lacks
+# A complete file of an earlier release lacks these.
+_NEWER_KEYS = {"llr_clip", "code_rate", "rician_k_db", "network_coding", "relay_redundancy"}
 
 log = logging.getLogger(__name__)
 
@@ -151,7 +146,8 @@ def _off_its_paper(values: Mapping[str, Any]) -> dict[str, Any]:
         scenario, paper = scenario_from(values), scenario_from({"scheme": _scheme_of(values)})
     except InputError:
         return dict(values)
-    return {key: value for key, value in scenario if value != getattr(paper, key)}
+    usual = dict(paper)
+    return {key: value for key, value in scenario if value != usual[key]}
 
 
 def _scheme_of(values: Mapping[str, Any]) -> str:

@@ -13,6 +13,7 @@ from .counts import BITS, CYCLES, FRAMES, ErrorCounts, Rate
 
 Measure = Literal["ber", "fer", "per"]
 _FEW_WEIGHTS = 20
+_MOST_K_DB_FOR_IMPORTANCE = 12
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,8 @@ class Point:
         effective = self.counts.effective_errors(BITS)
         if self.task.importance and 0 < effective < _FEW_WEIGHTS:
             return f"a few weights carry this estimate (about {effective:.0f}); run more cycles"
+        if self.task.importance and (self.task.scenario.rician_k_db or 0) > _MOST_K_DB_FOR_IMPORTANCE:
+            return "with so strong a line of sight, importance sampling may miss errors that noise alone causes"
         return ""
 
     def as_dict(self) -> dict[str, Any]:

@@ -125,7 +125,7 @@ class CodeBlock(Code):
             left = np.flatnonzero(messages.is_codeword == 0)
             left = np.resize(left, -(-len(left) // LANES) * LANES)
             frames, messages = frames[left], Messages._make(array.take(left, axis=-1) for array in messages)
-            more = min(2 * done, ITERATIONS - done) if len(frames) > LANES else ITERATIONS - done
+            more = min(2 * done, ITERATIONS - done)  # whatever the other frames do, since a pause rounds the messages
             messages = iterate_layers(self.graph, inputs.take(frames, axis=1), more, messages)
             to_bits[:, frames], done = messages.to_bits, done + more
         return self._extrinsic(to_bits, inputs, channel if code_bits else None, prior)

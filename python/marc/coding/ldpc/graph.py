@@ -87,8 +87,7 @@ class LiftedGraph:
             word[row[-1][0]] = known ^ parity([entry for entry in row[:-1] if entry[0] >= first])
         for row in self.rows[CORE_ROWS:rows]:
             word[row[-1][0]] = parity(list(row[:-1]))
-        flat: Bits = word.reshape(-1, bits.shape[1])
-        return flat
+        return np.asarray(word.reshape(-1, bits.shape[1]))
 
 
 @cache
