@@ -81,15 +81,18 @@ def test_any_length_and_rate_decodes(info_bits, rate, clip):
 
 
 @pytest.mark.parametrize("base_graph", [1, 2])
-def test_the_kernels_messages_are_those_of_plain_sum_product(base_graph, rng):
-    """Its exponential and logarithm are each within 0.06 nats. A bit adds up a message from each of its checks,
-    with errors that are about independent."""
+def test_each_of_the_kernels_messages_follows_the_tanh_rule(base_graph, rng):
+    """Its exponential and its logarithm are each within 0.06 nats."""
     graph = LiftedGraph(base_graph, 220)
     llrs = 3 * rng.normal(size=(graph.first_parity + len(graph.rows) * graph.lifting, 16))
-    checks_of_bit = np.bincount(np.concatenate([graph.checks(row).ravel() for row in range(len(graph.rows))]))
-    ours, plain = iterate_layers(graph, llrs, 1, None).to_bits, plain_sum_product(graph, llrs, 1) - llrs
-    assert np.sqrt(np.mean((ours - plain) ** 2 / checks_of_bit[:, None])) < 0.06
-    assert np.sqrt(np.mean(plain**2 / checks_of_bit[:, None])) > 0.2
+    found, posterior = iterate_layers(graph, llrs, 1, None), llrs.copy()
+    later = found.on_edges
+    for checks in map(graph.checks, range(len(graph.rows))):
+        messages, later = later[: checks.size].reshape(*checks.shape, 16), later[checks.size :]
+        signs = -np.tanh(posterior[checks] / 2)
+        np.testing.assert_allclose(messages, -2 * np.arctanh(signs.prod(axis=1, keepdims=True) / signs), atol=0.12)
+        posterior[checks] += messages
+    np.testing.assert_allclose(found.to_bits, posterior - llrs, atol=1e-4)
 
 
 @pytest.mark.slow

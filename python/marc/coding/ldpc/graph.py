@@ -68,8 +68,9 @@ class LiftedGraph:
     def encode(self, bits: Bits, rows: int) -> Bits:
         """All bits up to the parity of that many `rows`."""
         size, first = self.lifting, INFO_COLUMNS[self.base_graph]
-        word: Bits = np.zeros((first + rows, size, bits.shape[1]), np.uint8)
-        word.reshape(-1, bits.shape[1])[: len(bits)] = bits
+        by_bit: Bits = np.zeros(((first + rows) * size, bits.shape[1]), np.uint8)
+        by_bit[: len(bits)] = bits
+        word = by_bit.reshape(first + rows, size, -1)  # the same memory, by column
 
         def parity(entries: list[tuple[int, int]]) -> Bits:
             total = np.zeros_like(word[0])
@@ -87,7 +88,7 @@ class LiftedGraph:
             word[row[-1][0]] = known ^ parity([entry for entry in row[:-1] if entry[0] >= first])
         for row in self.rows[CORE_ROWS:rows]:
             word[row[-1][0]] = parity(list(row[:-1]))
-        return np.asarray(word.reshape(-1, bits.shape[1]))
+        return by_bit
 
 
 @cache
