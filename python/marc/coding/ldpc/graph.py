@@ -73,7 +73,7 @@ class LiftedGraph:
         word = by_bit.reshape(first + rows, size, -1)  # the same memory, by column
 
         def parity(entries: list[tuple[int, int]]) -> Bits:
-            total = np.zeros_like(word[0])
+            total: Bits = np.zeros_like(word[0])
             for column, shift in entries:
                 total[: size - shift] ^= word[column, shift:]
                 total[size - shift :] ^= word[column, :shift]
