@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gnuradio.marc.coding.codes import parse_code
-from gnuradio.marc.coding.ldpc.code import ITERATIONS
+from gnuradio.marc.coding.ldpc.code import ITERATIONS, _block
 from gnuradio.marc.coding.ldpc.graph import INFO_COLUMNS, LIFTING_SIZES, LiftedGraph
 from gnuradio.marc.coding.ldpc.layered import iterate_layers
 from gnuradio.marc.coding.ldpc.plain import plain_sum_product
@@ -78,6 +78,16 @@ def test_any_length_and_rate_decodes(info_bits, rate, clip):
     info, code = marc.decode("nr-ldpc", 16.0 * word - 8, code_rate=rate, clip=clip)
     assert np.array_equal(info > 0, bits)
     assert np.array_equal(code + 16.0 * word - 8 > 0, word)
+
+
+@pytest.mark.parametrize("rate", ["3/4", "4/5", "5/6", "8/9", "19/20"])
+def test_with_no_noise_every_frame_decodes_or_the_user_is_warned(rate, rng, caplog):
+    for info_bits in 40, 47, 61, 96, 128, 159, 256, 308, 400:
+        caplog.clear()
+        _block.cache_clear()
+        bits = rng.integers(0, 2, (info_bits, 48))
+        llrs, _ = marc.decode("nr-ldpc", 16.0 * marc.encode("nr-ldpc", bits, code_rate=rate) - 8, code_rate=rate)
+        assert ((llrs > 0) != bits).any() == ("too little parity" in caplog.text), info_bits
 
 
 @pytest.mark.parametrize("base_graph", [1, 2])

@@ -41,6 +41,16 @@ def test_with_pilots_the_destination_measures_the_forwarded_noise(relay, blocks,
     assert np.median(noise / received[scheme.links[-1]].noise) > 30
 
 
+@pytest.mark.parametrize("algorithm", [1, 2])
+def test_a_strong_line_of_sight_gives_the_relay_the_pe_of_awgn(algorithm, rng):
+    def pe(**keys):
+        scheme = marc.load_scenario("paper", algorithm=algorithm, **keys).build()
+        _, received, _ = run_cycles(scheme, -2, 32, rng)
+        return scheme.relay(0, [received[link] for link in scheme.links_into(2)]).side[0].mean()
+
+    assert 1e-5 < pe(fading="awgn") == pytest.approx(pe(fading="fast", rician_k_db=40), rel=0.05)
+
+
 def test_a_soft_relay_sends_the_df_relays_symbols_when_sure_and_shrinks_them_when_not(rng):
     soft, hard = (marc.load_scenario(relay=relay, pilots=0, fading="awgn").build() for relay in ("soft", "df"))
     for snr_db, shares in (20, (0, 1e-3)), (-12, (0.5, 1)):

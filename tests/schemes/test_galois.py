@@ -22,3 +22,9 @@ def test_a_galois_relay_that_drops_failed_sources_restores_diversity():
         scenario, snr=22, grid={"drop_failed": [True, False]}, errors=200, importance=True, jobs=1
     )
     assert dropping.rate("per").high < trusting.rate("per").low / 3
+
+
+def test_code_rate_punctures_both_sources(caplog):
+    scenario = marc.load_scenario("galois", code="5,7", source2_code="5,7,7", code_rate="1/2")
+    assert [code.rate for code in scenario.codes] == [0.5, 0.5]
+    assert "no effect" not in caplog.text

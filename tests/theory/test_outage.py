@@ -75,6 +75,19 @@ def test_no_relay_beats_the_cut_set_bound_and_no_code_beats_outage(name, keys):
     assert own < marc.sweep(scenario, snr=5, cycles=300, jobs=1)[0].rate("fer").high
 
 
+@pytest.mark.parametrize("network_coding", [True, False])
+@pytest.mark.parametrize("relay", ["dmf", "soft"])
+def test_a_relay_that_hears_badly_passes_on_no_more_than_was_heard(relay, network_coding):
+    scenario = marc.load_scenario("ldpc", relay=relay, network_coding=network_coding, relay_position=0.9)
+    own, least = (outage(scenario, 10, 20_000, inputs="constellation", cut_set=cut) for cut in (False, True))
+    assert least.individual <= own.individual * (1 + 1e-9)
+
+
+def test_an_uncoded_constellation_has_no_outage():
+    with pytest.raises(marc.InputError, match="a rate of 1"):
+        outage(marc.load_scenario(code="none"), 20, inputs="constellation")
+
+
 @pytest.mark.parametrize(
     ("modulation", "bits", "snr_db"), [("bpsk", 0.5, -2.82), ("qpsk", 1, 0.19), ("16qam", 2, 5.12)]
 )

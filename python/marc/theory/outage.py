@@ -78,4 +78,6 @@ def _capacity(scheme: Scheme, inputs: Inputs) -> Capacity:
         return gaussian_capacity
     if any(len(link.transmitters) > 1 or link.antennas > 1 for link in scheme.links):
         raise InputError("inputs: constellation needs one transmitter and one antenna on each link; allowed: gaussian")
+    if scheme.settings.nominal_rate == 1:
+        raise InputError("inputs: constellation carries a rate of 1 at no SNR; allowed: gaussian, or a lower rate")
     return partial(constellation_capacity, CONSTELLATIONS[scheme.settings.modulation])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -86,7 +87,13 @@ def _block(code: NrLdpcCode, info_bits: int) -> CodeBlock:
             f"info_bits: {info_bits} is too long for base graph {base_graph} of nr-ldpc; the limit is {most}"
         )
     graph = LiftedGraph(base_graph, info_bits)
-    return CodeBlock(graph, np.resize(graph.circular_buffer, math.ceil(info_bits / code.exact_rate)))
+    sent = np.resize(graph.circular_buffer, math.ceil(info_bits / code.exact_rate))
+    if not graph.can_fill_in(sent, ITERATIONS):
+        logging.getLogger(__name__).warning(
+            "nr-ldpc sends too little parity to decode %d bits at code_rate: %s, even with no noise; lower the rate.",
+            *(info_bits, code.exact_rate),
+        )
+    return CodeBlock(graph, sent)
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,6 +65,17 @@ class LiftedGraph:
             columns * self.lifting + (np.arange(self.lifting, dtype=np.int32)[:, None] + shifts) % self.lifting
         )
 
+    def can_fill_in(self, sent: Indices, iterations: int) -> bool:
+        """Whether a decoder that is sure of the `sent` bits finds every information bit, one check at a time."""
+        layers = [self.checks(row) for row in range(self.rows_for(sent))]
+        is_unknown = np.ones(self.first_parity + len(layers) * self.lifting, bool)
+        is_unknown[sent] = is_unknown[self.info_bits : self.first_parity] = False
+        for checks in layers * iterations:
+            is_unknown[checks[is_unknown[checks].sum(axis=1) == 1]] = False
+            if not is_unknown[: self.info_bits].any():
+                return True
+        return False
+
     def encode(self, bits: Bits, rows: int) -> Bits:
         """All bits up to the parity of that many `rows`."""
         size, first = self.lifting, INFO_COLUMNS[self.base_graph]

@@ -117,6 +117,9 @@ def _iterate(
                 with when((running & (fails.value ^ 1)).in_any_frame()):  # one that may yet turn out a codeword
                     for check in checks_of(layer):
                         fails.value |= _odd_are_positive([posterior[edges[edge]] for edge in check]) >> 31
+            with when((running & (fails.value ^ 1)).in_any_frame()):
+                for bit in loop(inputs.length):  # a bit that nothing has reached yet passes its checks by chance
+                    fails.value |= abs(posterior[bit]).exceeds(0) ^ 1
             is_running.value = running & fails.value
     for bit in loop(inputs.length):
         out_to_bits[bit] = posterior[bit] - input_llr(bit)

@@ -8,7 +8,6 @@ import numpy as np
 from ...arrays import Array, Bits, Flags, Soft
 from ...channel.nodes import NODE_NAMES, RELAY, SOURCES
 from ...channel.signals import Reception, Transmission
-from ...coding.codes import parse_code
 from ...coding.crc import crc_passes
 from ...coding.interleaver import Interleaver
 from ...coding.soft import certain, combine
@@ -37,11 +36,7 @@ class Galois(TwoSourceScheme):
     settings: GaloisScenario
 
     def __init__(self, settings: GaloisScenario) -> None:
-        codes = [
-            settings.channel_code,
-            parse_code(settings.source2_code) if settings.source2_code else settings.channel_code,
-        ]
-        q = settings.field_bits
+        codes, q = settings.codes, settings.field_bits
         self._length = -(-max(code.length(settings.info_bits) for code in codes) // q) * q
         super().__init__(settings, codes, self._length, side_rows=(0, 2 * settings.relay_selects))
         self._network = FieldCode(q, settings.coefficients)

@@ -8,6 +8,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BeforeValidator, Field, model_validator
 from typing_extensions import Self
 
+from ...coding.code import Code
 from ...coding.codes import parse_code, split_code
 from ...coding.galois import MAX_FIELD_BITS
 from ...config.settings import idle_if
@@ -34,6 +35,11 @@ class GaloisScenario(TwoSourceScenario):
     drop_failed: bool = Field(True, description="With a CRC, the relay leaves out a source that fails, and says so")
 
     @property
+    def codes(self) -> list[Code]:
+        """By source."""
+        return [self.channel_code, parse_code(self.source2_code or self.code, self.given_rate)]
+
+    @property
     def drops(self) -> bool:
         return self.drop_failed and self.crc_bits > 0 and self.relay == "df"
 
@@ -52,15 +58,18 @@ class GaloisScenario(TwoSourceScenario):
         return not self.pilots and (is_right or not self.has_relay)
 
     def idle_keys(self) -> dict[str, str]:
+        idle = super().idle_keys()
+        if self.codes[1] != parse_code(self.source2_code or self.code):
+            idle.pop("code_rate", None)
         return {
-            **super().idle_keys(),
+            **idle,
             **idle_if(not self.crc_bits, "crc_bits: 0 cannot tell what failed", "drop_failed"),
             **idle_if(self.relay != "df", f"only relay: df obeys it, not relay: {self.relay}", "drop_failed"),
             **self.idle_without_a_relay("iterations", "field_bits", "coefficients", "drop_failed"),
         }
 
     def decoder_states(self) -> int:
-        return max(super().decoder_states(), parse_code(self.source2_code or self.code).states)
+        return max(super().decoder_states(), self.codes[1].states)
 
     def effort(self) -> float:
         return super().effort() * max(self.iterations / 4, 1) * 2.0 ** max(self.field_bits - 2, 0)

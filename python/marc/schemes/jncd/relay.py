@@ -70,18 +70,25 @@ class JncdAtRelay(CodeBitsAtRelay):
             return self._code_bit_formula() if is_uncoded else self._info_bit_formula()
         return super()._error_probability(posterior)
 
+    @property
+    def _has_fast_rayleigh_fading(self) -> bool:
+        """The paper has formulas in the mean SNR for that. Other fading goes by the gains that the frame met."""
+        return self.settings.fading == "fast" and not self.settings.rician_k
+
     def _code_bit_formula(self) -> Reals:
-        if self.settings.fading == "fast":
+        if self._has_fast_rayleigh_fading:
             return formulas.code_bit_error_fast_fading(self.frame.constellation, self.snr)
         return formulas.code_bit_error(self.frame.constellation, self.observation.estimate.snrs())
 
     def _info_bit_formula(self) -> Reals:
         code, constellation = self.codec.code, self.frame.constellation
         assert isinstance(code, ConvolutionalCode)
-        if self.settings.fading == "fast":
+        if self._has_fast_rayleigh_fading:
             return formulas.info_bit_error_fast_fading(code.trellis, constellation, self.snr)
-        block_symbols = len(self.frame.data_rows) // self.settings.blocks
         snrs = self.observation.estimate.snrs()
+        if self.settings.fading == "fast":
+            return formulas.info_bit_error(code.trellis, constellation, snrs, block_symbols=1)
+        block_symbols = len(self.frame.data_rows) // self.settings.blocks
         if len(snrs) != self.settings.blocks:  # a radio's are by symbol
             snrs = np.array([block.mean(axis=0) for block in np.array_split(snrs, self.settings.blocks)])
         return formulas.info_bit_error(code.trellis, constellation, snrs, block_symbols)

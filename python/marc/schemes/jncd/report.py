@@ -18,6 +18,12 @@ _FLAG_ROWS = slice(1, 1 + len(SOURCES))
 class ReportFormat:
     """Inside a node, row 0 of a frame's side information is the relay's Pe, and then come the sources' flags if any
     can be left out. An analog frame has its share of noise in the place of Pe; amplified, it has a row for each block.
+
+    Of those, `side_rows` reach the destination unharmed:
+
+    - on the air, or if flags cannot travel in the pilots: row 0 and the flags;
+    - of an analog frame with no pilots to show its noise: the shares of noise;
+    - with `header_bits: exact`: Pe.
     """
 
     def __init__(self, settings: JncdScenario, frame: Frame, *, is_on_air: bool = False) -> None:
@@ -25,7 +31,6 @@ class ReportFormat:
         self._header = Header(settings.header_symbols, settings.header_scale)
         self._is_analog = settings.relay_forwards != "bits"
         self.has_flags = settings.relay_selects or is_on_air
-        # How many rows reach the destination unharmed; on the air, a burst's header brings them.
         if settings.relay_forwards == "samples" and not is_on_air:
             self.side_rows = 0 if settings.pilots else frame.gains
         elif is_on_air or (self.has_flags and not settings.flags_in_frames):
