@@ -32,6 +32,7 @@ def sweep(
     seconds: float | None = None,
     importance: bool = False,
     engine: str = DEFAULT_ENGINE,
+    air: Mapping[str, Any] | None = None,
     scheme: Callable[[Any], Scheme] | None = None,
     seed: int = 0,
     jobs: int | None = None,
@@ -53,6 +54,7 @@ def sweep(
         seconds: Of the clock on the wall, for each point.
         importance: Draw deep fades more often, and weight them back. It needs block fading and the batch engine.
         engine: "batch", "flowgraph" or "radio".
+        air: For the radio engine: keys of the simulated air, each with its value.
         scheme: A class of your own that takes the place of the scenario's, in the batch engine. A class that you
             `register` runs in all three.
         seed: Of every random number.
@@ -67,7 +69,7 @@ def sweep(
     levels = {name: parse_levels(given) for name, given in (("ebn0", ebn0), ("snr", snr)) if given is not None}
     options = {"errors": errors, "cycles": cycles, "seconds": seconds, "importance": importance, "seed": seed}
     grid = {key: as_type(f"grid[{key!r}]", values, Iterable) for key, values in (grid or {}).items()}
-    study = study_of(load_scenario(scenario), grid=grid, engine=engine, **levels, **options)
+    study = study_of(load_scenario(scenario), grid=grid, engine=engine, air=dict(air or {}), **levels, **options)
     running = run_study(study, jobs=jobs, scheduler=scheduler, results=results, scheme=scheme)
     return [point for point in running if point.stopped_by]
 

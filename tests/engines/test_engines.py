@@ -43,3 +43,23 @@ def test_radio_curves_meet_the_same_fades():
     ]
     assert 0.15 < np.mean(failed) < 0.5
     assert (failed[0] & failed[1]).sum() > 0.8 * (failed[0] | failed[1]).sum()
+
+
+def test_the_radio_engines_air_can_be_changed_and_results_tell_the_airs_apart(tmp_path):
+    def fer(*air):
+        options = [word for change in air for word in ("--air-set", change)]
+        run = ["--set", "relay=none", "--ebn0", "30", "--cycles", "1", "--jobs", "1", "--results", tmp_path / "r.csv"]
+        return marc_json("ber", "--engine", "radio", *run, *options)[0]["source_fer"]
+
+    assert max(fer()) < 0.1
+    assert fer("blocked=source2")[1] == 1
+    assert max(fer("destination_rate=2.4e6", "tuning_offset_hz=300e3", "shared_clock=true")) < 0.1
+    assert [point.task.engine for point in marc.read_results(tmp_path / "r.csv")][:2] == [
+        "radio",
+        "radio blocked=source2",
+    ]
+
+
+def test_other_engines_refuse_settings_of_the_air():
+    with pytest.raises(marc.InputError, match="engine batch has no simulated air for doppler_hz"):
+        marc.sweep(ebn0=5, air={"doppler_hz": 50})

@@ -7,7 +7,6 @@ from typing import Annotated
 from typer import Option
 
 from . import options as o
-from .files import AirOverrides
 from .output import print_json
 
 
@@ -16,7 +15,7 @@ def air(
     ebn0: o.Ebn0 = "20",
     speed: Annotated[float, Option(min=0, max=1e6, metavar="X", help="Times real time; 0 for no limit.")] = 1,
     seconds: o.Seconds = None,
-    air_overrides: AirOverrides = None,
+    air_overrides: o.AirOverrides = None,
     scenario: o.ScenarioOption = "default",
     overrides: o.Overrides = None,
     plugins: o.Plugins = None,
@@ -29,7 +28,8 @@ def air(
     from ..schemes.scenario import LINK_KEYS
 
     changes = dict(AirSettings.read(o.assignments(air_overrides, "--air-set")))
-    channel_keys = {*LINK_KEYS, "fading", "fading_blocks", "scheme", "modulation", "code"}  # the last ones set Es/N0
+    channel_keys = {*LINK_KEYS, "fading", "fading_blocks", "rician_k_db"}
+    channel_keys |= {"scheme", "modulation", "code", "code_rate"}  # these set Es/N0
     o.warn_of_unused(overrides, "it is a setting of the nodes, not of the air", channel_keys.__contains__)
     shared = simulated_air(o.scenario_of(scenario, overrides), o.one_level("--ebn0", ebn0), seed, speed, **changes)
     with AirServer(shared, port) as server, contextlib.suppress(KeyboardInterrupt):

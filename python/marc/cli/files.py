@@ -21,7 +21,6 @@ if TYPE_CHECKING:
 
 File1 = Annotated[Path, Argument(metavar="FILE1", help="What source 1 sends.")]
 File2 = Annotated[Path, Argument(metavar="FILE2", help="What source 2 sends.")]
-AirOverrides = Annotated[list[str] | None, Option("--air-set", metavar="KEY=VALUE", help="Change the simulated air.")]
 _RANGES_SHOWN = 8
 
 
@@ -85,7 +84,7 @@ def record(
     ebn0: o.Ebn0 = "25",
     passes: Annotated[int, Option(min=1, max=100_000, metavar="N", help="How often each file is sent.")] = 2,
     impaired: Annotated[bool, Option("--impaired", help="Add the oscillator errors and flaws of real radios.")] = False,
-    air_overrides: AirOverrides = None,
+    air_overrides: o.AirOverrides = None,
     scenario: o.ScenarioOption = "default",
     overrides: o.Overrides = None,
     plugins: o.Plugins = None,

@@ -31,6 +31,7 @@ _LIST = "6, or 0,3,6, or start:step:stop."
 ScenarioArgument = Annotated[str, Argument(metavar="[SCENARIO]", help="A shipped name or a YAML file.")]
 ScenarioOption = Annotated[str, Option("--scenario", metavar="NAME", help="A shipped name or a YAML file.")]
 Overrides = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change a scenario key.")]
+AirOverrides = Annotated[list[str] | None, Option("--air-set", metavar="KEY=VALUE", help="Change the simulated air.")]
 Plugins = Annotated[
     list[Path] | None,
     Option("--plugin", metavar="FILE.py", help="Load your own scheme, relay or code.", callback=_load_plugins),

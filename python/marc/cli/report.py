@@ -54,6 +54,7 @@ def _print_settings(study: Study, shared: dict[str, Any]) -> None:
     import textwrap
 
     settings = shared | {"engine": study.engine, "importance": study.importance, "seed": study.seed}
+    settings |= {f"air.{key}": value for key, value in study.air.items()}
     print(
         textwrap.fill(" ".join(f"{k}={v}".lower() for k, v in settings.items() if v is not None), 100),
         end="\n\n",

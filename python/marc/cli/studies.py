@@ -22,6 +22,7 @@ def ber(
     errors: Annotated[str | None, Option(metavar="N", help="Or after this many frame errors.")] = None,
     seconds: Annotated[str | None, Option(metavar="S", help="Or after this long.")] = None,
     engine: Annotated[EngineName, Option(help="What runs the cycles.")] = DEFAULT_ENGINE,
+    air_overrides: o.AirOverrides = None,
     importance: Annotated[bool, Option("--importance", help="Favour deep fades, to reach rare errors.")] = False,
     results: o.Results = None,
     jobs: o.Jobs = None,
@@ -38,8 +39,8 @@ def ber(
 
     settings = o.scenario_of(scenario, overrides)
     limits = {"cycles": cycles, "errors": errors, "seconds": seconds}
-    snrs = o.snrs_of(settings, ebn0, snr)
-    study = study_of(settings, snr=snrs, engine=engine, importance=importance, seed=seed, **limits)
+    snrs, air = o.snrs_of(settings, ebn0, snr), o.assignments(air_overrides, "--air-set")
+    study = study_of(settings, snr=snrs, engine=engine, air=air, importance=importance, seed=seed, **limits)
     follow(study, run_study(study, jobs=jobs, scheduler=scheduler, results=results), as_json)
 
 
@@ -50,6 +51,7 @@ def sweep(
     jobs: o.Jobs = None,
     scheduler: o.Scheduler = None,
     overrides: o.Overrides = None,
+    air_overrides: o.AirOverrides = None,
     plugins: o.Plugins = None,
     seed: Annotated[int | None, Option(metavar="N", help="In place of the file's.")] = None,
     as_json: o.Json = False,
@@ -62,6 +64,7 @@ def sweep(
     from .report import follow
 
     study = load_study(name).with_keys(o.assignments(overrides))
+    study = study.derive(air=study.air | o.assignments(air_overrides, "--air-set"))
     study = study if seed is None else study.replace(seed=seed)
     if figure:
         study.check_figure()

@@ -1,8 +1,8 @@
 """What a study needs of an engine."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from ..arrays import Array
 from ..channel.importance import Proposal
@@ -55,6 +55,10 @@ class Engine(ABC):
             f"scheme= is not allowed with engine {self.name}; give the class a name with marc.register, "
             "and set the scenario's key `scheme` to it"
         )
+
+    def with_air(self, changes: Mapping[str, Any], scenarios: Sequence[Scenario]) -> "Engine":
+        """An engine like this one, with these settings of the simulated air."""
+        raise InputError(f"engine {self.name} has no simulated air for {', '.join(changes)}; allowed: engine radio")
 
     def build(self, scenario: Scenario) -> Scheme:
         return (self.own_scheme or built)(scenario)

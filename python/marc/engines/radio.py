@@ -1,7 +1,9 @@
-"""The `radio` engine: the four radio nodes on the simulated air, with every default flaw."""
+"""The `radio` engine: the four radio nodes on the simulated air, with every default flaw unless told otherwise."""
 
 import logging
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -9,12 +11,14 @@ from ..arrays import Bits
 from ..channel.nodes import DESTINATION, SOURCES
 from ..channel.randomness import Draws
 from ..radio.emulator.air import Air, run_in_step, with_gains_of_the_air
-from ..radio.emulator.settings import AirSettings
+from ..radio.emulator.settings import AirSettings, air_settings
+from ..radio.front_end.tuner import Band
 from ..radio.mac.air_format import air_format
 from ..radio.mac.cycles import Cycle
 from ..radio.mac.destination import DestinationNode
-from ..radio.mac.nodes import DEFAULT_DELAY, transmitters
+from ..radio.mac.nodes import DEFAULT_DELAY, Timing, transmitters
 from ..radio.waveforms.header import cycles_between
+from ..radio.waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
 from ..schemes.drawing import random_payloads
 from ..schemes.outcome import Outcome
 from ..schemes.scenario import Scenario
@@ -22,15 +26,23 @@ from ..schemes.scheme import built
 from .engine import Engine
 
 _SETTLING_CYCLES = 16  # not counted: source 2 and the relay find source 1, and the destination all three
+_USUAL_AIR = AirSettings.read({})
 
 log = logging.getLogger(__name__)
 
 
 class RadioEngine(Engine):
-    name = "radio"
+    def __init__(self, air: AirSettings = _USUAL_AIR) -> None:
+        usual = _USUAL_AIR.as_dict()
+        changes = [f"{key}={value}".lower() for key, value in air.as_dict().items() if value != usual[key]]
+        self._air, self.name = air, " ".join(["radio", *changes])
 
     def run(self, scenario: Scenario, snr_db: float, draws: Draws) -> Outcome:
-        return _simulate(scenario, snr_db, draws)
+        return _simulate(scenario, self._air, snr_db, draws)
+
+    def with_air(self, changes: Mapping[str, Any], scenarios: Sequence[Scenario]) -> Engine:
+        # A setting that matters to any of the scenarios needs no warning.
+        return RadioEngine(air_settings(changes, min(scenarios, key=lambda scenario: scenario.fading == "awgn")))
 
     def as_run(self, scenario: Scenario) -> Scenario:
         settings = air_format(scenario, packets=False).scheme.settings
@@ -44,7 +56,7 @@ class RadioEngine(Engine):
         return size, size
 
 
-def _simulate(scenario: Scenario, snr_db: float, draws: Draws) -> Outcome:
+def _simulate(scenario: Scenario, settings: AirSettings, snr_db: float, draws: Draws) -> Outcome:
     """A frame of which nothing arrives counts as if it had been decoded to zeros."""
     link = air_format(scenario, packets=False)
     per_burst, first = link.waveform.frames, draws.cycles.start
@@ -68,9 +80,11 @@ def _simulate(scenario: Scenario, snr_db: float, draws: Draws) -> Outcome:
                 if cycle.has(source) and (where := columns(cycle.number)):
                     decided[source][:, where] = frames[source, : scenario.payload_bits]
 
-    destination = DestinationNode(link, deliver)
-    nodes = transmitters(link, [partial(payload, source) for source in SOURCES], "follow", draws.generator("run ids"))
-    air = Air(scenario, AirSettings.read({}), snr_db, draws.generator, link.period)
+    band = Band(settings.destination_rate or settings.sample_rate, settings.sample_rate / SAMPLES_PER_SYMBOL)
+    destination = DestinationNode(link, deliver, band)
+    timing: Timing = "shared" if settings.shared_clock else "follow"
+    nodes = transmitters(link, [partial(payload, source) for source in SOURCES], timing, draws.generator("run ids"))
+    air = Air(scenario, settings, snr_db, draws.generator, link.period)
     running = run_in_step(air, nodes | {DESTINATION: destination}, 2 * link.period)
     for _ in range((_SETTLING_CYCLES + bursts + 2 * DEFAULT_DELAY) // 2 + 3):
         next(running)

@@ -58,6 +58,9 @@ class Study(Settings):
     floor: float = Field(0, ge=0, le=1, description="Run from the lowest SNR up, and end once `measure` is below this")
     importance: bool = Field(False, description="Importance sampling, for block fading")
     engine: EngineName = Field(DEFAULT_ENGINE, description="What runs the cycles")
+    air: Keys = Field(
+        {}, description="Changes to the simulated air, for `engine: radio`", examples=["its keys and values"]
+    )
     seed: int = Field(0, ge=0, le=2**32 - 1, description="Of every random number")
     measure: Measure = Field("ber", description="What the figure shows")
     x: str = Field("ebn0_db", description="Its x axis", examples=["ebn0_db, snr_db, ebn0_total_db, a scenario key"])

@@ -29,6 +29,7 @@ def run_study(
     engine = engine if scheme is None else engine.with_scheme(scheme)
     study.warn_of_idle_keys()
     scenarios = scenarios_as_run(study)
+    engine = engine.with_air(study.air, scenarios) if study.air else engine
     curves = [_tasks(study, engine, scenario) for scenario in scenarios]
     for tasks in curves:
         check_task(tasks[0], engine)
