@@ -28,7 +28,7 @@ def test_a_radio_that_dies_ends_its_node_with_status_1(bench):
 
 
 def test_a_destination_that_decoded_no_frame_exits_1(bench):
-    assert "decoded no frame: no burst came" in outcome(bench.node("destination", "--seconds", 1), 1)[1]
+    assert "decoded no frame: no bursts found" in outcome(bench.node("destination", "--seconds", 1), 1)[1]
 
 
 @pytest.mark.parametrize("flaws", [{}, {"through_soapy": True}, {"model": "rtlsdr"}], ids=["UHD", "Soapy", "RTL-SDR"])

@@ -64,6 +64,8 @@ def test_a_failed_block_ends_each_form_of_program_with_status_1(form, waiting, t
     named["source2_rx"]["parameters"]["node"] = "'source1'"
     (tmp_path / "broken.grc").write_text(yaml.safe_dump(graph))
     compile_flowgraphs(tmp_path, tmp_path / "broken.grc")
+    script = tmp_path / "marc_simulated_air.py"  # on a busy machine, the failure comes before Qt's event loop runs
+    script.write_text(script.read_text().replace("qapp.exec_()", "__import__('time').sleep(1); qapp.exec_()"))
     with running(sys.executable, "marc_simulated_air.py", cwd=tmp_path, env=ENV, stdin=subprocess.PIPE) as program:
         assert program.wait(120) == 1
         assert "already on this air" in program.stdout.read()

@@ -107,7 +107,7 @@ def test_it_goes_back_to_the_centre_for_a_network_there_and_says_if_it_ignores_o
 
 
 def test_a_signal_is_found_in_a_wide_band_whose_edges_fall_away(rng):
-    samples = s.with_noise(s.tuned_aside(s.bursts()[: 8 * s.PERIOD], rng, 7e6, 20e6), rng, rate=20e6)
+    samples = s.with_noise(s.tuned_aside(s.bursts()[: s.START + 8 * s.PERIOD], rng, 7e6, 20e6), rng, rate=20e6)
     heard = s.hear(signal.oaconvolve(samples, signal.firwin(41, 0.9), "same"), 20e6)
     assert len(heard.reports) == 8 + 8 + 4
 

@@ -45,6 +45,9 @@ def _stop(keeper: Keeper | None) -> None:
         time.sleep(0.05)
     if _handles(signal.SIGTERM):
         _signal_main_thread(signal.SIGTERM)
+        while has_window and time.monotonic() < deadline:  # Qt forgets a `quit` that comes before its event loop
+            time.sleep(1)
+            _signal_main_thread(signal.SIGTERM)
     elif "bokehgui" in sys.modules:
         _signal_main_thread(signal.SIGINT)
 

@@ -142,7 +142,6 @@ class Unreadable(BurstHeader):
         (lambda rng: (5 * complex_noise(rng, (300_000,))).view("f4").clip(-1, 1).view("c8"), "clipping"),
         (lambda rng: np.convolve(complex_noise(rng, (300_000,)), firwin(41, 0.85)), "only noise"),
         (lambda rng: np.frombuffer(rng.bytes(800_000), "c8"), "check --format"),
-        (lambda rng: s.with_noise(resample_poly(s.bursts(), 101, 100), rng), "--rate"),
         (lambda rng: s.tones(s.with_noise(np.zeros(300_000), rng), rng, 0, 77e3), "tone, at +77 kHz"),
         (lambda rng: s.with_noise(s.tuned_aside(s.bursts(), rng, 4e5, 2e6), rng), "12. kHz wide at +200 kHz"),
         (lambda rng: s.with_noise(s.bursts()[::2], rng), "(49.|50.) kHz wide"),
@@ -156,3 +155,10 @@ def test_what_was_there_in_the_place_of_bursts_is_said(make, words, rng):
     heard = s.hear(make(rng))
     assert not heard.reports
     assert re.search(words.replace("+", r"\+"), heard.node.why_nothing_came())
+
+
+@pytest.mark.parametrize(("up", "words"), [(101, "1.0% longer"), (99, "1.0% shorter")])
+def test_a_rate_that_is_a_little_off_is_named(up, words, rng):
+    heard = s.hear(s.with_noise(resample_poly(s.bursts()[: 8 * s.PERIOD], up, 100), rng))
+    assert not heard.frames
+    assert f"{words} than they should; check --rate" in heard.node.why_nothing_came()

@@ -13,6 +13,7 @@ from ..waveforms.waveform import SAMPLE_RATE
 from .air_format import AirFormat
 from .cycles import Cycle, CycleAssembler
 from .nodes import DEFAULT_DELAY, Node, TimedBurst
+from .pace import Pace
 from .receiver import BurstReceiver
 from .scanner import Scanner
 from .second_try import Decoded, decode, suspects, tried_without
@@ -41,6 +42,7 @@ class DestinationNode(Node):
         self._first_burst = math.inf
         self._complete: list[Cycle] = []
         self._doubtful: Decoded | None = None  # waiting for a second try
+        self._pace = Pace()
         self._patience = patience * band.tuned_rate
 
     def feed(self, device_time: int, samples: Samples) -> list[TimedBurst]:
@@ -72,10 +74,8 @@ class DestinationNode(Node):
         if self.receiver.mismatch:
             return self.receiver.mismatch
         if any(name.endswith("detected") for name in +self.counts):
-            cause = (
-                self.scanner.level_trouble()
-                or "they are too weak or too distorted; change the radios' gains or frequency"
-            )
+            usual = "they are too weak or too distorted; change the radios' gains or frequency"
+            cause = self.scanner.level_trouble() or self._pace.trouble() or usual
             return f"bursts were found, but no frame passed its CRC: {cause}"
         return self.scanner.foreign or f"no bursts found; there was {self.scanner.what_was_seen()}"
 
@@ -88,6 +88,7 @@ class DestinationNode(Node):
         """Returns the time before which every cycle that started is complete."""
         for burst in self.received:
             self._assembler.add(burst, link)
+            self._pace.add(burst, link.period)
             self._delay = burst.header.delay if burst.header.sender == RELAY else self._delay
             self._first_burst = min(self._first_burst, burst.time)
         may_yet_answer = settled < self._first_burst + 2 * MAX_DELAY * link.period
