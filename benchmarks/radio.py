@@ -79,7 +79,7 @@ def throughput() -> None:
 
 
 def longest_call() -> None:
-    """of the block `RadioDestination`, in ms, on ten seconds of air at 12 dB; a cycle takes 32.4"""
+    """of the block `RadioDestination`, in ms, in five runs on ten seconds of air at 12 dB; a cycle takes 32.4"""
 
     class Timed(marc.RadioDestination):
         longest = 0.0
@@ -90,12 +90,8 @@ def longest_call() -> None:
             self.longest = max(self.longest, time.perf_counter() - start)
             return produced
 
-    for name, has_relay, has_displays in ("usual", 1, 0), ("no relay comes", 0, 0), ("with displays", 1, 1):
-        nodes: dict[int, Node] = {}
-        steps = _network(nodes)
-        if not has_relay:
-            del nodes[2]
-        source = blocks.vector_source_c(np.concatenate([heard.samples for heard in itertools.islice(steps, 310)]))
+    def longest(samples, has_displays: int) -> float:
+        source = blocks.vector_source_c(samples)
         source.set_min_output_buffer(0, 1 << 20)  # as a `Device` has, and always full
         with tempfile.TemporaryDirectory() as folder:
             graph, destination = gr.top_block(), Timed(SCENARIO, folder)
@@ -103,7 +99,15 @@ def longest_call() -> None:
             for port, size in enumerate([8, 8, 8, 4, 4, 4] * has_displays):
                 graph.connect((destination, port), blocks.null_sink(size))
             graph.run()
-        print(f"{name:16} {1e3 * destination.longest:5.1f}   {sum(destination.inbox.decoded)} frames")
+        return destination.longest
+
+    for name, has_relay, has_displays in ("usual", 1, 0), ("no relay comes", 0, 0), ("with displays", 1, 1):
+        nodes: dict[int, Node] = {}
+        steps = _network(nodes)
+        if not has_relay:
+            del nodes[2]
+        samples = np.concatenate([heard.samples for heard in itertools.islice(steps, 310)])
+        print(f"{name:16}", *(f"{1e3 * longest(samples, has_displays):5.1f}" for _ in range(5)))
 
 
 def noise() -> None:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Array, Reals, Samples, Soft
-from ..kernels import Cell, Complex, ComplexRows, Real, RealRows, SoftRows, Table, empty, kernel, loop
+from ..arrays import Reals, Samples, Soft
+from ..kernels import Cell, Complex, ComplexRows, Real, RealRows, SoftRows, Table, empty, kernel, loop, scalar_kernel
 from .constellation import Constellation
 from .demapper import LEAST_NOISE
 from .estimation import DAMPING, LEAST_INFORMATION, rail_moments
@@ -47,16 +47,12 @@ def track_channel(
     given = samples, gains, latest.gain, noise * latest.noise, prior, frame.data_rows, frame.order
     _sum_segments(*given, matched, energy, doubt, error, constellation=frame.constellation)
 
-    noise_factors = _noise_factors(error / noise)
-    matched, energy = matched / noise_factors, energy / noise_factors
-    all_energy = energy.sum(axis=0) + pilots
-    common = ((latest.gain * energy).sum(axis=0) + pilots) / all_energy
-    pulls = matched - common * energy
-    # Newton's method for the factor that all segments share, as in `refine_gains`.
-    information = np.maximum(all_energy - (doubt / noise_factors).sum(axis=0), all_energy * LEAST_INFORMATION)
-    step = (pulls.sum(axis=0) + pilots * (1 - common)) / information
-    gain_factors = common + step + _wandering(pulls - step * energy, energy, noise)
-    return Corrections(gain_factors.astype(np.complex64, copy=False), noise_factors)
+    new = Corrections(empty(shape, np.complex64), empty(shape, np.float32))
+    _noise_factors(error / noise, new.noise)
+    for sums in matched, energy, doubt:
+        sums *= 1 / new.noise
+    _gain_factors(matched, energy, doubt, latest.gain, pilots, noise, new.gain)
+    return new
 
 
 def corrected(frame: Frame, samples: Samples, gains: Samples, corrections: Corrections) -> tuple[Samples, Samples]:
@@ -76,28 +72,47 @@ def corrected(frame: Frame, samples: Samples, gains: Samples, corrections: Corre
     return new_samples, new_gains
 
 
-def _noise_factors(errors: Reals) -> Reals:
-    """From each segment's mean error, relative to the frame's noise power."""
-    pairs = (np.vstack([errors[:1], errors]) + np.vstack([errors, errors[-1:]])) / 2
-    pairs[[0, -1]] = 0  # one segment alone is too little to go by
-    worse = np.maximum(pairs[:-1], pairs[1:])
-    return np.where(worse > _OUTSTANDING, worse, np.float32(1))
+@scalar_kernel
+def _noise_factors(errors: Reals, out: Reals) -> None:
+    """From each segment's mean error, relative to the frame's noise power. One segment alone is too little to go by."""
+    for frame in range(errors.shape[1]):
+        with_the_last = 0.0
+        for segment in range(len(errors)):
+            is_last = segment + 1 == len(errors)
+            with_the_next = 0.0 if is_last else (errors[segment, frame] + errors[segment + 1, frame]) / 2
+            worse = max(with_the_last, with_the_next)
+            out[segment, frame], with_the_last = worse if worse > _OUTSTANDING else 1, with_the_next
 
 
-def _wandering(pulls: Samples, energy: Reals, noise: Reals) -> Samples:
-    """Each segment's own share of the gain, shrunk by how much of its spread noise explains (James and Stein)."""
-    nearby_energy = _nearby_sums(energy) + np.float32(1e-6)
-    own = _nearby_sums(pulls) / nearby_energy
-    spread = (np.abs(own) ** 2 * nearby_energy).mean(axis=0) / noise
-    return np.asarray(own * (1 - _OUTSTANDING / np.maximum(spread, _OUTSTANDING)))
+@scalar_kernel
+def _gain_factors(
+    matched: Samples, energy: Reals, doubt: Reals, latest: Samples, pilots: Reals, noise: Reals, out: Samples
+) -> None:
+    segments = len(matched)
+    for frame in range(matched.shape[1]):
+        # Newton's method for the factor that all segments share, as in `refine_gains`.
+        all_matched = all_latest = complex(pilots[frame])
+        all_energy, all_doubt = float(pilots[frame]), 0.0
+        for segment in range(segments):
+            all_matched += matched[segment, frame]
+            all_latest += latest[segment, frame] * energy[segment, frame]
+            all_energy += energy[segment, frame]
+            all_doubt += doubt[segment, frame]
+        information = max(all_energy - all_doubt, all_energy * LEAST_INFORMATION)
+        shared = all_latest * (1 / all_energy) + (all_matched - all_latest) * (1 / information)
 
-
-def _nearby_sums(values: Array) -> Array:
-    sums = values.copy()
-    for distance in range(1, _GAIN_REACH + 1):
-        sums[distance:] += values[:-distance]
-        sums[:-distance] += values[distance:]
-    return sums
+        # Each segment's own share, shrunk by how much of its spread noise explains (James and Stein).
+        spread = 0.0
+        for segment in range(segments):
+            near_matched, near_energy = 0j, 0.0
+            for near in range(max(segment - _GAIN_REACH, 0), min(segment + _GAIN_REACH + 1, segments)):
+                near_matched += matched[near, frame]
+                near_energy += energy[near, frame]
+            own = out[segment, frame] = (near_matched - shared * near_energy) * (1 / (near_energy + 1e-6))
+            spread += (own.real**2 + own.imag**2) * near_energy
+        kept = 1 - _OUTSTANDING / max(spread / (segments * noise[frame]), _OUTSTANDING)
+        for segment in range(segments):
+            out[segment, frame] = shared + out[segment, frame] * kept
 
 
 @kernel

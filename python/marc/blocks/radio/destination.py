@@ -30,6 +30,7 @@ from .devices.device import MOST_PPM
 
 _CALLED_PRODUCE = -2
 _MOST_WAITING = 16  # batches that have been decoded, and not yet shown
+_MOST_TUNED_SAMPLES = 8192  # in a call, so that one that decodes has at most one burst to demodulate
 
 log = logging.getLogger(__name__)
 
@@ -86,6 +87,7 @@ class RadioDestination(NodeBlock):
         out_sig = py_io_signature(0, 6, [np.complex64] * 3 + [np.float32] * 3)
         node = DestinationNode(link, self._outlet.deliver, band)
         super().__init__("destination", node, out_sig, sample_rate, report_seconds)
+        self._most_samples = round(_MOST_TUNED_SAMPLES * band.step)
         self._outlet.counts, self._outlet.cures = node.counts, self.health.cures
 
     def begin(self, wiring: Wiring, resumed: bool) -> None:
@@ -111,7 +113,7 @@ class RadioDestination(NodeBlock):
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         self._outlet.is_shown, waiting = bool(output_items), len(self._outlet.to_show)
-        self.listen(input_items[0])
+        self.listen(input_items[0][: self._most_samples])
         self._outlet.count_files()
         # The displays decode all over again, which is too much for a call that has just decoded.
         if 0 < len(self._outlet.to_show) == waiting or waiting > _MOST_WAITING:

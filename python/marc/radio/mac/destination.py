@@ -41,7 +41,8 @@ class DestinationNode(Node):
         self._delay: int | None = None  # the relay's, once one of its bursts has come
         self._first_burst = math.inf
         self._complete: list[Cycle] = []
-        self._doubtful: Decoded | None = None  # waiting for a second try
+        self._decoded: Decoded | None = None  # waiting for its second tries
+        self._suspects: list[tuple[int, int]] = []
         self._pace = Pace()
         self._patience = patience * band.tuned_rate
 
@@ -52,7 +53,8 @@ class DestinationNode(Node):
         if (link := self.receiver.link) is None:
             return []
         horizon, at_once = self._assemble(link, self.scanner.settled), max(LANES // link.waveform.frames, 1)
-        is_busy = self._try_again(link) and len(self._complete) < 2 * at_once
+        is_busy = bool(self._suspects) and len(self._complete) < 2 * at_once
+        self._try_again(link, at_once if is_busy else len(self._suspects))
         is_overdue = bool(self._complete) and self._complete[0].start + self._patience < horizon
         if not is_busy and (len(self._complete) >= at_once or is_overdue):
             keeping_up = math.ceil(1.5 * (self.scanner.settled - before) / (link.period * at_once))
@@ -63,9 +65,9 @@ class DestinationNode(Node):
         self.received = self.scanner.flush()
         if (link := self.receiver.link) is not None:
             self._assemble(link, math.inf)
-            self._try_again(link)
+            self._try_again(link, len(self._suspects))
             self._decode(link, len(self._complete))
-            self._try_again(link)
+            self._try_again(link, len(self._suspects))
 
     def remarks(self) -> dict[str, str]:
         return self.scanner.remarks()
@@ -99,17 +101,18 @@ class DestinationNode(Node):
 
     def _decode(self, link: AirFormat, most: int) -> None:
         cycles, self._complete = self._complete[:most], self._complete[most:]
-        if not cycles:
-            return
-        decoded = decode(cycles, link)
-        if suspects(decoded, link):
-            self._doubtful = decoded  # it waits for the next call, which keeps this one short
-        else:
-            self._deliver(cycles, decoded.decisions)
+        if cycles:
+            self._decoded = decode(cycles, link)
+            self._suspects = suspects(self._decoded, link)  # they wait for later calls, which keeps this one short
+            self._try_again(link, 0)
 
-    def _try_again(self, link: AirFormat) -> bool:
-        """Whether there was anything to try."""
-        decoded, self._doubtful = self._doubtful, None
-        if decoded:
-            self._deliver(decoded.cycles, tried_without(suspects(decoded, link), decoded, link))
-        return decoded is not None
+    def _try_again(self, link: AirFormat, most: int) -> None:
+        """Without that many of the suspects. The decisions are delivered once none is left."""
+        if self._decoded is None:
+            return
+        tried, self._suspects = self._suspects[:most], self._suspects[most:]
+        if tried:
+            self._decoded = self._decoded._replace(decisions=tried_without(tried, self._decoded, link))
+        if not self._suspects:
+            decoded, self._decoded = self._decoded, None
+            self._deliver(decoded.cycles, decoded.decisions)

@@ -1,5 +1,7 @@
 """Loads the kernels before a node goes on the air, where the wait would lose samples."""
 
+import gc
+
 import numpy as np
 
 from ...arrays import Bits, Samples
@@ -31,6 +33,7 @@ def warm_up(link: AirFormat, *, displays: bool = False) -> None:
     destination.feed(0, samples)
     destination.flush()
     Tuner(Band(sample_rate=5, symbol_rate=1, centre=1))(0, samples[:100])
+    gc.collect()  # or Python would soon spend 40 ms of the air's time on all that loading has left
 
 
 def _sources_on_air(link: AirFormat) -> Samples:

@@ -58,6 +58,8 @@ class JointDecoder:
             else None
         )
         beliefs = Beliefs(received, reported_error[None], prior, _included(received[RELAY]))
+        if beliefs.included is not None and not beliefs.included.any():  # the same, in two thirds of the time
+            return self._iterate(beliefs, self._direct_links_alone, wanted)
         return self._iterate(beliefs, self._algorithm_1 if settings.algorithm == 1 else self._algorithm_2, wanted)
 
     def decode_apart(self, received: list[Observation]) -> Bits:
@@ -120,9 +122,9 @@ class JointDecoder:
         return beliefs._replace(error=error, from_network=messages), [d.info for d in decoded]
 
     def _direct_links_alone(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
-        if iteration:
+        if iteration and self._estimator.active:
             beliefs = self._refine(beliefs, beliefs.from_decoder)
-        beliefs, decoded = self._decode(beliefs, [received.soft for received in beliefs.received])
+        beliefs, decoded = self._decode(beliefs, [beliefs.received[s].soft for s in SOURCES])
         return beliefs, [d.info for d in decoded]
 
     def _refine(self, beliefs: Beliefs, extrinsics: Sequence[Soft]) -> Beliefs:
