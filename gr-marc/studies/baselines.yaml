@@ -1,5 +1,5 @@
 version: 1
-title: "Relay strategies and codes beside their limits: one fade a frame, 1,040 bits, 16-QAM"
+title: "Relays and codes beside their limits: F = 1, 1,040 bits, 16-QAM"
 scenario: ldpc
 curves:
   - {relay: selective}
@@ -12,7 +12,7 @@ curves:
   - {relay: df, code: "turbo-half:1,15/13", interleaver: dealt}
   - {relay: df, code: "1,15/13", interleaver: dealt}
   - {relay: df, code: none, interleaver: dealt}
-ebn0: 2:2:18
+ebn0: 2:2:24
 floor: 1.0e-3
 importance: true
 errors: 300

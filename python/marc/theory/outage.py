@@ -1,5 +1,6 @@
 """Outage probability: how often the fades let no code deliver. It is found by importance-sampled Monte Carlo."""
 
+import math
 from functools import partial
 from typing import NamedTuple, get_args
 
@@ -52,7 +53,9 @@ def outage(
         raise InputError("fading: fast has no outage; allowed: block, awgn")
     scheme, rng = built(scenario), np.random.Generator(np.random.SFC64(seed))
     delivered = within_the_cut_set_bound if cut_set else _delivered
-    proposal, sums = Proposal.broad(scheme.links, snr_db), np.zeros(scheme.sources + 1)
+    # The proposal suits 2 bits a symbol, which need an SNR of 3. A higher rate fails in shallower fades.
+    surplus_db = 10 * math.log10(max((2**scenario.info_bits_per_symbol - 1) / 3, 1))
+    proposal, sums = Proposal.broad(scheme.links, snr_db - surplus_db), np.zeros(scheme.sources + 1)
     rounds, capacity = -(-draws // _DRAWS_AT_ONCE) if scenario.fading == "block" else 1, _capacity(scheme, inputs)
     for _ in range(rounds):
         fades, weights = proposal.draw(scheme.links, rng, _DRAWS_AT_ONCE)
