@@ -9,6 +9,7 @@ from support import marc_json, run_cycles
 
 from gnuradio.marc.channel.noise import complex_noise
 from gnuradio.marc.radio.mac.air_format import air_format
+from gnuradio.marc.schemes.stopping import some_frames
 from gnuradio.marc.study.curves import gather_curves
 
 SEPARATE = {"network_coding": False}
@@ -164,3 +165,17 @@ def test_on_the_air_one_frame_that_fails_leaves_the_bursts_others_in():
     network.destination._deliver = lambda cycles, decisions: delivered.append(decisions)
     network.hear(samples)
     assert (delivered[0][0, :-32] == network.payload(0, 5)).all(axis=0).tolist() == [False, True, True, True]
+
+
+@pytest.mark.parametrize(
+    ("name", "keys"),
+    [("ldpc", {}), ("default", {}), ("paper", {"crc_bits": 16}), ("paper", {"crc_bits": 16, "algorithm": 2})],
+    ids=str,
+)
+def test_frames_that_the_relay_left_out_decode_alike_whatever_their_neighbours_are(name, keys, rng):
+    scheme = marc.load_scenario(name, relay="selective", source_relay_gain_db=0, **keys).build()
+    _, received, decisions = run_cycles(scheme, 6, 200, rng)
+    heard = [received[link] for link in scheme.links_into(3)]
+    left_out = np.flatnonzero(~scheme.estimate(2, heard[2]).side[1:].any(axis=0))
+    assert 20 < len(left_out) < 180
+    assert np.array_equal(scheme.destination(some_frames(heard, left_out)), decisions[..., left_out])
