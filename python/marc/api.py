@@ -32,12 +32,12 @@ def sweep(
     seconds: float | None = None,
     importance: bool = False,
     engine: str = DEFAULT_ENGINE,
-    air: Mapping[str, Any] | None = None,
     scheme: Callable[[Any], Scheme] | None = None,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
     results: str | Path | None = None,
+    air: Mapping[str, Any] | None = None,
 ) -> list[Point]:
     """Measures error rates at each SNR, for each combination of the keys in `grid`.
 
@@ -54,13 +54,13 @@ def sweep(
         seconds: Of the clock on the wall, for each point.
         importance: Draw deep fades more often, and weight them back. It needs block fading and the batch engine.
         engine: "batch", "flowgraph" or "radio".
-        air: For the radio engine: keys of the simulated air, each with its value.
         scheme: A class of your own that takes the place of the scenario's, in the batch engine. A class that you
             `register` runs in all three.
         seed: Of every random number.
         jobs: Processes; by default one for each core, started only if the run is long enough.
         scheduler: The address of a Dask scheduler, whose workers then run the batches.
         results: A CSV file that counts are appended to, and resumed from.
+        air: For the radio engine: keys of the simulated air, each with its value.
 
     >>> points = marc.sweep("paper", ebn0="5:5:10", grid={"relay": ["df", "none"]}, errors=50, jobs=1)
     >>> [(point.task.scenario.relay, point.task.ebn0_db) for point in points]
