@@ -8,6 +8,7 @@ from pathlib import Path
 import accuracy
 import commands
 import drivers
+import files
 import flaws
 import ldpc
 import radio
@@ -32,6 +33,7 @@ LONG = {
     "drivers": drivers.delays,
     "flaws": flaws.limits,
     "damage": flaws.damage,
+    "files": files.air_time,
     "noise": radio.noise,
     "soak": radio.soak,
     "radio-loss": accuracy.radio_loss,

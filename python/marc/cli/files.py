@@ -82,7 +82,7 @@ def record(
     file2: File2,
     name: Annotated[Path, Option("--output", "-o", metavar="NAME", help="Writes NAME.sigmf-data and -meta.")],
     ebn0: o.Ebn0 = "25",
-    passes: Annotated[int, Option(min=1, max=100_000, metavar="N", help="How often each file is sent.")] = 2,
+    passes: Annotated[int, Option(min=1, max=100_000, metavar="N", help="The file, then passes of repairs.")] = 2,
     impaired: Annotated[bool, Option("--impaired", help="Add the oscillator errors and flaws of real radios.")] = False,
     air_overrides: o.AirOverrides = None,
     scenario: o.ScenarioOption = "default",

@@ -29,7 +29,7 @@ def test_any_file_arrives_in_any_order(tmp_path_factory, size, capacity, order):
     path.write_bytes(order.randbytes(size))
     sender = FileSender(path, capacity)
     packets = list(sender.one_pass())
-    assert len(packets) == sender.pass_length
+    assert len(packets) == sender.length_of(1)
     order.shuffle(packets)
     (delivery,) = receive(path.parent / "out", packets, capacity)
     assert (delivery.path.name, delivery.path.read_bytes()) == (path.name, path.read_bytes())

@@ -35,7 +35,7 @@ def record_files(
     scenario, per_burst, streams = link.scheme.settings, link.waveform.frames, generators(seed)
     senders = [FileSender(path, PacketFormat(scenario).capacity) for path in paths]
     air = Air(scenario, settings, scenario.snr_db(ebn0_db), streams, link.period)
-    cycles = -(-passes * max(sender.pass_length for sender in senders) // per_burst)
+    cycles = -(-max(sender.length_of(passes) for sender in senders) // per_burst)
     cycles += 0 if settings.shared_clock else _CYCLES_TO_FIND_THE_LEADER
     queues = [itertools.islice(sender.carousel(), cycles * per_burst) for sender in senders]
     timing: Timing = "shared" if settings.shared_clock else "follow"

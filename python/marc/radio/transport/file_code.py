@@ -1,38 +1,40 @@
-"""How a file's content becomes numbered pieces, and comes back from those that arrive."""
+"""How a file's content becomes pieces, and comes back from those that arrive."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import BinaryIO, ClassVar
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO, ClassVar, NamedTuple
 
-from .packets import Kind
+from .packets import NUMBERS, Kind
+from .partial_file import PartialFile
 
 MAX_FILE_BYTES = 1 << 30
 
 
+class Piece(NamedTuple):
+    """What a packet holds. The pieces of `Kind.FILE` are the file's own bytes, in order."""
+
+    kind: int
+    number: int
+
+
 class FileDecoder(ABC):
-    """Writes one file as its pieces arrive, in any order and any number of times. No piece is trusted."""
+    """Fills a file as its pieces arrive, in any order and any number of times. No piece is trusted."""
 
-    count: int  # pieces that were of use
-    file: BinaryIO  # its owner may close it, and put the same file here again later
-
-    @abstractmethod
-    def accept(self, number: int, data: bytes) -> None: ...
+    def __init__(self, content: PartialFile) -> None:
+        self.content = content
 
     @abstractmethod
+    def accept(self, piece: Piece, data: bytes) -> None: ...
+
     def set_size(self, size: int) -> None:
         """The file's size in bytes, which may become known after some of its pieces."""
+        self.content.set_size(size)
 
     @property
-    @abstractmethod
-    def complete(self) -> bool: ...
-
-    @abstractmethod
-    def missing_bytes(self) -> tuple[tuple[int, int], ...]:
-        """Ranges, each with its end excluded."""
-
-    @abstractmethod
-    def wanted(self, size: int) -> Sequence[int]:
-        """The numbers of pieces that would complete a file of this size."""
+    def progress(self) -> int:
+        """How many useful pieces it holds."""
+        return self.content.count
 
 
 class FileCode(ABC):
@@ -42,34 +44,46 @@ class FileCode(ABC):
         capacity: The bytes of data in a packet.
 
     >>> import io
-    >>> from gnuradio.marc.radio.transport.repetition import Repetition
-    >>> code, original, copy = Repetition(4), io.BytesIO(b"ten bytes."), io.BytesIO()
+    >>> from gnuradio.marc.radio.transport.erasure.code import ErasureCode
+    >>> code, original, copy = ErasureCode(4), io.BytesIO(b"ten bytes."), io.BytesIO()
     >>> decoder = code.decoder(copy)
     >>> decoder.set_size(10)
-    >>> for number in code.numbers(10, 0)[1:]:
-    ...     decoder.accept(number, code.encode(original, number))
-    >>> decoder.complete, decoder.missing_bytes(), decoder.wanted(10)
-    (False, ((0, 4),), [0])
+    >>> for piece, data in list(code.one_pass(original, 10, 0))[1:]:
+    ...     decoder.accept(piece, data)
+    >>> decoder.content.missing_bytes()
+    ((0, 4),)
+    >>> decoder.accept(*next(code.one_pass(original, 10, 1)))
+    >>> copy.getvalue()[:10]
+    b'ten bytes.'
     """
 
-    kind: ClassVar[Kind]  # of its packets
+    kinds: ClassVar[tuple[Kind, ...]]  # of its packets
 
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
+        self.largest_file = min(MAX_FILE_BYTES, capacity * NUMBERS)  # in bytes
 
-    @property
-    @abstractmethod
-    def largest_file(self) -> int:
-        """In bytes."""
+    def own_pieces(self, size: int) -> range:
+        """The numbers of the pieces that a file of `size` bytes is cut into."""
+        return range(-(-size // self.capacity))
+
+    def read(self, file: BinaryIO, number: int) -> bytes:
+        """One of those."""
+        file.seek(number * self.capacity)
+        return file.read(self.capacity)
+
+    def one_pass(self, file: BinaryIO, size: int, pass_number: int) -> Iterator[tuple[Piece, bytes]]:
+        """Pass 0 is the file itself. Any whole pass completes it."""
+        if pass_number:
+            return self._later_pass(file, size, pass_number)
+        return ((Piece(Kind.FILE, number), self.read(file, number)) for number in self.own_pieces(size))
 
     @abstractmethod
-    def numbers(self, size: int, pass_number: int) -> Sequence[int]:
-        """The pieces of one pass over a file of `size` bytes, counted from 0. Any whole pass completes the file."""
+    def _later_pass(self, file: BinaryIO, size: int, pass_number: int) -> Iterator[tuple[Piece, bytes]]: ...
+
+    def decoder(self, file: BinaryIO, folder: Path | None = None) -> FileDecoder:
+        """It writes into `file`, and may leave zeros past the file's size. Temporary files go to `folder`."""
+        return self._decoder(PartialFile(file, self.capacity, len(self.own_pieces(self.largest_file))), folder)
 
     @abstractmethod
-    def encode(self, file: BinaryIO, number: int) -> bytes:
-        """One piece, of at most `capacity` bytes."""
-
-    @abstractmethod
-    def decoder(self, file: BinaryIO) -> FileDecoder:
-        """It writes into `file`, and may leave zeros past the file's size."""
+    def _decoder(self, content: PartialFile, folder: Path | None) -> FileDecoder: ...

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from .file_code import FileCode
+from .erasure.code import ErasureCode
+from .file_code import FileCode, Piece
 from .folders import claim, safe_name
 from .manifest import Manifest, ManifestReader
 from .packets import Kind, Packet
-from .repetition import Repetition
 
 _MOST_TRANSFERS = 8
 _MOST_PARTIALS = 32
@@ -29,7 +29,8 @@ class _Transfer:
     def __init__(self, folder: Path, tag: int, code: FileCode) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.path = claim(folder, f"incoming-{tag:04x}", ".partial")
-        self.decoder = code.decoder(self._open())
+        self.decoder = code.decoder(self._open(), folder)
+        self.content = self.decoder.content
         self.manifest: Manifest | None = None
         self._has_its_name = False
 
@@ -39,18 +40,18 @@ class _Transfer:
 
     def reopen(self) -> None:
         """After `close` has left it as a partial file."""
-        self.decoder.file = self._open()
+        self.content.file = self._open()
 
     def discard(self) -> None:
-        self.decoder.file.close()
+        self.content.file.close()
         self.path.unlink()
 
     def _open(self) -> BinaryIO:
         return self.path.open("r+b", buffering=0)
 
     def close(self) -> Delivery:
-        size, missing = self.manifest.size if self.manifest else None, self.decoder.missing_bytes()
-        with self.decoder.file as file:
+        size, missing = self.manifest.size if self.manifest else None, self.content.missing_bytes()
+        with self.content.file as file:
             if size is not None and os.fstat(file.fileno()).st_size > size:
                 file.truncate(size)
         if self.manifest is None:
@@ -78,7 +79,7 @@ class FileReceiver:
     A tag has only 16 bits, so two files may share one. Content belongs to the latest manifest with its tag.
     """
 
-    def __init__(self, folder: Path, capacity: int, code: type[FileCode] = Repetition) -> None:
+    def __init__(self, folder: Path, capacity: int, code: type[FileCode] = ErasureCode) -> None:
         self._folder = folder
         self._code = code(capacity)
         self._manifests = ManifestReader(capacity)
@@ -94,11 +95,11 @@ class FileReceiver:
             manifest = self._manifests.accept(packet)
             if manifest and manifest.size <= self._code.largest_file:
                 self._announce(_FileId(packet.tag, manifest))
-        elif packet.kind == self._code.kind:
-            if self.has(packet.tag) and self._contradicts_delivered_file(packet):
+        elif packet.kind in self._code.kinds:
+            if self.has(packet.tag) and packet.kind == Kind.FILE and self._contradicts_delivered_file(packet):
                 del self._latest[packet.tag]  # another file has begun, and its manifest was lost
             if not self.has(packet.tag):
-                self._open(self._on_air(packet.tag)).decoder.accept(packet.number, packet.data)
+                self._open(self._on_air(packet.tag)).decoder.accept(Piece(packet.kind, packet.number), packet.data)
                 self._close_if_complete(self._on_air(packet.tag))
 
     def has(self, tag: int) -> bool:
@@ -110,8 +111,8 @@ class FileReceiver:
         """Whether a file's manifest is still needed, and which of its pieces are."""
         transfer = self._transfers.get(self._on_air(tag))
         if transfer is None:
-            return (False, ()) if self.has(tag) else (True, self._code.numbers(size, 0))
-        return transfer.manifest is None, transfer.decoder.wanted(size)
+            return (False, ()) if self.has(tag) else (True, self._code.own_pieces(size))
+        return transfer.manifest is None, transfer.content.missing_pieces(size)
 
     def finish(self) -> list[Delivery]:
         """Keeps what is unfinished as partial files."""
@@ -153,7 +154,7 @@ class FileReceiver:
     def _contradicts_delivered_file(self, packet: Packet) -> bool:
         try:
             with self._deliveries[self._on_air(packet.tag)].path.open("rb") as file:
-                piece = self._code.encode(file, packet.number)
+                piece = self._code.read(file, packet.number)
         except OSError:
             return False  # its user has moved it
         return not piece or piece.ljust(self._code.capacity, b"\0") != packet.data.ljust(self._code.capacity, b"\0")
@@ -161,14 +162,14 @@ class FileReceiver:
     def _open(self, file: _FileId) -> _Transfer:
         if file not in self._transfers:
             if len(self._transfers) >= _MOST_TRANSFERS:
-                self._close(min(self._transfers, key=lambda other: self._transfers[other].decoder.count))
+                self._close(min(self._transfers, key=lambda other: self._transfers[other].decoder.progress))
             self._transfers[file] = _Transfer(self._folder, file.tag, self._code)
             if file.manifest is not None:
                 self._transfers[file].describe(file.manifest)
         return self._transfers[file]
 
     def _close_if_complete(self, file: _FileId) -> None:
-        if self._transfers[file].decoder.complete:
+        if self._transfers[file].content.is_complete:
             self._close(file)
 
     def _close(self, file: _FileId) -> None:
@@ -177,7 +178,7 @@ class FileReceiver:
         earlier = next((own for own in (file, _FileId(file.tag, None)) if own in self._partials), None)
         crowded = len(self._partials) >= _MOST_PARTIALS
         rival = earlier or (min(self._partials, key=self._partials.__getitem__) if crowded else None)
-        if rival and not transfer.decoder.complete and transfer.decoder.count <= self._partials[rival]:
+        if rival and not transfer.content.is_complete and transfer.decoder.progress <= self._partials[rival]:
             transfer.discard()
             return
         delivery = transfer.close()
@@ -186,7 +187,7 @@ class FileReceiver:
             self._deliveries.pop(rival).path.unlink(missing_ok=True)
         self._deliveries[file] = delivery
         if delivery.problem:
-            self._partials[file] = transfer.decoder.count
+            self._partials[file] = transfer.decoder.progress
         else:
             self.whole_files += 1
 

@@ -3,20 +3,23 @@
 import hashlib
 import itertools
 import os
+import random
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from ...errors import InputError
+from .erasure.code import ErasureCode
 from .file_code import FileCode
 from .manifest import Manifest
 from .packets import Kind, Packet
-from .repetition import Repetition
 
 _PACKETS_BETWEEN_MANIFESTS = 256
+_MOST_EXTRA_PACKETS = 2
 
 
 class FileSender:
-    def __init__(self, path: Path, capacity: int, code: type[FileCode] = Repetition) -> None:
+    def __init__(self, path: Path, capacity: int, code: type[FileCode] = ErasureCode) -> None:
         if not path.is_file():
             raise InputError(f"{path}: {'not a regular file' if path.exists() else 'no such file'}")
         self._path, self._code = path, code(capacity)
@@ -34,25 +37,33 @@ class FileSender:
         self._stride = _PACKETS_BETWEEN_MANIFESTS * len(self.manifest_packets)
 
     def content(self, numbers: Iterable[int]) -> Iterator[Packet]:
+        """Some of the file's own pieces."""
         with self._path.open("rb") as file:
-            if os.fstat(file.fileno()).st_mtime_ns != self._modified:
-                raise InputError(f"{self._path} changed while it was being sent; start again")
+            self._check_unchanged(file)
             for number in numbers:
-                yield Packet(self._code.kind, self.tag, number, self._code.encode(file, number))
+                yield Packet(Kind.FILE, self.tag, number, self._code.read(file, number))
 
     def one_pass(self, pass_number: int = 0) -> Iterator[Packet]:
         """Enough for the whole file, and the manifest now and then, since nothing can be named without it."""
-        numbers = self._code.numbers(self.manifest.size, pass_number)
-        for first in range(0, len(numbers), self._stride):
-            yield from self.manifest_packets
-            yield from self.content(numbers[first : first + self._stride])
+        with self._path.open("rb") as file:
+            for count, (piece, data) in enumerate(self._code.one_pass(file, self.manifest.size, pass_number)):
+                if count % self._stride == 0:
+                    self._check_unchanged(file)
+                    yield from self.manifest_packets
+                yield Packet(piece.kind, self.tag, piece.number, data)
         yield from self.manifest_packets
+        # Later passes differ in length, so that no periodic loss strikes the same packets for ever.
+        extra = random.Random(pass_number).randrange(_MOST_EXTRA_PACKETS + 1) if pass_number else 0
+        yield from itertools.islice(itertools.cycle(self.manifest_packets), extra)
 
-    @property
-    def pass_length(self) -> int:
-        pieces = len(self._code.numbers(self.manifest.size, 0))
-        return pieces + (-(-pieces // self._stride) + 1) * len(self.manifest_packets)
+    def length_of(self, passes: int) -> int:
+        """The packets in the first so many passes."""
+        return sum(1 for pass_number in range(passes) for _ in self.one_pass(pass_number))
 
     def carousel(self) -> Iterator[Packet]:
         for pass_number in itertools.count():
             yield from self.one_pass(pass_number)
+
+    def _check_unchanged(self, file: BinaryIO) -> None:
+        if os.fstat(file.fileno()).st_mtime_ns != self._modified:
+            raise InputError(f"{self._path} changed while it was being sent; start again")

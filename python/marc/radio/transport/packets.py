@@ -24,6 +24,8 @@ class Kind(IntEnum):
     MANIFEST = 2
     DATAGRAM = 3
     STREAM = 4
+    COLUMN_REPAIR = 5
+    ROW_REPAIR = 6
 
 
 class Packet(NamedTuple):
