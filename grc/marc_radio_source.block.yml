@@ -15,7 +15,7 @@ parameters:
   options: ['1', '2']
   option_labels: [Source 1, Source 2]
 - id: file
-  label: File to repeat
+  label: File to send
   dtype: file_open
   default: ''
   hide: ${ 'all' if udp and not file else 'none' }
@@ -24,6 +24,11 @@ parameters:
   dtype: string
   default: ''
   hide: ${ 'all' if file and not udp else 'none' }
+- id: max_wait
+  label: Drop datagrams after (s)
+  dtype: real
+  default: '1'
+  hide: ${ 'part' if udp else 'all' }
 - id: timing
   label: Slot timing
   dtype: enum
@@ -62,13 +67,14 @@ asserts:
 - ${ scenario.fading != 'fast' }
 - ${ sample_rate > 0 }
 - ${ 1 <= delay <= 63 }
+- ${ max_wait > 0 }
 - ${ source in (1, 2) }
 - ${ not (file and udp) }
 templates:
   imports: from gnuradio import marc
-  make: marc.RadioSource(${scenario}, source=${source}, file=${file}, udp=${udp}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds})
+  make: marc.RadioSource(${scenario}, source=${source}, file=${file}, udp=${udp}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, max_wait=${max_wait})
 documentation: |
-  A source on the air. It sends a file over and over, or UDP datagrams (PORT on loopback, or
+  A source on the air. It sends a file and then its repairs, or UDP datagrams (PORT on loopback, or
   HOST:PORT), or else idle frames. Its receiver tells it the time.
 
   Connect rx to a Device Source, tx to a Device Sink, and the sink's async_msgs back here. A stock USRP

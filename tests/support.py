@@ -103,3 +103,12 @@ def free_udp_port(host="127.0.0.1"):
     with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, socket.SOCK_DGRAM) as probe:
         probe.bind((host, 0))
         return probe.getsockname()[1]
+
+
+def free_udp_pair():
+    while True:
+        first, second = socket.socket(type=socket.SOCK_DGRAM), socket.socket(type=socket.SOCK_DGRAM)
+        first.bind(("127.0.0.1", 0))
+        with contextlib.suppress(OSError):
+            second.bind(("127.0.0.1", first.getsockname()[1] + 1))
+            return first, second

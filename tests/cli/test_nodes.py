@@ -1,21 +1,11 @@
 import contextlib
 import json
 import signal
-import socket
 
 import pytest
-from support import EXAMPLES, MARC, assert_delivered, running, wait_until
+from support import EXAMPLES, MARC, assert_delivered, free_udp_pair, running, wait_until
 
 pytestmark = pytest.mark.slow
-
-
-def free_udp_pair():
-    while True:
-        first, second = socket.socket(type=socket.SOCK_DGRAM), socket.socket(type=socket.SOCK_DGRAM)
-        first.bind(("127.0.0.1", 0))
-        with contextlib.suppress(OSError):
-            second.bind(("127.0.0.1", first.getsockname()[1] + 1))
-            return first, second
 
 
 @contextlib.contextmanager

@@ -38,8 +38,9 @@ def node(
     clock: r.Clock = None,
     lock_seconds: r.LockSeconds = 20,
     delay: Annotated[int, Option(min=1, max=63, metavar="N", help="Cycles by which a node works ahead.")] = 4,
-    file: Annotated[Path | None, Option(metavar="PATH", help="A source sends this, over and over.")] = None,
+    file: Annotated[Path | None, Option(metavar="PATH", help="A source sends this, then its repairs.")] = None,
     udp: Annotated[str, Option(metavar="[HOST:]PORT", help="Datagrams in, or out.", show_default=False)] = "",
+    max_wait: Annotated[float, Option(metavar="S", help="A source drops datagrams that wait longer.")] = 1,
     out: Annotated[Path | None, Option(metavar="DIR", help="The destination writes files here.")] = None,
     files: Annotated[int | None, Option(min=1, metavar="N", help="It stops once this many have arrived.")] = None,
     seconds: o.Seconds = None,
@@ -55,7 +56,10 @@ def node(
         raise InputError(f"--symbol-rate must be a quarter of --rate ({rate:g}), except for the destination")
     if offset is not None and transmits:
         raise InputError("--offset is for the destination only; a transmitter listens on its --frequency")
-    o.warn_of_ignored(context, _idle_options(transmits, air, has_reference=bool(clock) or shares_time))
+    idle = _idle_options(transmits, air, has_reference=bool(clock) or shares_time)
+    if not (transmits and udp):
+        idle["max_wait"] = "only a source with --udp has datagrams that wait"
+    o.warn_of_ignored(context, idle)
     warn_of_link_keys(overrides)
     from ..blocks.base import Graph
     from ..blocks.radio.air import AirSink, AirSource
@@ -69,7 +73,7 @@ def node(
     if role == "relay":
         block = RadioRelay(settings, timing, delay, rate)
     elif transmits:
-        block = RadioSource(settings, int(role[-1]), file or "", udp, timing, delay, rate)
+        block = RadioSource(settings, int(role[-1]), file or "", udp, timing, delay, rate, max_wait=max_wait)
     if air:
         source, sink = AirSource(air, role, rate), AirSink(air, role, rate) if transmits else None
         centre = ppm = 0.0

@@ -188,6 +188,24 @@ def test_a_source_sends_as_much_in_a_second_run():
     assert len(sink.data()) == 2 * once > 0
 
 
+@pytest.mark.parametrize("max_wait", [0.2, 0.5])
+def test_a_source_drops_the_datagrams_that_would_wait_too_long(max_wait):
+    link, graph = Network().link, Graph()
+    source = marc.RadioSource(marc.load_scenario(), udp=free_udp_port(), delay=1, max_wait=max_wait)
+    for _ in range(200):
+        source._udp.queue.put(b"one frame each")
+    graph.connect(blocks.vector_source_c([0] * 30 * link.period), source, blocks.null_sink(8))
+    graph.run()
+    counts, cycle_seconds = source.node.counts, link.period / 1e6
+    assert 200 - counts["dropped"] == pytest.approx(4 * max_wait / cycle_seconds, abs=8)
+    assert max_wait - 2 * cycle_seconds <= counts["longest wait (ms)"] / 1000 <= max_wait
+
+
+def test_a_wait_that_would_drop_datagrams_between_slots_is_refused():
+    with pytest.raises(marc.InputError, match="max_wait"):
+        marc.RadioSource(marc.load_scenario(), udp=free_udp_port(), max_wait=0.01)
+
+
 def test_a_datagram_that_cannot_be_sent_is_counted_and_explained(caplog):
     link, graph = Network().link, Graph()
     source = marc.RadioSource(marc.load_scenario(), udp=free_udp_port())

@@ -2,6 +2,7 @@ import pytest
 from support import free_udp_port, wait_until
 
 from gnuradio.marc import InputError
+from gnuradio.marc.radio.transport.live_queue import LiveQueue
 from gnuradio.marc.radio.transport.sockets import UdpInput, UdpOutput
 
 
@@ -11,10 +12,10 @@ def test_a_datagram_crosses_either_kind_of_loopback(host, typed):
         port = free_udp_port(host)
     except OSError:
         pytest.skip("this machine has no IPv6 loopback")
-    listener, sender = UdpInput(f"{typed}:{port}", 100), UdpOutput(f"{typed}:{port - 1}")
+    listener, sender = UdpInput(f"{typed}:{port}", LiveQueue(100)), UdpOutput(f"{typed}:{port - 1}")
     sender.send(1, b"hello")
     wait_until(lambda: listener.queue.accepted, 10)
-    assert (next(listener.packets()).data, sender.unsent) == (b"\0\5hello", 0)
+    assert (listener.queue.take().data, sender.unsent) == (b"\0\5hello", 0)
 
 
 def test_a_datagram_that_is_too_long_for_udp_is_counted():

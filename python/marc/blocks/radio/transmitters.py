@@ -1,9 +1,10 @@
 """The sources and the relay on the air, as blocks. Each takes its antenna's samples, which also tell it the time."""
 
 import itertools
+import math
 from pathlib import Path
 
-from ...arguments import typed
+from ...arguments import check_range, typed
 from ...arrays import Array
 from ...channel.nodes import NODE_NAMES
 from ...errors import InputError
@@ -11,6 +12,7 @@ from ...radio.mac.air_format import air_format
 from ...radio.mac.nodes import DEFAULT_DELAY, RelayNode, SourceNode, TimedBurst, Timing
 from ...radio.mac.warm_up import warm_up
 from ...radio.transport.file_sender import FileSender
+from ...radio.transport.live_queue import MAX_WAIT, LiveQueue
 from ...radio.transport.packets import Packet, PacketFormat
 from ...radio.transport.sockets import UdpInput
 from ...radio.transport.transmit_queue import burst_payloads
@@ -28,12 +30,13 @@ class RadioSource(BufferedTransmitter):
     Args:
         scenario: One of `jncd`. All nodes need the same frames.
         source: 1 or 2.
-        file: To send over and over.
+        file: To send, followed by its repairs without end.
         udp: In its place, "PORT" or "HOST:PORT", where datagrams to send arrive.
         timing: "follow" takes the slots from source 1's bursts, and "shared" from a clock that all radios share.
         delay: In cycles: how far ahead of its slot a burst is handed to the radio.
         sample_rate: In samples a second, the same for all nodes.
         report_seconds: Between printed reports of its counts; 0 for none.
+        max_wait: In seconds. A datagram that has waited longer for its turn is dropped, and counted.
 
     >>> scenario, graph = marc.load_scenario(), gr.top_block()
     >>> air = marc.simulated_air(scenario)
@@ -51,15 +54,20 @@ class RadioSource(BufferedTransmitter):
         delay: int = DEFAULT_DELAY,
         sample_rate: float = SAMPLE_RATE,
         report_seconds: float = 0,
+        max_wait: float = MAX_WAIT,
     ) -> None:
         index, link = numbered("source", source, 2), air_format(scenario)
         capacity = PacketFormat(link.scheme.settings).capacity
         if file and udp:
             raise InputError("a source sends either a file or UDP datagrams, not both")
         packets = FileSender(Path(file), capacity).carousel() if file else itertools.repeat(Packet())
-        self._udp = UdpInput(str(udp), capacity) if udp else None
+        check_range("sample_rate", sample_rate, 1)
+        check_range("max_wait", max_wait, 0, math.inf)
+        if udp and max_wait < (least := 2 * link.period / sample_rate):
+            raise InputError(f"max_wait: {max_wait:g} s would drop datagrams between slots; allowed: from {least:.3g}")
+        self._udp = UdpInput(str(udp), LiveQueue(capacity, max_wait)) if udp else None
         if self._udp:
-            packets = self._udp.packets()
+            packets = iter(self._udp.queue.take, None)
         node = SourceNode(
             link,
             index,
@@ -78,10 +86,14 @@ class _SourceBlock(TransmittingBlock):
     udp: UdpInput | None = None
 
     def listen(self, samples: Array) -> list[TimedBurst]:
+        before = self.nitems_read(0)
+        bursts = super().listen(samples)
         if self.udp:
-            self.node.counts["datagrams"] = self.udp.queue.accepted
-            self.node.counts["dropped"] = self.udp.queue.dropped
-        return super().listen(samples)
+            queue, counts = self.udp.queue, self.node.counts
+            queue.advance((self.nitems_read(0) - before) / self.sample_rate)
+            counts["datagrams"], counts["dropped"] = queue.accepted, queue.dropped
+            counts["longest wait (ms)"] = round(1000 * queue.longest_wait)
+        return bursts
 
 
 class RadioRelay(BufferedTransmitter):

@@ -11,7 +11,7 @@ _ADVICE = {
     "overflows": "samples were lost: lower --rate, free the CPU, or use a faster USB port",
     "clipping": "the receiver is clipping: lower --gain, or add attenuation",
     "lock lost": "the reference was lost: check its cable, or the GPS antenna",
-    "dropped": "datagrams were dropped: send them more slowly",
+    "dropped": "datagrams waited too long, and were dropped: send them more slowly, or raise --max-wait",
 }
 
 

@@ -8,6 +8,15 @@ MAX_DATAGRAM = 65_535
 _LONGEST_GAP = 4096  # packets; a larger jump in a stream's numbers is a restart
 
 
+def datagram_packets(datagram: bytes, count: int, capacity: int) -> list[Packet]:
+    """`count` is how many datagrams came before it."""
+    whole = len(datagram).to_bytes(2, "big") + datagram
+    return [
+        Packet(Kind.DATAGRAM, count % 2**16, number, whole[start : start + capacity])
+        for number, start in enumerate(range(0, len(whole), capacity))
+    ]
+
+
 class DatagramQueue:
     """Cuts datagrams into packets. It is bounded, and counts what it has to drop."""
 
@@ -22,13 +31,7 @@ class DatagramQueue:
         if len(datagram) > MAX_DATAGRAM or len(self.packets) >= self._most_packets:
             self.dropped += 1
             return False
-        whole, tag = len(datagram).to_bytes(2) + datagram, self.accepted % 2**16
-        self.packets.extend(
-            [
-                Packet(Kind.DATAGRAM, tag, number, whole[start : start + self._capacity])
-                for number, start in enumerate(range(0, len(whole), self._capacity))
-            ]
-        )
+        self.packets.extend(datagram_packets(datagram, self.accepted, self._capacity))
         self.accepted += 1
         return True
 

@@ -3,12 +3,11 @@
 import socket
 import threading
 import weakref
-from collections.abc import Iterator
 from typing import Any
 
 from ...errors import InputError
-from .datagrams import MAX_DATAGRAM, DatagramQueue
-from .packets import Packet
+from .datagrams import MAX_DATAGRAM
+from .live_queue import LiveQueue
 
 LOOPBACK = "127.0.0.1"
 _NAP_SECONDS = 0.1
@@ -32,10 +31,10 @@ def _udp_socket(text: str) -> tuple[socket.socket, Any]:
 
 
 class UdpInput:
-    """It listens until it is discarded."""
+    """It fills `queue` until it is discarded."""
 
-    def __init__(self, address: str, capacity: int) -> None:
-        self.queue = DatagramQueue(capacity)
+    def __init__(self, address: str, queue: LiveQueue) -> None:
+        self.queue = queue
         listener, own_address = _udp_socket(address)
         try:
             listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
@@ -49,13 +48,8 @@ class UdpInput:
         thread.start()
         weakref.finalize(self, _stop_listening, thread, discarded)
 
-    def packets(self) -> Iterator[Packet]:
-        """Without end: idle packets keep the slots, and everyone's lock, alive."""
-        while True:
-            yield self.queue.packets.popleft() if self.queue.packets else Packet()
 
-
-def _listen(listener: socket.socket, queue: DatagramQueue, discarded: threading.Event) -> None:
+def _listen(listener: socket.socket, queue: LiveQueue, discarded: threading.Event) -> None:
     with listener:
         listener.settimeout(_NAP_SECONDS)
         while not discarded.is_set():
