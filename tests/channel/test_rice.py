@@ -7,7 +7,8 @@ from scipy import integrate, stats
 
 from gnuradio.marc.channel.noise import complex_noise
 from gnuradio.marc.channel.rice import as_rician
-from gnuradio.marc.radio.emulator.impairments import Oscillator, Path
+from gnuradio.marc.radio.emulator.impairments import Oscillator
+from gnuradio.marc.radio.emulator.path import Path
 from gnuradio.marc.radio.emulator.settings import IDEAL_RADIOS, AirSettings
 from gnuradio.marc.theory.outage import outage
 

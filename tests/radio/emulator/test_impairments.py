@@ -3,7 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from gnuradio.marc.radio.emulator.impairments import FrontEnd, Oscillator, Path
+from gnuradio.marc.radio.emulator.impairments import FrontEnd, Oscillator
+from gnuradio.marc.radio.emulator.path import Path
 from gnuradio.marc.radio.emulator.settings import IDEAL_RADIOS, AirSettings
 
 TONE = 0.3 * np.exp(2j * np.pi * np.arange(4096) * 101 / 4096).astype(np.complex64)

@@ -16,8 +16,9 @@ from ..mac.nodes import Node, TimedBurst
 from ..waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
 from ..waveforms.waveform import LEVEL
 from .destination_radio import DestinationRadio
-from .impairments import FrontEnd, Oscillator, Path
+from .impairments import FrontEnd, Oscillator
 from .interferers import Interferers, steady_power
+from .path import Path
 from .settings import AirSettings
 
 _LARGEST_GAIN_DB = 30  # what an error-free link becomes: a converter has to hold the other links too
@@ -67,6 +68,11 @@ class Air:
         if scenario.fading == "fast" or (scenario.fading == "block" and scenario.fading_blocks > 1):
             raise InputError(
                 "the simulated air fades burst by burst; allowed: fading: awgn, or block with fading_blocks: 1"
+            )
+        if scenario.rician_k and settings.has_delay_line:
+            raise InputError(
+                f"rician_k_db is not allowed with multipath: {settings.multipath}, which sets how each ray fades; "
+                "tdl-d has a line of sight"
             )
         self.settings, self.now = settings, 0.0
         self._rngs = [streams(f"radio of {name}") for name in NODE_NAMES]

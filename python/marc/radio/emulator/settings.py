@@ -15,12 +15,14 @@ from ...config.settings import Settings, idle_if
 from ...errors import InputError
 from ...schemes.scenario import Scenario
 from ..waveforms.single_carrier.pulse import HALF_BAND
+from .tdl_tables import RAYS
 
 log = logging.getLogger(__name__)
 
 _RELATIVE = ["dB, up to 0; -.inf for none"]
 _INTERFERENCE = ["dB above source 1's mean signal at the destination; -.inf for none"]
 _LEAST_RATE_SHARE, _MOST_RATE_SHARE = 0.5, 64
+_MOST_SPREAD = 100  # samples
 
 
 class AirSettings(Settings):
@@ -41,6 +43,10 @@ class AirSettings(Settings):
     overflows_per_second: float = Field(0, ge=0, le=100, description="Each loses up to 10 ms of samples")
     late_share: float = Field(0, ge=0, le=1, description="Of bursts, which are dropped and reported")
     delay_seconds: float = Field(1e-6, ge=0, le=1e-4, description="Each link's delay is drawn up to this")
+    multipath: Literal["echo", "none", "tdl-a", "tdl-b", "tdl-c", "tdl-d"] = Field(
+        "echo", description="One echo that fades with the direct ray, no other ray, or a tapped delay line of TR 38.901"
+    )
+    delay_spread_seconds: float = Field(100e-9, ge=0, le=1e-3, description="RMS, of the tapped delay line")
     echo_db: float = Field(-12, le=0, description="The echo, relative to the direct ray", examples=_RELATIVE)
     echo_symbols: float = Field(0.25, ge=0, le=8, description="How late it comes")
     fading: Literal["burst", "continuous"] = Field("burst", description="Independent for each burst, or not")
@@ -76,6 +82,21 @@ class AirSettings(Settings):
         None, ge=0, le=100, description="Its samples are zeros unless they are this far above the noise"
     )
 
+    @property
+    def has_delay_line(self) -> bool:
+        return self.multipath in RAYS
+
+    @property
+    def spread_samples(self) -> float:
+        return self.delay_spread_seconds * self.sample_rate
+
+    @model_validator(mode="after")
+    def _has_no_endless_rays(self) -> Self:
+        if self.has_delay_line and self.spread_samples > _MOST_SPREAD:
+            allowed = f"up to {_MOST_SPREAD / self.sample_rate:g}, which is {_MOST_SPREAD} samples"
+            raise InputError(f"delay_spread_seconds: {self.delay_spread_seconds:g} is not allowed; allowed: {allowed}")
+        return self
+
     @model_validator(mode="after")
     def _fits_the_band(self) -> Self:
         """What lies outside a receiver's band would come back at another frequency."""
@@ -108,6 +129,8 @@ class AirSettings(Settings):
             **idle_if(self.shared_clock, "shared_clock: true overrides it", "oscillator_ppm", "start_offset_seconds"),
             **idle_if(not self.phase_noise_degrees, "phase_noise_degrees: 0 has no bandwidth", "phase_noise_hz"),
             **idle_if(self.echo_db == -math.inf, "echo_db: -.inf has no echo", "echo_symbols"),
+            **idle_if(self.multipath != "echo", f"multipath: {self.multipath} replaces it", "echo_db", "echo_symbols"),
+            **idle_if(not self.has_delay_line, "only the tdl models of multipath have one", "delay_spread_seconds"),
             **idle_if(no_tone, "tone_db: -.inf has no tone", "tone_hz"),
             **idle_if(no_neighbour, "neighbour_db: -.inf has no neighbour", "neighbour_hz", "neighbour_width_hz"),
             **idle_if(no_pulses, "pulses_per_second: 0 has no pulses", "pulse_seconds", "pulse_db"),

@@ -1,0 +1,27 @@
+"""Gains that change with time, as in Clarke's model."""
+
+import math
+
+import numpy as np
+
+from ...arrays import Array
+
+_SCATTERERS = 12
+
+
+class FadingRay:
+    """Rayleigh fading of unit mean power. Times are in samples, and Doppler shifts in cycles for each sample."""
+
+    def __init__(self, rng: np.random.Generator, largest_doppler: float) -> None:
+        self._amplitudes = rng.normal(size=2 * _SCATTERERS).view(complex) / math.sqrt(2 * _SCATTERERS)
+        self._dopplers = np.cos(rng.uniform(0, math.pi, _SCATTERERS)) * largest_doppler
+
+    def add_line_of_sight(self, rician_k: float, phase: float, doppler: float = 0) -> None:
+        """The mean power stays the same. With an infinite K, nothing else is left."""
+        scattered = 1 / (rician_k + 1)
+        sight = math.sqrt(1 - scattered) * np.exp(1j * phase)
+        self._amplitudes = np.append(self._amplitudes * math.sqrt(scattered), sight)
+        self._dopplers = np.append(self._dopplers, doppler)
+
+    def gains(self, times: Array) -> Array:
+        return np.asarray(np.exp(2j * math.pi * np.outer(times, self._dopplers)) @ self._amplitudes)

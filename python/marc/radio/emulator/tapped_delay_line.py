@@ -1,0 +1,54 @@
+"""A channel of many rays, each with a delay and a fade of its own, as in 3GPP TR 38.901."""
+
+import math
+
+import numpy as np
+from scipy.special import i0
+
+from ...arrays import Array, Samples
+from .fading import FadingRay
+from .settings import AirSettings
+from .tdl_tables import LINE_OF_SIGHT_DOPPLER, RAYS, WITH_LINE_OF_SIGHT
+
+REACH = 10  # samples by which a ray that falls between two samples spreads, each way
+_KAISER_BETA = 6.0  # with that reach, a delay errs by under -55 dB up to 0.4 of the sample rate
+_MOST_TURN = 0.002  # cycles of the largest Doppler shift, for which the taps are held
+_SHORTEST_HOLD = 16  # samples
+
+
+class TappedDelayLine:
+    """One draw of the model `settings.multipath`, of unit mean power. Times are in samples.
+
+    Unless it `fades`, the rays have fixed amplitudes and random phases, and every burst keeps its energy.
+    """
+
+    def __init__(self, settings: AirSettings, rng: np.random.Generator, fades: bool) -> None:
+        delays, powers_db = np.transpose(RAYS[settings.multipath])
+        powers = 10 ** (powers_db / 10)
+        self._ray_taps = np.sqrt(powers / powers.sum())[:, None] * _delay_filters(delays * settings.spread_samples)
+        self._fades, self._doppler = fades, fades * settings.doppler_hz / settings.sample_rate
+        self._rays = [FadingRay(rng, self._doppler) for _ in delays]
+        steady = self._rays[: settings.multipath in WITH_LINE_OF_SIGHT] if fades else self._rays
+        for ray in steady:
+            ray.add_line_of_sight(math.inf, rng.uniform(0, math.tau), LINE_OF_SIGHT_DOPPLER * self._doppler)
+
+    def carry(self, samples: Samples, start: float) -> Samples:
+        """What arrives of samples that were sent from `start` on. It begins REACH samples before that."""
+        hold = max(int(_MOST_TURN / self._doppler), _SHORTEST_HOLD) if self._doppler else len(samples)
+        firsts = np.arange(0, len(samples), min(hold, len(samples)))
+        middles = start + firsts + min(hold, len(samples)) / 2
+        taps = np.transpose([ray.gains(middles) for ray in self._rays]) @ self._ray_taps
+        out = np.zeros(len(samples) + taps.shape[1] - 1, np.complex64)
+        for piece, first, own_taps in zip(np.split(samples, firsts[1:]), firsts, taps, strict=True):
+            arrived = np.convolve(piece, own_taps)
+            out[first : first + len(arrived)] += arrived
+        if not self._fades and out.any():
+            out *= np.linalg.norm(samples) / np.linalg.norm(out)
+        return out
+
+
+def _delay_filters(delays: Array) -> Array:
+    """A windowed sinc for each delay, whose tap REACH stands for no delay."""
+    offsets = np.arange(-REACH, math.ceil(delays.max()) + REACH + 1) - delays[:, None]
+    inside = np.maximum(1 - (offsets / REACH) ** 2, 0)
+    return np.asarray(np.sinc(offsets) * i0(_KAISER_BETA * np.sqrt(inside)) / i0(_KAISER_BETA) * (inside > 0))
