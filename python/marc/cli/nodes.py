@@ -56,10 +56,7 @@ def node(
         raise InputError(f"--symbol-rate must be a quarter of --rate ({rate:g}), except for the destination")
     if offset is not None and transmits:
         raise InputError("--offset is for the destination only; a transmitter listens on its --frequency")
-    idle = _idle_options(transmits, air, has_reference=bool(clock) or shares_time)
-    if not (transmits and udp):
-        idle["max_wait"] = "only a source with --udp has datagrams that wait"
-    o.warn_of_ignored(context, idle)
+    o.warn_of_ignored(context, _idle_options(transmits, air, udp, has_reference=bool(clock) or shares_time))
     warn_of_link_keys(overrides)
     from ..blocks.base import Graph
     from ..blocks.radio.air import AirSink, AirSource
@@ -147,10 +144,12 @@ def _check_node_options(role: str, *options: object) -> None:
             raise InputError(problem)
 
 
-def _idle_options(transmits: bool, air: str | None, has_reference: bool) -> dict[str, str]:
+def _idle_options(transmits: bool, air: str | None, udp: str, has_reference: bool) -> dict[str, str]:
     idle = {} if has_reference else {"lock_seconds": "there is no reference to lock to"}
     if not transmits:
         idle |= dict.fromkeys(["tx_gain", "tx_antenna", "delay"], "the destination does not transmit")
+    if not (transmits and udp):
+        idle["max_wait"] = "only a source with --udp has datagrams that wait"
     if air:
         of_a_radio = "frequency", "gain", "tx_gain", "antenna", "tx_antenna", "lo_offset", "ppm", "clock"
         idle |= dict.fromkeys(of_a_radio, "--air has no radio to set")

@@ -16,7 +16,7 @@ from ..radio.front_end.tuner import Band
 from ..radio.mac.air_format import air_format
 from ..radio.mac.cycles import Cycle
 from ..radio.mac.destination import DestinationNode
-from ..radio.mac.nodes import DEFAULT_DELAY, Timing, transmitters
+from ..radio.mac.nodes import DEFAULT_DELAY, transmitters
 from ..radio.waveforms.header import cycles_between
 from ..radio.waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
 from ..schemes.drawing import random_payloads
@@ -82,8 +82,9 @@ def _simulate(scenario: Scenario, settings: AirSettings, snr_db: float, draws: D
 
     band = Band(settings.destination_rate or settings.sample_rate, settings.sample_rate / SAMPLES_PER_SYMBOL)
     destination = DestinationNode(link, deliver, band)
-    timing: Timing = "shared" if settings.shared_clock else "follow"
-    nodes = transmitters(link, [partial(payload, source) for source in SOURCES], timing, draws.generator("run ids"))
+    nodes = transmitters(
+        link, [partial(payload, source) for source in SOURCES], settings.timing, draws.generator("run ids")
+    )
     air = Air(scenario, settings, snr_db, draws.generator, link.period)
     running = run_in_step(air, nodes | {DESTINATION: destination}, 2 * link.period)
     for _ in range((_SETTLING_CYCLES + bursts + 2 * DEFAULT_DELAY) // 2 + 3):

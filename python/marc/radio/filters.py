@@ -30,6 +30,12 @@ def correlate(samples: Samples, taps: Reals, spacing: int = 1) -> Samples:
     return out
 
 
+def windowed_sinc(times: Array, reach: float, beta: float) -> Array:
+    """Under Kaiser's window, which ends `reach` to each side. Unlike SciPy's, it takes any times."""
+    window = np.i0(beta * np.sqrt(np.maximum(1 - (times / reach) ** 2, 0))) / np.i0(beta)
+    return np.asarray(np.sinc(times) * window * (np.abs(times) <= reach))
+
+
 def oscillator(cycles_per_sample: float, length: int, envelope: Samples | complex = 1) -> Samples:
     """A complex tone. `envelope` has a factor for each block of MIXING_BLOCK samples."""
     return mixed(np.ones(length, np.complex64), cycles_per_sample, envelope)

@@ -14,6 +14,7 @@ from typing_extensions import Self
 from ...config.settings import Settings, idle_if
 from ...errors import InputError
 from ...schemes.scenario import Scenario
+from ..mac.nodes import Timing
 from ..waveforms.single_carrier.pulse import HALF_BAND
 from .tdl_tables import RAYS
 
@@ -81,6 +82,11 @@ class AirSettings(Settings):
     squelch_db: float | None = Field(
         None, ge=0, le=100, description="Its samples are zeros unless they are this far above the noise"
     )
+
+    @property
+    def timing(self) -> Timing:
+        """How nodes on this air find their slots."""
+        return "shared" if self.shared_clock else "follow"
 
     @property
     def has_delay_line(self) -> bool:

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from scipy.special import i0
 
 from ...arrays import Array, Samples
+from ..filters import windowed_sinc
 from .fading import FadingRay
 from .settings import AirSettings
 from .tdl_tables import LINE_OF_SIGHT_DOPPLER, RAYS, WITH_LINE_OF_SIGHT
@@ -26,17 +26,19 @@ class TappedDelayLine:
         delays, powers_db = np.transpose(RAYS[settings.multipath])
         powers = 10 ** (powers_db / 10)
         self._ray_taps = np.sqrt(powers / powers.sum())[:, None] * _delay_filters(delays * settings.spread_samples)
-        self._fades, self._doppler = fades, fades * settings.doppler_hz / settings.sample_rate
+        self._fades, self._doppler = fades, settings.doppler_hz / settings.sample_rate if fades else 0
         self._rays = [FadingRay(rng, self._doppler) for _ in delays]
-        steady = self._rays[: settings.multipath in WITH_LINE_OF_SIGHT] if fades else self._rays
-        for ray in steady:
-            ray.add_line_of_sight(math.inf, rng.uniform(0, math.tau), LINE_OF_SIGHT_DOPPLER * self._doppler)
+        for number, ray in enumerate(self._rays):
+            if not fades or (number == 0 and settings.multipath in WITH_LINE_OF_SIGHT):
+                ray.add_line_of_sight(math.inf, rng.uniform(0, math.tau), LINE_OF_SIGHT_DOPPLER * self._doppler)
 
     def carry(self, samples: Samples, start: float) -> Samples:
         """What arrives of samples that were sent from `start` on. It begins REACH samples before that."""
-        hold = max(int(_MOST_TURN / self._doppler), _SHORTEST_HOLD) if self._doppler else len(samples)
-        firsts = np.arange(0, len(samples), min(hold, len(samples)))
-        middles = start + firsts + min(hold, len(samples)) / 2
+        hold = len(samples)
+        if self._doppler:
+            hold = min(hold, max(int(_MOST_TURN / self._doppler), _SHORTEST_HOLD))
+        firsts = np.arange(0, len(samples), hold)
+        middles = start + firsts + hold / 2
         taps = np.transpose([ray.gains(middles) for ray in self._rays]) @ self._ray_taps
         out = np.zeros(len(samples) + taps.shape[1] - 1, np.complex64)
         for piece, first, own_taps in zip(np.split(samples, firsts[1:]), firsts, taps, strict=True):
@@ -50,5 +52,4 @@ class TappedDelayLine:
 def _delay_filters(delays: Array) -> Array:
     """A windowed sinc for each delay, whose tap REACH stands for no delay."""
     offsets = np.arange(-REACH, math.ceil(delays.max()) + REACH + 1) - delays[:, None]
-    inside = np.maximum(1 - (offsets / REACH) ** 2, 0)
-    return np.asarray(np.sinc(offsets) * i0(_KAISER_BETA * np.sqrt(inside)) / i0(_KAISER_BETA) * (inside > 0))
+    return windowed_sinc(offsets, REACH, _KAISER_BETA)

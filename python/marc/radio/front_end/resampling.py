@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Reals, Samples
 from ...kernels import scalar_kernel
+from ..filters import windowed_sinc
 
 _PHASES = 4096  # in a sample of the slower rate; rounding to one spills -75 dB of a neighbour into the band
 _REACH = 6  # samples of the slower rate on each side
@@ -36,8 +37,7 @@ def _filter_bank(stretch: float) -> Reals:
     """A windowed sinc for each fraction of a sample."""
     reach, phases = math.ceil(_REACH * stretch), math.ceil(_PHASES / stretch)
     t = (np.arange(1 - reach, reach + 1) - np.arange(phases + 1)[:, None] / phases) / stretch
-    window = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (t * stretch / reach) ** 2, 0))) / np.i0(_KAISER_BETA)
-    return np.asarray(np.sinc(t) * window / stretch, np.float32)
+    return np.asarray(windowed_sinc(t, reach / stretch, _KAISER_BETA) / stretch, np.float32)
 
 
 @scalar_kernel

@@ -13,7 +13,7 @@ from ...errors import InputError
 from ..emulator.air import Air, run_in_step
 from ..emulator.settings import AirSettings
 from ..mac.air_format import AirFormat
-from ..mac.nodes import DEFAULT_DELAY, Timing, transmitters
+from ..mac.nodes import DEFAULT_DELAY, transmitters
 from ..transport.file_sender import FileSender
 from ..transport.packets import PacketFormat
 from ..transport.transmit_queue import burst_payloads
@@ -38,9 +38,8 @@ def record_files(
     cycles = -(-max(sender.length_of(passes) for sender in senders) // per_burst)
     cycles += 0 if settings.shared_clock else _CYCLES_TO_FIND_THE_LEADER
     queues = [itertools.islice(sender.carousel(), cycles * per_burst) for sender in senders]
-    timing: Timing = "shared" if settings.shared_clock else "follow"
     nodes = transmitters(
-        link, [burst_payloads(scenario, per_burst, queue) for queue in queues], timing, streams("run ids")
+        link, [burst_payloads(scenario, per_burst, queue) for queue in queues], settings.timing, streams("run ids")
     )
 
     if name.is_dir():
