@@ -26,8 +26,8 @@ parameters:
   hide: ${ 'all' if file and not udp else 'none' }
 - id: max_wait
   label: Drop datagrams after (s)
-  dtype: real
-  default: '1'
+  dtype: raw
+  default: None
   hide: ${ 'part' if udp else 'all' }
 - id: timing
   label: Slot timing
@@ -67,7 +67,7 @@ asserts:
 - ${ scenario.fading != 'fast' }
 - ${ sample_rate > 0 }
 - ${ 1 <= delay <= 63 }
-- ${ max_wait > 0 }
+- ${ max_wait is None or max_wait > 0 }
 - ${ source in (1, 2) }
 - ${ not (file and udp) }
 templates:
@@ -79,5 +79,5 @@ documentation: |
 
   Connect rx to a Device Source, tx to a Device Sink, and the sink's async_msgs back here. A stock USRP
   Sink needs the TSB tag name burst_len. Delay is how far ahead the node works; raise it if bursts
-  are late.
+  are late. With None, datagrams are dropped after 1 s, or after two cycles if those take longer.
 file_format: 1

@@ -40,7 +40,7 @@ def node(
     delay: Annotated[int, Option(min=1, max=63, metavar="N", help="Cycles by which a node works ahead.")] = 4,
     file: Annotated[Path | None, Option(metavar="PATH", help="A source sends this, then its repairs.")] = None,
     udp: Annotated[str, Option(metavar="[HOST:]PORT", help="Datagrams in, or out.", show_default=False)] = "",
-    max_wait: Annotated[float, Option(metavar="S", help="A source drops datagrams that wait longer.")] = 1,
+    max_wait: Annotated[float | None, Option(metavar="S", help="Drop datagrams that wait longer; 1 if unset.")] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="The destination writes files here.")] = None,
     files: Annotated[int | None, Option(min=1, metavar="N", help="It stops once this many have arrived.")] = None,
     seconds: o.Seconds = None,

@@ -206,6 +206,17 @@ def test_a_wait_that_would_drop_datagrams_between_slots_is_refused():
         marc.RadioSource(marc.load_scenario(), udp=free_udp_port(), max_wait=0.01)
 
 
+def test_by_default_a_datagram_waits_for_its_slot_however_slow_the_cycles_are():
+    link, graph = Network().link, Graph()
+    source = marc.RadioSource(marc.load_scenario(), udp=free_udp_port(), delay=1, sample_rate=10e3)
+    for _ in range(2 * link.waveform.frames):
+        source._udp.queue.put(b"one frame each")
+    graph.connect(blocks.vector_source_c([0] * 4 * link.period), source, blocks.null_sink(8))
+    graph.run()
+    assert source.node.counts["dropped"] == 0
+    assert source.node.counts["longest wait (ms)"] > 1000
+
+
 def test_a_datagram_that_cannot_be_sent_is_counted_and_explained(caplog):
     link, graph = Network().link, Graph()
     source = marc.RadioSource(marc.load_scenario(), udp=free_udp_port())

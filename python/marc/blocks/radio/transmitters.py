@@ -37,6 +37,7 @@ class RadioSource(BufferedTransmitter):
         sample_rate: In samples a second, the same for all nodes.
         report_seconds: Between printed reports of its counts; 0 for none.
         max_wait: In seconds. A datagram that has waited longer for its turn is dropped, and counted.
+            By default 1, or two cycles if those take longer.
 
     >>> scenario, graph = marc.load_scenario(), gr.top_block()
     >>> air = marc.simulated_air(scenario)
@@ -54,7 +55,7 @@ class RadioSource(BufferedTransmitter):
         delay: int = DEFAULT_DELAY,
         sample_rate: float = SAMPLE_RATE,
         report_seconds: float = 0,
-        max_wait: float = MAX_WAIT,
+        max_wait: float | None = None,
     ) -> None:
         index, link = numbered("source", source, 2), air_format(scenario)
         capacity = PacketFormat(link.scheme.settings).capacity
@@ -62,10 +63,8 @@ class RadioSource(BufferedTransmitter):
             raise InputError("a source sends either a file or UDP datagrams, not both")
         packets = FileSender(Path(file), capacity).carousel() if file else itertools.repeat(Packet())
         check_range("sample_rate", sample_rate, 1)
-        check_range("max_wait", max_wait, 0, math.inf)
-        if udp and max_wait < (least := 2 * link.period / sample_rate):
-            raise InputError(f"max_wait: {max_wait:g} s would drop datagrams between slots; allowed: from {least:.3g}")
-        self._udp = UdpInput(str(udp), LiveQueue(capacity, max_wait)) if udp else None
+        queue = LiveQueue(capacity, _longest_wait(max_wait, link.period / sample_rate))
+        self._udp = UdpInput(str(udp), queue) if udp else None
         if self._udp:
             packets = iter(self._udp.queue.take, None)
         node = SourceNode(
@@ -80,6 +79,16 @@ class RadioSource(BufferedTransmitter):
         inner = _SourceBlock(NODE_NAMES[index], node, sample_rate, report_seconds)
         inner.udp = self._udp
         super().__init__(inner)
+
+
+def _longest_wait(given: float | None, cycle_seconds: float) -> float:
+    least = 2 * cycle_seconds
+    if given is None:
+        return max(MAX_WAIT, least)
+    check_range("max_wait", given, 0, math.inf)
+    if given < least:
+        raise InputError(f"max_wait: {given:g} s would drop datagrams between slots; allowed: from {least:.3g}")
+    return given
 
 
 class _SourceBlock(TransmittingBlock):
