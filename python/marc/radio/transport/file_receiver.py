@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple
 
 from .erasure.code import ErasureCode
 from .file_code import FileCode, Piece
-from .folders import claim, safe_name
+from .folders import claim, rename, safe_name
 from .manifest import Manifest, ManifestReader
 from .packets import Kind, Packet
 
@@ -60,12 +60,12 @@ class _Transfer:
         if missing or _sha256(self.path) != self.manifest.sha256:
             problem = "parts are missing" if missing else "its hash does not match"
             if not self._has_its_name:
-                self.path, self._has_its_name = self.path.replace(claim(folder, name, ".partial")), True
+                self.path, self._has_its_name = rename(self.path, name, ".partial"), True
             return Delivery(self.path, size, problem, missing)
         if (folder / name).is_file() and _sha256(folder / name) == self.manifest.sha256:
             self.path.unlink()
             return Delivery(folder / name, size)
-        return Delivery(self.path.replace(claim(folder, name, "")), size)
+        return Delivery(rename(self.path, name, ""), size)
 
 
 class _FileId(NamedTuple):

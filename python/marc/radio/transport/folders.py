@@ -5,6 +5,7 @@ import itertools
 import os
 import re
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from ...errors import InputError
@@ -27,10 +28,24 @@ def prepare_folder(folder: Path) -> None:
 
 def claim(folder: Path, name: str, suffix: str) -> Path:
     """Creates a new, empty file, numbered if the name is taken."""
+    return _create(folder, name, suffix, lambda path: path.touch(exist_ok=False))
+
+
+def rename(file: Path, name: str, suffix: str) -> Path:
+    """Numbered if the name is taken. Whoever watches the folder finds the content there as soon as the name."""
+    try:
+        renamed = _create(file.parent, name, suffix, lambda path: path.hardlink_to(file))
+    except OSError:  # such as FAT, which has no links: there the name is an empty file for a moment
+        return file.replace(claim(file.parent, name, suffix))
+    file.unlink()
+    return renamed
+
+
+def _create(folder: Path, name: str, suffix: str, make: Callable[[Path], None]) -> Path:
     for attempt in itertools.count():
         ending = f".{attempt}{suffix}" if attempt else suffix
         path = folder / (os.fsdecode(os.fsencode(name)[: 255 - len(ending)]) + ending)
         with contextlib.suppress(FileExistsError):
-            path.touch(exist_ok=False)
+            make(path)
             break
     return path
