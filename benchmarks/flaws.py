@@ -34,10 +34,10 @@ def limits() -> None:
     def delivered(name: str, value: float, seed: int) -> int:
         rng = np.random.default_rng(seed)
         if name in ON_THE_AIR:
-            samples = s.with_noise(ON_THE_AIR[name][1](s.bursts(), rng, value), rng)
+            samples = p.with_noise(ON_THE_AIR[name][1](p.bursts(), rng, value), rng)
         else:
-            samples = IN_THE_RECEIVER[name][1](s.with_noise(s.bursts(), rng), rng, value)
-        return len(set(s.hear(samples).frames))
+            samples = IN_THE_RECEIVER[name][1](p.with_noise(p.bursts(), rng), rng, value)
+        return len(set(p.hear(samples).frames))
 
     for name, (values, _) in (ON_THE_AIR | IN_THE_RECEIVER).items():
         fewest = (f"{value:g}: {min(delivered(name, value, seed) for seed in SEEDS)}" for value in values)
@@ -49,6 +49,6 @@ def damage() -> None:
     for ebn0_db in 4, 6, 9, 20:
         counts = np.zeros(2, int)
         for rng in map(np.random.default_rng, range(20)):
-            noise = s.with_noise(0 * s.bursts(), rng, ebn0_db + 3)
-            counts += [len(set(s.hear(samples + noise).frames)) for samples in s.damaged_and_deleted(rng)]
+            noise = p.with_noise(0 * p.bursts(), rng, ebn0_db + 3)
+            counts += [len(set(p.hear(samples + noise).frames)) for samples in p.damaged_and_deleted(rng)]
         print(f"Eb/N0 {ebn0_db:2} dB: damaged {counts[0]}, deleted {counts[1]}", flush=True)

@@ -74,6 +74,11 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: waveform
+  label: Waveform
+  dtype: raw
+  default: "'single-carrier'"
+  hide: part
 # GRC evaluates this while you edit, so it must not open the radio.
 value: ${ type('Device', (), dict(offset=0.0, sample_rate=sample_rate, sink=tx_gain)) }
 templates:
@@ -81,7 +86,8 @@ templates:
   var_make: >-
     self.${id} = ${id} = marc.Device.or_exit(${address}, ${frequency}, ${sample_rate}, driver=${driver}, gain=${gain},
     tx_gain=${tx_gain}, antenna=${antenna}, tx_antenna=${tx_antenna}, lo_offset=${lo_offset}, ppm=${ppm},
-    clock=${clock}, timing=${timing}, lock_seconds=${lock_seconds}, symbol_rate=${symbol_rate})
+    clock=${clock}, timing=${timing}, lock_seconds=${lock_seconds}, symbol_rate=${symbol_rate},
+    waveform=${waveform})
   callbacks:
   - set_frequency(${frequency})
   - set_gain(${gain})

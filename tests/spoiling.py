@@ -17,42 +17,8 @@ from gnuradio.marc.radio.mac.air_format import air_format
 from gnuradio.marc.radio.mac.destination import DestinationNode
 from gnuradio.marc.radio.waveforms.waveform import LEVEL
 
-LINK = air_format(marc.load_scenario())
-PERIOD, SLOT, LENGTH = LINK.period, LINK.waveform.slot, LINK.waveform.length
 CYCLES, DELAY, START = 29, 4, 3000
-FRAMES = 2 * CYCLES * LINK.waveform.frames
-
-
-def payload(source, cycle):
-    shape = LINK.scheme.settings.payload_bits, LINK.waveform.frames
-    return np.random.default_rng([source, cycle]).integers(0, 2, shape, np.uint8)
-
-
-def place_of(node, cycle):
-    first = START + (cycle + DELAY * (node == 2)) * PERIOD + node * SLOT
-    return slice(first, first + LENGTH)
-
-
-@functools.cache
-def bursts(relay_gain=1.0, runs=(7, 8)):
-    """All three nodes with no noise, each on a carrier of its own."""
-    scheme, samples = LINK.scheme, np.zeros(2 * START + (CYCLES + DELAY) * PERIOD, complex)
-    for cycle in range(CYCLES):
-        sent = [scheme.source(source, payload(source, cycle)) for source in (0, 1)]
-        perfect = [marc.Reception(s, np.full(s.shape[1], 0.01), np.ones(s.shape), side) for s, side in sent]
-        sent.append(scheme.relay(0, perfect))
-        for node, (gain, hertz) in enumerate([(1, 3100), (1j, -5200), (-relay_gain, 900)]):
-            header = LINK.header(node, [(runs[0], 0), (0, runs[1]), runs][node], cycle, DELAY * (node == 2))
-            place = place_of(node, cycle)
-            turn = np.exp(2j * np.pi * hertz * 1e-6 * np.arange(place.start, place.stop))
-            samples[place] = LINK.waveform.modulate(header, sent[node].symbols) * gain / LEVEL * turn
-    samples.flags.writeable = False
-    return samples
-
-
-def with_noise(samples, rng, esn0_db=23.0, rate=1e6):
-    """Es/N0 23 dB is Eb/N0 20."""
-    return samples + complex_noise(rng, samples.shape) * (rate / 250e3 * 10 ** (-esn0_db / 10)) ** 0.5
+_PULSE_INTERVAL = 32_376  # a cycle of profile 1
 
 
 class Heard(NamedTuple):
@@ -61,22 +27,86 @@ class Heard(NamedTuple):
     node: DestinationNode
 
 
-def hear(samples, rate=1e6, piece=1 << 18, offset=None):
-    frames, reports = [], []
+class Profile:
+    """The recording in one air profile, whose symbols have an Es/N0 that is `oversampling` times the samples' SNR."""
 
-    def deliver(cycles, decisions):
-        for cycle, bits in zip(cycles, np.split(decisions, len(cycles), axis=2), strict=True):
-            for source in 0, 1:
-                for frame in np.flatnonzero(crc_passes(bits[source], 32)):
-                    assert (bits[source, :-32, frame] == payload(source, cycle.number)[:, frame]).all()
-                    frames.append((source, cycle.number, frame))
+    def __init__(self, scenario, oversampling):
+        self.name, self.oversampling = scenario, oversampling
+        self.link = air_format(marc.load_scenario(scenario))
+        self.period, self.slot, self.length = self.link.period, self.link.waveform.slot, self.link.waveform.length
+        self.per_burst = self.link.waveform.frames
+        self.frames = 2 * CYCLES * self.per_burst
+        self.bursts = functools.cache(self._bursts)
 
-    node = DestinationNode(None, deliver, Band(rate, 250e3, offset=offset))
-    for first in range(0, len(samples), piece):
-        node.feed(first, samples[first : first + piece].astype(np.complex64))
-        reports += [burst.report for burst in node.received]
-    node.flush()
-    return Heard(frames, reports + [burst.report for burst in node.received], node)
+    def payload(self, source, cycle):
+        shape = self.link.scheme.settings.payload_bits, self.per_burst
+        return np.random.default_rng([source, cycle]).integers(0, 2, shape, np.uint8)
+
+    def place_of(self, node, cycle):
+        first = START + (cycle + DELAY * (node == 2)) * self.period + node * self.slot
+        return slice(first, first + self.length)
+
+    def _bursts(self, relay_gain=1.0, runs=(7, 8)):
+        """All three nodes with no noise, each on a carrier of its own."""
+        link, samples = self.link, np.zeros(2 * START + (CYCLES + DELAY) * self.period, complex)
+        for cycle in range(CYCLES):
+            sent = [link.scheme.source(source, self.payload(source, cycle)) for source in (0, 1)]
+            perfect = [marc.Reception(s, np.full(s.shape[1], 0.01), np.ones(s.shape), side) for s, side in sent]
+            sent.append(link.scheme.relay(0, perfect))
+            for node, (gain, hertz) in enumerate([(1, 3100), (1j, -5200), (-relay_gain, 900)]):
+                header = link.header(node, [(runs[0], 0), (0, runs[1]), runs][node], cycle, DELAY * (node == 2))
+                place = self.place_of(node, cycle)
+                turn = np.exp(2j * np.pi * hertz * 1e-6 * np.arange(place.start, place.stop))
+                samples[place] = link.waveform.modulate(header, sent[node].symbols) * gain / LEVEL * turn
+        samples.flags.writeable = False
+        return samples
+
+    def with_noise(self, samples, rng, esn0_db=23.0, rate=1e6):
+        """Es/N0 23 dB is Eb/N0 20."""
+        power = rate / 1e6 * self.oversampling * 10 ** (-esn0_db / 10)
+        return samples + complex_noise(rng, samples.shape) * power**0.5
+
+    def hear(self, samples, rate=1e6, piece=1 << 18, offset=None):
+        """With a destination that has not been told the profile."""
+        frames, reports = [], []
+
+        def deliver(cycles, decisions):
+            for cycle, bits in zip(cycles, np.split(decisions, len(cycles), axis=2), strict=True):
+                for source in 0, 1:
+                    sent = self.payload(source, cycle.number)
+                    for frame in np.flatnonzero(crc_passes(bits[source], 32)):
+                        assert (bits[source, :-32, frame] == sent[:, frame]).all()
+                        frames.append((source, cycle.number, frame))
+
+        node = DestinationNode(None, deliver, Band(rate, 250e3, offset=offset))
+        for first in range(0, len(samples), piece):
+            node.feed(first, samples[first : first + piece].astype(np.complex64))
+            reports += [burst.report for burst in node.received]
+        node.flush()
+        return Heard(frames, reports + [burst.report for burst in node.received], node)
+
+    def damaged_and_deleted(self, rng, kinds=range(7)):
+        """Two versions of `bursts`: with a random stretch of one burst in each cycle damaged, and without it."""
+        damaged, deleted, length = self.bursts().copy(), self.bursts().copy(), self.length
+        pilot_interval = {"default": 68, "wideband": 11 * 288}[self.name]
+        for cycle in range(CYCLES):
+            place, count = self.place_of(int(rng.integers(3)), cycle), int(rng.uniform(0.02, 1) * length)
+            burst, stretch = damaged[place], slice(first := int(rng.integers(length - count + 1)), first + count)
+            level = 10 ** rng.uniform(-0.5, 1.5)
+            burst[stretch] = [
+                burst + level * complex_noise(rng, burst.shape),
+                0 * burst,
+                burst * np.exp(2j * np.pi * rng.random()) * level / 3,
+                np.roll(burst, rng.integers(1, 3000)),
+                burst + level * shifted(np.ones(length), rng.uniform(-1e5, 1e5)),
+                np.roll(burst, pilot_interval * rng.integers(1, 30)),  # pilots land on pilots
+                burst.conj(),
+            ][rng.choice(kinds)][stretch]
+            deleted[place] = 0
+        return damaged, deleted
+
+
+SINGLE_CARRIER, WIDEBAND = Profile("default", 4), Profile("wideband", 256 / 176)
 
 
 def through(samples, *chain):
@@ -127,11 +157,11 @@ def slips(samples, rng, count, every=40_000):
 
 
 def pulses(samples, rng, db, microseconds, hertz=None):
-    """One in each cycle: of noise, or of a carrier."""
+    """One in every 32 ms: of noise, or of a carrier."""
     samples = samples.copy()
-    for first in range(START, len(samples) - PERIOD, PERIOD):
+    for first in range(START, len(samples) - _PULSE_INTERVAL, _PULSE_INTERVAL):
         pulse = complex_noise(rng, (microseconds,)) if hertz is None else shifted(np.ones(microseconds), hertz)
-        samples[first + rng.integers(PERIOD - microseconds) :][:microseconds] += 10 ** (db / 20) * pulse
+        samples[first + rng.integers(_PULSE_INTERVAL - microseconds) :][:microseconds] += 10 ** (db / 20) * pulse
     return samples
 
 
@@ -148,23 +178,3 @@ def agc(samples, rng, kind, *rates):
     """Its input has the level of a radio's samples."""
     block = {1: analog.agc_cc, 2: analog.agc2_cc, 3: analog.agc3_cc}[kind](*rates, 1.0, 1.0)
     return through(0.1 * samples, block)
-
-
-def damaged_and_deleted(rng, kinds=range(7)):
-    """Two versions of `bursts`: with a random stretch of one burst in each cycle damaged, and without that burst."""
-    damaged, deleted = bursts().copy(), bursts().copy()
-    for cycle in range(CYCLES):
-        place, count = place_of(int(rng.integers(3)), cycle), int(rng.uniform(0.02, 1) * LENGTH)
-        burst, stretch = damaged[place], slice(first := int(rng.integers(LENGTH - count + 1)), first + count)
-        level = 10 ** rng.uniform(-0.5, 1.5)
-        burst[stretch] = [
-            burst + level * complex_noise(rng, burst.shape),
-            0 * burst,
-            burst * np.exp(2j * np.pi * rng.random()) * level / 3,
-            np.roll(burst, rng.integers(1, 3000)),
-            burst + level * shifted(np.ones(LENGTH), rng.uniform(-1e5, 1e5)),
-            np.roll(burst, 68 * rng.integers(1, 30)),  # pilots land on pilots
-            burst.conj(),
-        ][rng.choice(kinds)][stretch]
-        deleted[place] = 0
-    return damaged, deleted

@@ -4,7 +4,7 @@ import hashlib
 
 import numpy as np
 
-from .arrays import Bits, Indices
+from .arrays import Bits, Indices, Samples
 
 
 def _stream(label: str, size: int) -> bytes:
@@ -13,6 +13,11 @@ def _stream(label: str, size: int) -> bytes:
 
 def random_bits(label: str, count: int) -> Bits:
     return np.unpackbits(np.frombuffer(_stream(label, -(-count // 8)), np.uint8), count=count)
+
+
+def random_signs(label: str, count: int) -> Samples:
+    """The `random_bits` as BPSK symbols."""
+    return (2.0 * random_bits(label, count) - 1).astype(np.complex64)
 
 
 def stratified_permutation(label: str, classes: Indices) -> Indices:

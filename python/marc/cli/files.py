@@ -41,7 +41,7 @@ def send(
     import tempfile
 
     from ..blocks.link.transfer import Transfer, send_files
-    from ..radio.waveforms.single_carrier.waveform import SYMBOL_RATE
+    from ..radio.waveforms.waveform import SYMBOL_RATE
 
     settings, level = o.scenario_of(scenario, overrides), o.one_level("--ebn0", ebn0)
     runs = {"as set": settings}

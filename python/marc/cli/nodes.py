@@ -44,7 +44,9 @@ def node(
     out: Annotated[Path | None, Option(metavar="DIR", help="The destination writes files here.")] = None,
     files: Annotated[int | None, Option(min=1, metavar="N", help="It stops once this many have arrived.")] = None,
     seconds: o.Seconds = None,
-    scenario: o.ScenarioOption = "default",
+    scenario: Annotated[
+        str | None, Option(metavar="NAME", help="`default` if unset; a destination then follows any air profile.")
+    ] = None,
     overrides: o.Overrides = None,
     plugins: o.Plugins = None,
     as_json: o.Json = False,
@@ -65,7 +67,7 @@ def node(
     from ..blocks.radio.node_graph import add_node
     from ..blocks.radio.transmitters import RadioRelay, RadioSource
 
-    settings, graph = o.scenario_of(scenario, overrides), Graph()
+    settings, graph = o.scenario_of(scenario or "default", overrides), Graph()
     block: Any
     if role == "relay":
         block = RadioRelay(settings, timing, delay, rate)
@@ -91,13 +93,15 @@ def node(
             timing="shared" if shares_time else "follow",
             lock_seconds=lock_seconds,
             symbol_rate=symbol_rate,
+            waveform=settings.waveform,
         )
         note(f"{role}: {device}")
         source, sink, centre = device.source, device.sink, device.offset
     if not transmits:
         expected, search = centre + (offset or 0), offset is None
+        given = settings if scenario or overrides else None
         block = RadioDestination(
-            settings, out or "", udp, rate, symbol_rate=symbol_rate, offset=expected, ppm=ppm, search=search
+            given, out or "", udp, rate, symbol_rate=symbol_rate, offset=expected, ppm=ppm, search=search
         )
     add_node(graph, block, [source], sink)
 

@@ -18,7 +18,7 @@ from ..radio.mac.cycles import Cycle
 from ..radio.mac.destination import DestinationNode
 from ..radio.mac.nodes import DEFAULT_DELAY, transmitters
 from ..radio.waveforms.header import cycles_between
-from ..radio.waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
+from ..radio.waveforms.waveform import SAMPLES_PER_SYMBOL
 from ..schemes.drawing import random_payloads
 from ..schemes.outcome import Outcome
 from ..schemes.scenario import Scenario

@@ -23,11 +23,31 @@ def sanitised(samples: Samples) -> Samples:
     return floats.view(np.complex64)
 
 
+def without_dc(samples: Samples) -> Samples:
+    """DC is taken to be the median of short means, which neither a strong burst nor a spike can move."""
+    means = samples[: len(samples) // 256 * 256].reshape(-1, 256).mean(axis=1)
+    return np.asarray(samples - np.complex64(np.median(means.real) + 1j * np.median(means.imag)))
+
+
+def peaks_above(scores: Reals, threshold: float, least_gap: int) -> list[int]:
+    """The highest place of each run of scores above the threshold. Runs that are no further apart count as one."""
+    above = np.flatnonzero(scores > threshold)
+    runs = np.split(above, np.flatnonzero(np.diff(above) > least_gap) + 1) if len(above) else []
+    return [int(run[scores[run].argmax()]) for run in runs]
+
+
 def correlate(samples: Samples, taps: Reals, spacing: int = 1) -> Samples:
     """Output n is the sum over k of `taps[k] * samples[n + k * spacing]`, wherever all of those exist."""
     out = np.zeros(max(len(samples) - (len(taps) - 1) * spacing, 0), np.complex64)
     _correlate(samples.view(np.float32), taps, 2 * spacing, out.view(np.float32))
     return out
+
+
+def phase_turns(samples: Samples, lag: int, step: int) -> Samples:
+    """From every `step`th sample to the one `lag` later, as phasors of unit size."""
+    earlier, later = samples[:-lag:step].copy(), samples[lag::step].copy()
+    _turn_into_phasors(earlier.view(np.float32), later.view(np.float32))
+    return later
 
 
 def windowed_sinc(times: Array, reach: float, beta: float) -> Array:
@@ -99,3 +119,14 @@ def _mix(samples: Samples, blocks: Samples, within: Samples, out: Samples) -> No
         source, target = samples[block * MIXING_BLOCK :], out[block * MIXING_BLOCK : (block + 1) * MIXING_BLOCK]
         for n in range(len(target)):
             target[n] = source[n] * (blocks[block] * within[n])
+
+
+@scalar_kernel
+def _turn_into_phasors(earlier: Reals, later: Reals) -> None:
+    for n in range(len(later) // 2):
+        # In double precision, so that no level of the input overflows or vanishes.
+        a, b = np.float64(earlier[2 * n]), np.float64(earlier[2 * n + 1])
+        c, d = np.float64(later[2 * n]), np.float64(later[2 * n + 1])
+        real, imag = a * c + b * d, a * d - b * c
+        scale = 1 / np.sqrt(real * real + imag * imag + 1e-300)
+        later[2 * n], later[2 * n + 1] = real * scale, imag * scale

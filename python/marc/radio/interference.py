@@ -1,10 +1,12 @@
 """Other people's signals: tones in the band, and neighbours beside it. Frequencies are in cycles a sample."""
 
+import math
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from ..arrays import Array, Samples
+from ..arrays import Array, Reals, Samples
 from .filters import mixed, oscillator, vertex
 
 EXCISION_REACH = 512  # samples on each side that `excise` needs in order to clean one
@@ -12,6 +14,9 @@ _HANN = (np.sin(np.pi * np.arange(2 * EXCISION_REACH) / (2 * EXCISION_REACH)) **
 _OUTSTANDING = 12  # times the upper tercile of the band's bins; noise passes it in one bin of 500,000
 _TONE_BLOCK = 64  # samples that are summed before a tone's frequency is sought
 _TONE_RESOLUTION = 16  # points in a bin
+MOST_TONES = 8
+_TONE_OVER_SIGNAL = 20  # in one bin, over the mean; noise passes it in one burst of 200,000
+_FILTER_EDGE = 0.012  # the width in which `within_band` falls from all to nothing
 
 
 def excise(samples: Samples, half_band: float) -> Samples:
@@ -32,6 +37,38 @@ def excise(samples: Samples, half_band: float) -> Samples:
     halves[spoilt] -= unwanted[:, :hop]
     halves[spoilt + 1] -= unwanted[:, hop:]
     return padded[hop : hop + len(samples)]
+
+
+def within_band(samples: Samples, centre: float, half_band: float) -> Samples:
+    """Nothing at all is left of what lies over _FILTER_EDGE beside the band."""
+    size = fft.next_fast_len(len(samples))
+    beyond = np.clip((_distances(size, centre) - half_band) / _FILTER_EDGE, 0, 1)
+    response = (1 - beyond**2 * (3 - 2 * beyond)).astype(np.float32)
+    return np.asarray(fft.ifft(fft.fft(samples, size) * response, overwrite_x=True)[: len(samples)])
+
+
+def without_tones(samples: Samples, centre: float, half_band: float) -> Samples:
+    """Less the steady tones in a band, whose signal has to fill it."""
+    size = fft.next_fast_len(len(samples))
+    (bins,) = np.nonzero(_distances(size, centre) < half_band + _FILTER_EDGE)
+    for _ in range(MOST_TONES):
+        sizes = np.abs(fft.fft(samples, size)[bins])
+        if (line := line_in(sizes, sizes[::5])) is None:
+            break
+        samples = without_tone(samples, bins[line] / size)
+    return samples
+
+
+def line_in(sizes: Reals, usual: Reals) -> int | None:
+    """The bin of a spectrum's sizes that stands out from these `usual` ones as a tone does, if one does."""
+    median, peak = np.partition(usual, len(usual) // 2)[len(usual) // 2], int(sizes.argmax())
+    return peak if sizes[peak] > median * math.sqrt(_TONE_OVER_SIGNAL / math.log(2)) else None
+
+
+def _distances(size: int, centre: float) -> Array:
+    """Of each bin of an FFT."""
+    turns = fft.fftfreq(size) - centre
+    return np.asarray(np.abs(turns - np.rint(turns)))
 
 
 def without_tone(samples: Samples, near: float) -> Samples:

@@ -17,7 +17,7 @@ from .scenario import Scenario
 
 SCENARIO_VERSION = 1
 # A complete file of an earlier release lacks these.
-_NEWER_KEYS = {"llr_clip", "code_rate", "rician_k_db", "network_coding", "relay_redundancy"}
+_NEWER_KEYS = {"llr_clip", "code_rate", "rician_k_db", "network_coding", "relay_redundancy", "waveform"}
 
 log = logging.getLogger(__name__)
 

@@ -50,6 +50,7 @@ def _llr_clip(value: Any) -> Any:
     return value
 
 
+WaveformName = Literal["single-carrier", "ofdm"]
 LlrClip = Annotated[Literal["auto", "none"] | float, BeforeValidator(_llr_clip)]
 CodeText = Annotated[str, BeforeValidator(_code_text)]
 RateText = Annotated[str | None, BeforeValidator(lambda value: None if value is None else rate_text(value))]
@@ -107,6 +108,9 @@ class Scenario(Settings):
         "auto",
         description="The limit on LLRs; `auto` is the fastest form whose error rates are those of `none`",
         examples=["auto, none, or 0.1 nats and more"],
+    )
+    waveform: WaveformName = Field(
+        "single-carrier", description="How frames become bursts on the air; only radio nodes and recordings have one"
     )
 
     def build(self) -> Any:

@@ -6,7 +6,8 @@ from gnuradio import marc
 from radio_support import Network
 
 from gnuradio.marc.channel.noise import complex_noise
-from gnuradio.marc.radio.waveforms.single_carrier.pulse import PULSE, SAMPLES_PER_SYMBOL
+from gnuradio.marc.radio.waveforms.single_carrier.pulse import PULSE
+from gnuradio.marc.radio.waveforms.waveform import SAMPLES_PER_SYMBOL
 
 
 def test_the_pulse_is_free_of_intersymbol_interference():

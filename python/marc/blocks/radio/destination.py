@@ -11,7 +11,7 @@ from ...arguments import check_range, typed
 from ...arrays import Array, Bits
 from ...channel.nodes import NODE_NAMES, SOURCES
 from ...radio.front_end.tuner import Band, check_rate
-from ...radio.mac.air_format import AirFormat, air_format
+from ...radio.mac.air_format import PROFILES, AirFormat, air_format, profile_format
 from ...radio.mac.cycles import Cycle, frames_received
 from ...radio.mac.destination import DestinationNode
 from ...radio.mac.monitor import Monitor
@@ -20,8 +20,7 @@ from ...radio.transport.file_receiver import Delivery
 from ...radio.transport.folders import prepare_folder
 from ...radio.transport.receive_queue import ReceiveQueue
 from ...radio.transport.sockets import UdpOutput
-from ...radio.waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
-from ...radio.waveforms.waveform import SAMPLE_RATE
+from ...radio.waveforms.waveform import SAMPLE_RATE, SAMPLES_PER_SYMBOL
 from ...schemes.scenario import Scenario
 from ..base import guarded
 from ..wiring import Wiring
@@ -42,7 +41,7 @@ class RadioDestination(NodeBlock):
     the running frame error rate with and without the relay.
 
     Args:
-        scenario: One of `jncd`. All nodes need the same frames.
+        scenario: All nodes need the same frames. With None, it follows whichever air profile comes.
         out: A folder for the files that arrive.
         udp: "PORT" or "HOST:PORT", where source 1's datagrams go. Source 2's go to the next port.
         sample_rate: Of its input, in samples a second. Without `symbol_rate`, the same as the senders'.
@@ -62,7 +61,7 @@ class RadioDestination(NodeBlock):
     @typed
     def __init__(
         self,
-        scenario: Scenario,
+        scenario: Scenario | None,
         out: str | Path = "",
         udp: str | int = "",
         sample_rate: float = SAMPLE_RATE,
@@ -76,19 +75,21 @@ class RadioDestination(NodeBlock):
         check_range("offset", offset, -sample_rate / 2, sample_rate / 2)
         check_range("ppm", ppm, -MOST_PPM, MOST_PPM)
         symbol_rate, speed = sample_rate / SAMPLES_PER_SYMBOL if symbol_rate is None else symbol_rate, 1 + ppm / 1e6
-        check_rate(sample_rate * speed, symbol_rate)
-        link, band = air_format(scenario), Band(sample_rate * speed, symbol_rate, offset * speed, None if search else 0)
+        links = [air_format(scenario)] if scenario else [profile_format(profile) for profile in PROFILES]
+        check_rate(sample_rate * speed, symbol_rate, type(links[0].waveform))
+        band = Band(sample_rate * speed, symbol_rate, offset * speed, None if search else 0)
         if out:
             prepare_folder(Path(out))
-        self._outlet = _Outlet(link, Path(out) if out else None, UdpOutput(str(udp)) if udp else None)
-        self.inbox, self._monitor = self._outlet.queue, Monitor(link)
+        self._outlet = _Outlet(links[0], Path(out) if out else None, UdpOutput(str(udp)) if udp else None)
+        self.inbox, self._monitors = self._outlet.queue, {link.profile: Monitor(link) for link in links}
         self.deliveries: list[list[Delivery]] = [[], []]  # complete once the flowgraph has stopped
-        warm_up(link, displays=True)
+        for link in links:
+            warm_up(link, displays=True)
         out_sig = py_io_signature(0, 6, [np.complex64] * 3 + [np.float32] * 3)
-        node = DestinationNode(link, self._outlet.deliver, band)
+        node = DestinationNode(links[0] if scenario else None, self._outlet.deliver, band)
         super().__init__("destination", node, out_sig, sample_rate, report_seconds)
         self._most_samples = round(_MOST_TUNED_SAMPLES * band.step)
-        self._outlet.counts, self._outlet.cures = node.counts, self.health.cures
+        self._outlet.node, self._outlet.counts, self._outlet.cures = node, node.counts, self.health.cures
 
     def begin(self, wiring: Wiring, resumed: bool) -> None:
         self.inbox.resume()
@@ -117,7 +118,8 @@ class RadioDestination(NodeBlock):
         self._outlet.count_files()
         # The displays decode all over again, which is too much for a call that has just decoded.
         if 0 < len(self._outlet.to_show) == waiting or waiting > _MOST_WAITING:
-            shown = self._monitor.displays(*self._outlet.to_show.popleft())
+            profile, cycles, decisions = self._outlet.to_show.popleft()
+            shown = self._monitors[profile].displays(cycles, decisions)
             for port, (items, values) in enumerate(zip(output_items, shown, strict=False)):
                 items[: len(values)] = values[: len(items)]  # a slow display loses the rest
                 self.produce(port, min(len(values), len(items)))
@@ -127,19 +129,22 @@ class RadioDestination(NodeBlock):
 class _Outlet:
     """Takes the destination's decisions to its files, its datagrams, its counts and its displays."""
 
+    node: DestinationNode
     counts: Counter[str]
     cures: dict[str, str]
 
     def __init__(self, link: AirFormat, folder: Path | None, udp: UdpOutput | None) -> None:
         self.queue = ReceiveQueue(link.scheme.settings, folder, udp.send if udp else None, is_live=True)
         self.is_shown = False
-        self.to_show: deque[tuple[list[Cycle], Bits]] = deque(maxlen=2 * _MOST_WAITING)
+        self.to_show: deque[tuple[int, list[Cycle], Bits]] = deque(maxlen=2 * _MOST_WAITING)
         self._udp = udp
 
     def count_files(self) -> None:
-        self.counts["files"] = sum(receiver.whole_files for receiver in self.queue.files)
+        self.counts["files"] = self.queue.whole_files
 
     def deliver(self, cycles: list[Cycle], decisions: Bits) -> None:
+        assert self.node.link is not None
+        self.queue.use(self.node.link.scheme.settings)
         self.queue.accept(frames_received(cycles, decisions))
         for source in SOURCES:
             self.counts[f"{NODE_NAMES[source]} frames decoded"] = self.queue.decoded[source]
@@ -149,4 +154,4 @@ class _Outlet:
                 log.warning("%s.", self._udp.problem)
             self.counts["unsent"], self.cures["unsent"] = self._udp.unsent, self._udp.problem
         if self.is_shown:
-            self.to_show.append((cycles, decisions))
+            self.to_show.append((self.node.link.profile, cycles, decisions))

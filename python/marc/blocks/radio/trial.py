@@ -48,7 +48,9 @@ def try_listening(device: Device, scenario: Scenario, symbol_rate: float, second
     warm_up(link)
     graph, node = (
         Graph(),
-        _BusyNode(link, device.sample_rate, Tuner(Band(device.sample_rate, symbol_rate, device.offset))),
+        _BusyNode(
+            link, device.sample_rate, Tuner(Band(device.sample_rate, symbol_rate, device.offset), type(link.waveform))
+        ),
     )
     add_node(graph, _Probe("trial", node, py_io_signature(0, 0, []), device.sample_rate, 0), [device.source])
     graph.run(until=lambda: bool(node.lags) and time.monotonic() > node.began + seconds)

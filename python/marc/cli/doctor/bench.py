@@ -9,7 +9,7 @@ from ...blocks.radio.trial import Listening, try_listening, try_transmitting
 from ...config.typed_text import with_prefix
 from ...errors import InputError, RadioError
 from ...radio.waveforms.header import MAX_DELAY
-from ...radio.waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
+from ...radio.waveforms.waveform import SAMPLES_PER_SYMBOL
 from ...schemes.scenario import Scenario
 from .drivers import needs_of
 from .finding import Finding
@@ -40,7 +40,7 @@ def check_radio(
         "frequency": _within(receiver.frequencies(), _LISTENING_FREQUENCY),
         "gain": _within(receiver.gains(), _LISTENING_GAIN),
     }
-    device = Device(address, driver=driver, **usual | settings)
+    device = Device(address, driver=driver, waveform=scenario.waveform, **usual | settings)
     yield Finding("settings", "ok", str(device))
     yield Finding("sensors", "ok", ", ".join(_readings(device.receiver)) or "none")
     try:

@@ -13,7 +13,7 @@ from ...channel.noise import complex_noise
 from ...errors import InputError
 from ...schemes.scenario import Scenario
 from ..mac.nodes import Node, TimedBurst
-from ..waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
+from ..waveforms.kinds import WAVEFORMS
 from ..waveforms.waveform import LEVEL
 from .destination_radio import DestinationRadio
 from .impairments import FrontEnd, Oscillator
@@ -65,9 +65,15 @@ class Air:
         streams: Callable[[str], np.random.Generator],
         period: float = math.inf,
     ) -> None:
-        if scenario.fading == "fast" or (scenario.fading == "block" and scenario.fading_blocks > 1):
+        kind = WAVEFORMS[scenario.waveform]
+        settings.check_band(kind)
+        fades_across_the_band = scenario.waveform == "ofdm" and settings.has_delay_line
+        if scenario.fading == "fast" or (
+            scenario.fading == "block" and scenario.fading_blocks > 1 and not fades_across_the_band
+        ):
             raise InputError(
-                "the simulated air fades burst by burst; allowed: fading: awgn, or block with fading_blocks: 1"
+                "the simulated air fades burst by burst; allowed: fading: awgn, or block with fading_blocks: 1. "
+                "Several fades in a frame need waveform: ofdm and a tdl model of multipath"
             )
         if scenario.rician_k and settings.has_delay_line:
             raise InputError(
@@ -85,7 +91,7 @@ class Air:
             if settings.blocked != NODE_NAMES[source]:
                 gains_db[source, DESTINATION] = scenario.direct_gain_db(source)
         powers = {link: 10 ** (min(gain, _LARGEST_GAIN_DB) / 10) for link, gain in gains_db.items()}
-        noise = SAMPLES_PER_SYMBOL * 10 ** (-snr_db / 10)
+        noise = kind.oversampling * 10 ** (-snr_db / 10)
         level = 10 ** (settings.level_dbfs / 20)
         disturbed = range(4) if settings.interference_at == "all" else [DESTINATION]
         rates = [*[settings.sample_rate] * DESTINATION, settings.destination_rate or settings.sample_rate]
@@ -102,7 +108,7 @@ class Air:
             )
             for node in disturbed
         }
-        self._destination = DestinationRadio(settings, streams("slips"), self._noise[DESTINATION] ** 2)
+        self._destination = DestinationRadio(settings, streams("slips"), self._noise[DESTINATION] ** 2, kind.half_band)
         self._paths = {
             (sender, to): Path(
                 settings,

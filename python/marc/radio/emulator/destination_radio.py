@@ -18,12 +18,12 @@ _SQUELCH_BLOCK = 64  # samples that are judged together
 
 
 class DestinationRadio:
-    """`noise` is the power of that in its samples."""
+    """`noise` is the power of that in its samples, and `half_band` the waveform's."""
 
-    def __init__(self, settings: AirSettings, rng: np.random.Generator, noise: float) -> None:
+    def __init__(self, settings: AirSettings, rng: np.random.Generator, noise: float, half_band: float) -> None:
         self._settings, self.rate = settings, settings.destination_rate or settings.sample_rate
         self._step = settings.sample_rate / self.rate
-        self._resample = None if self._step == 1 else Resampler(self._step)
+        self._resample = None if self._step == 1 else Resampler(self._step, half_band * max(self._step, 1))
         self._expected: int | None = None  # the air's time of the next sample
         self._time = self._epoch = 0  # its own: since its first sample, and of that one
         self._slips, self._slipped = Schedule(settings.slips_per_second / self.rate, rng), 0

@@ -8,14 +8,14 @@ import numpy as np
 from ...arrays import Array, Reals, Samples
 from ...kernels import scalar_kernel
 from ..filters import MIXING_BLOCK, oscillator
-from ..waveforms.single_carrier.pulse import PULSE, SAMPLES_PER_SYMBOL
-from . import tapped_delay_line
+from ..waveforms.waveform import SAMPLES_PER_SYMBOL
 from .fading import FadingRay
 from .impairments import Oscillator
 from .settings import AirSettings
+from .tapped_delay_line import REACH, TappedDelayLine, delay_filters
 
-_REACH = 2  # samples by which interpolation spreads a burst, each way
-_PULSE_CORRELATION = np.correlate(PULSE, PULSE, "full")[len(PULSE) - 1 :]
+_FRACTIONAL_DELAYS = delay_filters(np.linspace(0, 1, 1025)).astype(np.float32)
+_HELD = 32  # samples, over which the fraction of a delay moves by less than a hundredth
 
 
 class Path:
@@ -39,7 +39,7 @@ class Path:
     def _scatter(self) -> None:
         rng, settings = self._rng, self._settings
         if settings.has_delay_line:
-            self._delay_line = tapped_delay_line.TappedDelayLine(settings, rng, self._fades)
+            self._delay_line = TappedDelayLine(settings, rng, self._fades)
             return
         self._ray = FadingRay(rng, settings.doppler_hz / settings.sample_rate)
         echo = 10 ** (settings.echo_db / 20) if settings.multipath == "echo" else 0
@@ -55,24 +55,22 @@ class Path:
         if settings.fading == "burst":
             self._scatter()
         if settings.has_delay_line:
-            samples, start = self._delay_line.carry(samples, start), start - tapped_delay_line.REACH
+            samples, start = self._delay_line.carry(samples, start), start - REACH
         arrival = receiver.elapsed(start + self._delay)
         lag, step = settings.echo_symbols * SAMPLES_PER_SYMBOL, sender.rate / receiver.rate
-        first, length = math.ceil(arrival) - _REACH, math.ceil((len(samples) + lag) / step)
-        received = np.zeros(length + 2 * _REACH, np.complex64)
-        padded, position = np.pad(samples, 2 * _REACH), 2 * _REACH + (first - arrival) * step
-        _add_resampled(padded, position, step, np.complex64(1), received)
+        first, length = math.ceil(arrival) - REACH, math.ceil((len(samples) + lag) / step)
+        received = np.zeros(length + 2 * REACH, np.complex64)
+        _add_ray(samples, (first - arrival) * step, step, 1, received)
         if self._echo:
-            _add_resampled(padded, position - lag, step, np.complex64(self._echo), received)
+            _add_ray(samples, (first - arrival) * step - lag, step, self._echo, received)
 
         # The two rays together have unit energy, so that Es/N0 is what was asked for.
-        overlap = np.interp(lag, np.arange(len(_PULSE_CORRELATION)), _PULSE_CORRELATION)
-        energy = 1 + abs(self._echo) ** 2 + 2 * self._echo.real * overlap
+        energy = np.vdot(received, received).real / (np.vdot(samples, samples).real + 1e-30) if self._echo else 1
         times = start + np.arange(0, length, MIXING_BLOCK)
         offset = (sender.rate - receiver.rate) * settings.carrier_hz / settings.sample_rate
         phase = 2 * math.pi * (offset * start % 1) + self._phase_noise(len(times))
         envelope = self._fade(times) * np.exp(1j * phase) * (self._gain / math.sqrt(energy + 1e-9))
-        return receiver.epoch + first, received * np.pad(oscillator(offset, length, envelope), _REACH, "edge")
+        return receiver.epoch + first, received * np.pad(oscillator(offset, length, envelope), REACH, "edge")
 
     def _fade(self, times: Array) -> Array | float:
         """That of all the rays together. A delay line has faded each of its own."""
@@ -93,16 +91,20 @@ def _colour(white: Reals, memory: float) -> None:
         white[n] = memory * white[n - 1] + math.sqrt(1 - memory**2) * white[n]
 
 
+def _add_ray(samples: Samples, first: float, step: float, gain: complex, out: Samples) -> None:
+    """Adds to each `out[n]` the samples at the time `first + n * step`."""
+    spare = math.ceil(abs(first)) + 2 * (REACH + _HELD)
+    padded, ray = np.pad(samples, (spare, spare + max(len(out) - len(samples), 0))), np.zeros_like(out)
+    _resample(padded.view(np.float32), spare + first, step, _FRACTIONAL_DELAYS, ray.view(np.float32))
+    out += ray * np.complex64(gain)
+
+
 @scalar_kernel
-def _add_resampled(samples: Samples, first: float, step: float, gain: np.complex64, out: Samples) -> None:
-    """Cubic interpolation, which at four samples a symbol errs by less than -40 dB."""
-    for start in range(0, len(out), 32):  # over 32 samples, the fraction moves by less than a hundredth
-        position = first + start * step + 16 * (step - 1)
-        index = math.floor(position)
-        t = position - index
-        a, b = np.float32(-t * (t - 1) * (t - 2) / 6), np.float32((t + 1) * (t - 1) * (t - 2) / 2)
-        c, d = np.float32(-(t + 1) * t * (t - 2) / 2), np.float32((t + 1) * t * (t - 1) / 6)
-        skipped = max(1 - index, 0)
-        near, block = samples[index - 1 + skipped :], out[start + skipped : start + 32]
-        for i in range(min(len(block), len(near) - 3)):
-            block[i] += gain * (a * near[i] + b * near[i + 1] + c * near[i + 2] + d * near[i + 3])
+def _resample(floats: Reals, first: float, step: float, filters: Reals, out: Reals) -> None:
+    for start in range(0, len(out) // 2, _HELD):
+        position = first + start * step + _HELD / 2 * (step - 1)
+        taps, block = filters[int(position % 1 * (len(filters) - 1) + 0.5)], out[2 * start : 2 * (start + _HELD)]
+        for k in range(len(taps)):
+            near, tap = floats[2 * (int(position) - REACH + k) :], taps[k]
+            for n in range(len(block)):
+                block[n] += tap * near[n]

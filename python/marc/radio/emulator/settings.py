@@ -15,7 +15,8 @@ from ...config.settings import Settings, idle_if
 from ...errors import InputError
 from ...schemes.scenario import Scenario
 from ..mac.nodes import Timing
-from ..waveforms.single_carrier.pulse import HALF_BAND
+from ..waveforms.kinds import USUAL_WAVEFORM
+from ..waveforms.waveform import Waveform
 from .tdl_tables import RAYS
 
 log = logging.getLogger(__name__)
@@ -49,7 +50,7 @@ class AirSettings(Settings):
     )
     delay_spread_seconds: float = Field(100e-9, ge=0, le=1e-3, description="RMS, of the tapped delay line")
     echo_db: float = Field(-12, le=0, description="The echo, relative to the direct ray", examples=_RELATIVE)
-    echo_symbols: float = Field(0.25, ge=0, le=8, description="How late it comes")
+    echo_symbols: float = Field(0.25, ge=0, le=8, description="How late it comes, in units of four samples")
     fading: Literal["burst", "continuous"] = Field("burst", description="Independent for each burst, or not")
     doppler_hz: float = Field(2, ge=0, le=1000, description="The largest Doppler shift")
     source_source_gain_db: float = Field(10, ge=-100, le=30, description="Of the sixth link, source 1 to source 2")
@@ -105,12 +106,17 @@ class AirSettings(Settings):
 
     @model_validator(mode="after")
     def _fits_the_band(self) -> Self:
+        self.check_band(USUAL_WAVEFORM)
+        return self
+
+    def check_band(self, kind: type[Waveform]) -> None:
         """What lies outside a receiver's band would come back at another frequency."""
         rate = self.destination_rate or self.sample_rate
-        if not _LEAST_RATE_SHARE <= rate / self.sample_rate <= _MOST_RATE_SHARE:
-            allowed = f"{_LEAST_RATE_SHARE:g} to {_MOST_RATE_SHARE} times sample_rate"
+        least_share = max(_LEAST_RATE_SHARE, 2 * kind.half_band)
+        if not least_share <= rate / self.sample_rate <= _MOST_RATE_SHARE:
+            allowed = f"{least_share:.3g} to {_MOST_RATE_SHARE} times sample_rate"
             raise InputError(f"destination_rate: {rate:g} is not allowed; allowed: {allowed}")
-        bands = {"tuning_offset_hz": (0.0, 2 * HALF_BAND * self.sample_rate)}
+        bands = {"tuning_offset_hz": (0.0, 2 * kind.half_band * self.sample_rate)}
         if self.tone_db > -math.inf:
             bands["tone_hz"] = self.tone_hz, 0
         if self.neighbour_db > -math.inf:
@@ -123,7 +129,6 @@ class AirSettings(Settings):
                 raise InputError(
                     f"{key}: {getattr(self, key):g} puts it outside a receiver's band; allowed: less, or a higher rate"
                 )
-        return self
 
     def idle_keys(self) -> dict[str, str]:
         no_tone, no_neighbour, no_pulses = (

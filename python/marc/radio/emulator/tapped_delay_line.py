@@ -25,7 +25,7 @@ class TappedDelayLine:
     def __init__(self, settings: AirSettings, rng: np.random.Generator, fades: bool) -> None:
         delays, powers_db = np.transpose(RAYS[settings.multipath])
         powers = 10 ** (powers_db / 10)
-        self._ray_taps = np.sqrt(powers / powers.sum())[:, None] * _delay_filters(delays * settings.spread_samples)
+        self._ray_taps = np.sqrt(powers / powers.sum())[:, None] * delay_filters(delays * settings.spread_samples)
         self._fades, self._doppler = fades, settings.doppler_hz / settings.sample_rate if fades else 0
         self._rays = [FadingRay(rng, self._doppler) for _ in delays]
         for number, ray in enumerate(self._rays):
@@ -49,7 +49,8 @@ class TappedDelayLine:
         return out
 
 
-def _delay_filters(delays: Array) -> Array:
+def delay_filters(delays: Array) -> Array:
     """A windowed sinc for each delay, whose tap REACH stands for no delay."""
     offsets = np.arange(-REACH, math.ceil(delays.max()) + REACH + 1) - delays[:, None]
-    return windowed_sinc(offsets, REACH, _KAISER_BETA)
+    filters = windowed_sinc(offsets, REACH, _KAISER_BETA)
+    return np.asarray(filters / filters.sum(axis=1, keepdims=True))

@@ -10,15 +10,17 @@ from ...kernels import scalar_kernel
 from ..filters import windowed_sinc
 
 _PHASES = 4096  # in a sample of the slower rate; rounding to one spills -75 dB of a neighbour into the band
-_REACH = 6  # samples of the slower rate on each side
+# In samples of the slower rate on each side: for a filter edge as wide as that rate, and the least and the most.
+_REACH_FOR_A_WIDE_EDGE, _LEAST_REACH, _MOST_REACH = 3.2, 6, 32
 _KAISER_BETA = 8.5  # what would alias into the signal is 80 dB down
 
 
 class Resampler:
-    """`step` input samples pass for each output sample."""
+    """`step` input samples pass for each output sample. The signal reaches `half_band` of the slower rate each way."""
 
-    def __init__(self, step: float) -> None:
-        self._step, self._bank = step, _filter_bank(max(step, 1))
+    def __init__(self, step: float, half_band: float = 0) -> None:
+        reach = math.ceil(_REACH_FOR_A_WIDE_EDGE / max(1 - 2 * half_band, 1e-9))
+        self._step, self._bank = step, _filter_bank(max(step, 1), min(max(reach, _LEAST_REACH), _MOST_REACH))
         self._kept = np.zeros(self._bank.shape[1] // 2 - 1, np.complex64)
         self._position = 0.0
 
@@ -33,9 +35,9 @@ class Resampler:
 
 
 @lru_cache(maxsize=8)
-def _filter_bank(stretch: float) -> Reals:
+def _filter_bank(stretch: float, slower_samples: int) -> Reals:
     """A windowed sinc for each fraction of a sample."""
-    reach, phases = math.ceil(_REACH * stretch), math.ceil(_PHASES / stretch)
+    reach, phases = math.ceil(slower_samples * stretch), math.ceil(_PHASES / stretch)
     t = (np.arange(1 - reach, reach + 1) - np.arange(phases + 1)[:, None] / phases) / stretch
     return np.asarray(windowed_sinc(t, reach / stretch, _KAISER_BETA) / stretch, np.float32)
 

@@ -4,7 +4,8 @@ Power alone cannot tell a signal from its neighbours. So wherever the spectrum s
 of it, and counts only if a header can be read there.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +15,14 @@ from ...arrays import Array, Reals, Samples
 from ..interference import EXCISION_REACH, excise
 from ..waveforms.header import BurstHeader
 from ..waveforms.waveform import Waveform
-from .tuner import Band, Tuning
+from .tuner import Band, Tuning, largest_offset
 
 BLOCK = 1 << 15  # tuned samples, about, that are examined at once
 WIDEST_BAND = 256  # symbol rates; in a wider one, only the expected place is examined
 MOST_NOISE = 1.0  # relative to a burst; one that is read a whole symbol rate beside its carrier has more
 _CHANNEL_SPACING = 0.4  # symbol rates
-_MOST_CHANNELS = 6  # in one block, which bounds its time; the others take their turns
+_BESIDE_A_CHANNEL = 0.08  # of the tuned rate: what is cut out beyond a signal that lies in its middle
+_MOST_CHANNELS = 6  # in one block for one waveform, which bounds its time; the others take their turns
 _LARGEST_TRANSFORM = 1 << 21
 _OCCUPIED = 1.3  # times the noise
 
@@ -32,12 +34,12 @@ class Sighting(NamedTuple):
 
 
 class BandSearch:
-    def __init__(self, band: Band, kind: type[Waveform]) -> None:
+    def __init__(self, band: Band, kinds: Sequence[type[Waveform]]) -> None:
         self.probes = self.marks = 0  # channels examined, and the marks in them
-        self._band, self._kind = band, kind
+        self._band, self._channels = band, {kind: _channels(band, kind) for kind in kinds}
         self._tuned_size, self._size = _transform_sizes(band.step)
-        self._overlap = round((kind.preamble_window + 2 * EXCISION_REACH) * band.step)
-        self._channels, self._blocks = _channels(band), 0
+        self._overlap = round((max(kind.preamble_window for kind in kinds) + 2 * EXCISION_REACH) * band.step)
+        self._blocks = 0
         self._pieces: list[Samples] = []
         self._gathered = 0
 
@@ -53,7 +55,8 @@ class BandSearch:
         return sightings
 
     def flush(self) -> list[Sighting]:
-        sightings = self._examine(np.concatenate(self._pieces), len(self._channels)) if self._gathered else []
+        all_channels = max(map(len, self._channels.values()))
+        sightings = self._examine(np.concatenate(self._pieces), all_channels) if self._gathered else []
         self.forget()
         return sightings
 
@@ -62,32 +65,41 @@ class BandSearch:
 
     def _examine(self, block: Samples, most_channels: int) -> list[Sighting]:
         spectrum = fft.fft(block, self._size) * np.float32(1 / self._size)
-        centres, levels, powers = self._levels(spectrum)
+        sightings = [
+            sighting
+            for kind, channels in self._channels.items()
+            for centre in self._occupied(spectrum, channels, most_channels)
+            for sighting in self._probe(spectrum, centre, kind)
+        ]
+        self._blocks += 1
+        return sightings
+
+    def _occupied(self, spectrum: Samples, channels: Reals, most_channels: int) -> list[int]:
+        """The middle bins of those whose turn it is."""
+        centres, levels, powers = self._levels(spectrum, channels)
         # A radio's filter lowers the band's edges, and then all the rest is above the lowest. So most turns go to the
         # channels that are above the median too.
         is_prominent = levels > _OCCUPIED * np.median(powers)
         prominent, others = centres[is_prominent], centres[~is_prominent & (levels > _OCCUPIED * powers.min())]
         share = min(len(prominent), max(most_channels - len(others), 2 * most_channels // 3))
-        chosen = [*self._in_turn(prominent, share), *self._in_turn(others, most_channels - share)]
-        self._blocks += 1
-        return [sighting for centre in chosen for sighting in self._probe(spectrum, centre)]
+        return [*self._in_turn(prominent, share), *self._in_turn(others, most_channels - share)]
 
     def _in_turn(self, centres: Array, most: int) -> Array:
         return np.roll(centres, -most * self._blocks)[:most]
 
-    def _levels(self, spectrum: Samples) -> tuple[Array, Reals, Reals]:
+    def _levels(self, spectrum: Samples, channels: Reals) -> tuple[Array, Reals, Reals]:
         """Each channel's middle bin, and the lesser power of the two cells beside that; and the power of every cell."""
         cell = round(self._size * self._band.symbol_rate / self._band.sample_rate / 8)
         count = self._size // 2 // cell  # on each side of the centre
         halves = spectrum[-count * cell :], spectrum[: count * cell]
         rails = (half.view(np.float32).reshape(count, -1) for half in halves)
         powers = np.concatenate([np.einsum("ij,ij->i", cells, cells, dtype=float) for cells in rails])
-        centres = np.round(self._channels * self._size / self._band.sample_rate).astype(int)
+        centres = np.round(channels * self._size / self._band.sample_rate).astype(int)
         above = (np.round(centres / cell).astype(int) + count).clip(1, 2 * count - 1)
         return centres, np.minimum(powers[above - 1], powers[above]), powers
 
-    def _probe(self, spectrum: Samples, centre: int) -> Iterator[Sighting]:
-        kind, reach = self._kind, min(self._tuned_size // 4, (self._size - 1) // 2)
+    def _probe(self, spectrum: Samples, centre: int, kind: type[Waveform]) -> Iterator[Sighting]:
+        reach = min(round(self._tuned_size * (kind.half_band + _BESIDE_A_CHANNEL)), (self._size - 1) // 2)
         bins, cut = np.arange(-reach, reach + 1), np.zeros(self._tuned_size, np.complex64)
         cut[bins] = spectrum.take(centre + bins, mode="wrap")
         samples = excise(fft.ifft(cut, norm="forward", overwrite_x=True), kind.half_band)
@@ -105,8 +117,8 @@ class BandSearch:
                     yield Sighting(Tuning(frequency, is_swapped), found.power, found.header)
 
 
-def best_tuning(sightings: list[Sighting], band: Band) -> Tuning:
-    """The middle of the network that is nearest to where one is expected; its nodes' carriers differ."""
+def best_sighting(sightings: list[Sighting], band: Band) -> Sighting:
+    """Of the network that is nearest to where one is expected, tuned to its middle; its nodes' carriers differ."""
 
     def is_image(weaker: Sighting) -> bool:
         """Unequal rails mirror a signal, weakly, and the mirror image has I and Q swapped."""
@@ -117,19 +129,22 @@ def best_tuning(sightings: list[Sighting], band: Band) -> Tuning:
             for other in sightings
         )
 
-    tunings = [sighting.tuning for sighting in sightings if not is_image(sighting)]
-    nearest = min(tunings, key=lambda tuning: abs(tuning.frequency - band.expected))
-    carriers = [tuning.frequency for tuning in tunings if abs(tuning.frequency - nearest.frequency) < band.symbol_rate]
-    return nearest._replace(frequency=(min(carriers) + max(carriers)) / 2)
+    real = [sighting for sighting in sightings if not is_image(sighting)]
+    nearest = min(real, key=lambda sighting: abs(sighting.tuning.frequency - band.expected))
+    frequencies = [sighting.tuning.frequency for sighting in real]
+    carriers = [carrier for carrier in frequencies if abs(carrier - nearest.tuning.frequency) < band.symbol_rate]
+    return nearest._replace(tuning=nearest.tuning._replace(frequency=(min(carriers) + max(carriers)) / 2))
 
 
-def _channels(band: Band) -> Reals:
+def _channels(band: Band, kind: type[Waveform]) -> Reals:
     """Their frequencies, the likeliest first. If I and Q are swapped, the signal is at minus its offset."""
     if band.offset is not None or band.sample_rate > WIDEST_BAND * band.symbol_rate:
         return np.array(list(dict.fromkeys([band.expected, -band.expected])))
     spacing = _CHANNEL_SPACING * band.symbol_rate
-    count = int((band.sample_rate - band.symbol_rate) / 2 / spacing + 0.5)
-    channels = np.arange(-count, count + 1) * spacing
+    count = max(math.ceil(largest_offset(band.sample_rate, band.symbol_rate, kind) / spacing), 0)
+    channels = [*np.arange(-count, count + 1) * spacing]
+    if abs(band.expected) > (count + 0.5) * spacing:  # where a radio that was tuned for a narrower signal has it
+        channels.append(band.expected)
     return np.array(sorted(channels, key=lambda channel: abs(channel - band.expected)))
 
 

@@ -7,8 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from ...arrays import Flags, Reals, Samples
-from ..waveforms.single_carrier.pulse import ROLL_OFF
-from .tuner import Band
+from ..waveforms.kinds import WAVEFORMS
+from .tuner import Band, width_of
 
 _BINS_IN_A_SYMBOL_RATE = 256
 _MEDIAN_REACH = 12  # bins on each side that give the level beneath a tone
@@ -54,13 +54,13 @@ class Survey:
         self._levels = max(self._levels, len(np.unique(rails[-1])))
         self._at_extremes += 0 if is_constant else np.count_nonzero((rails == low) | (rails == high)) / rails.shape[1]
 
-    def interference(self, signal: float) -> dict[str, str]:
-        """By subject: the tones and neighbours of a signal at that frequency, in Hz."""
+    def interference(self, signal: float, width: float) -> dict[str, str]:
+        """By subject: the tones and neighbours of a signal at that frequency and of that width, in Hz."""
         if not self._segments:
             return {}
         (spectrum, level), (shape, beneath) = self._spectrum(self._sums), self._spectrum(self._shapes)
-        distance = (self._frequencies - signal) / self._band.symbol_rate
-        inside = np.abs(distance) < (1 + ROLL_OFF) / 2
+        distance = (self._frequencies - signal) / width
+        inside = np.abs(distance) < 0.5
         own_power = float(level[inside].sum()) + 1e-300
         is_peak = (shape > np.roll(shape, 1)) & (shape >= np.roll(shape, -1))
         remarks = {}
@@ -68,7 +68,7 @@ class Survey:
             places = ", ".join(self.place_of(tone) for tone in tones[:4])
             remarks["tones"] = f"notching {'a tone' if len(tones) == 1 else f'{len(tones)} tones'} at {places}"
         for side in -1, 1:
-            beside = np.maximum(spectrum - 2 * np.quantile(level, 0.1), 0) * (side * distance > (1 + ROLL_OFF) / 2)
+            beside = np.maximum(spectrum - 2 * np.quantile(level, 0.1), 0) * (side * distance > 0.5)
             if (power := float(beside.sum())) > 2 * own_power:
                 place, excess = self.place_of(beside @ self._frequencies / power), _decibels(power / own_power)
                 remarks[f"neighbour {side}"] = f"filtering out a neighbour at {place}, {excess:.0f} dB above its mean"
@@ -103,14 +103,16 @@ class Survey:
         return f"{round((frequency - self._band.centre) / 1e3):+d} kHz"
 
     def _other_signal(self, is_strong: Flags) -> str:
-        """A burst's width at half its height is its symbol rate."""
+        """At half its height, a single carrier is as wide as its symbol rate, and OFDM has its whole width."""
         starts, ends = np.flatnonzero(np.diff(is_strong, prepend=False, append=False)).reshape(-1, 2).T
         widest = (ends - starts).argmax()
         width = (ends - starts)[widest] * self._band.sample_rate / self._size
         seen = f"a signal {width / 1e3:.0f} kHz wide at {self.place_of(self._frequencies[starts[widest]] + width / 2)}"
-        if abs(width / self._band.symbol_rate - 1) < 0.1:
+        narrow, wide = self._band.symbol_rate, width_of(WAVEFORMS["ofdm"], self._band.symbol_rate)
+        if any(abs(width / usual - 1) < 0.1 for usual in (narrow, wide)):
             return f"{seen}, about as wide as a burst, with no sync word; check --rate, --symbol-rate and --offset"
-        return f"{seen}, where a burst is {self._band.symbol_rate / 1e3:g}; check --rate and --symbol-rate"
+        usual_widths = f"{narrow / 1e3:g}, or {wide / 1e3:.0f} with OFDM"
+        return f"{seen}, where a burst is {usual_widths}; check --rate and --symbol-rate"
 
     def _spectrum(self, sums: Reals) -> tuple[Reals, Reals]:
         """Each bin's power, without the receiver's DC; and the same without tones."""

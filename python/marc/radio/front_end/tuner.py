@@ -5,14 +5,20 @@ from typing import NamedTuple
 from ...arrays import Samples
 from ...errors import InputError
 from ..filters import carrier
-from ..waveforms.single_carrier.pulse import ROLL_OFF, SAMPLES_PER_SYMBOL
+from ..waveforms.kinds import USUAL_WAVEFORM
+from ..waveforms.waveform import SAMPLES_PER_SYMBOL, Waveform
 from .resampling import Resampler
 
 _MOST_SAMPLES_PER_SYMBOL = 4096
 
 
-def check_rate(sample_rate: float, symbol_rate: float) -> None:
-    least, most = symbol_rate * (1 + ROLL_OFF), symbol_rate * _MOST_SAMPLES_PER_SYMBOL
+def width_of(kind: type[Waveform], symbol_rate: float) -> float:
+    """Of its signal, in Hz."""
+    return 2 * kind.half_band * SAMPLES_PER_SYMBOL * symbol_rate
+
+
+def check_rate(sample_rate: float, symbol_rate: float, kind: type[Waveform] = USUAL_WAVEFORM) -> None:
+    least, most = width_of(kind, symbol_rate), symbol_rate * _MOST_SAMPLES_PER_SYMBOL
     if not least <= sample_rate <= most:
         raise InputError(
             f"sample rate {sample_rate:g} cannot hold {symbol_rate:g} Bd; allowed: {least:g} to {most:g}, "
@@ -20,9 +26,9 @@ def check_rate(sample_rate: float, symbol_rate: float) -> None:
         )
 
 
-def largest_offset(sample_rate: float, symbol_rate: float) -> float:
+def largest_offset(sample_rate: float, symbol_rate: float, kind: type[Waveform]) -> float:
     """How far from the centre, in Hz, the whole signal still fits."""
-    return (sample_rate - symbol_rate * (1 + ROLL_OFF)) / 2
+    return (sample_rate - width_of(kind, symbol_rate)) / 2
 
 
 class Band(NamedTuple):
@@ -54,15 +60,16 @@ class Tuning(NamedTuple):
 
 
 class Tuner:
-    def __init__(self, band: Band) -> None:
-        check_rate(band.sample_rate, band.symbol_rate)
+    def __init__(self, band: Band, kind: type[Waveform] = USUAL_WAVEFORM) -> None:
+        check_rate(band.sample_rate, band.symbol_rate, kind)
         self._band = band
         self._resample: Resampler | None = None
         self._origin: int | None = None
         self._time = 0  # of the next output sample
-        self.tune(Tuning(band.expected))
+        self.tune(Tuning(band.expected), kind)
 
-    def tune(self, tuning: Tuning) -> None:
+    def tune(self, tuning: Tuning, kind: type[Waveform]) -> None:
+        self._half_band = kind.half_band / min(self._band.step, 1)
         self.tuning, self._turn = tuning, -tuning.frequency / self._band.sample_rate
         self._expected: int | None = None  # the time of the next input sample
 
@@ -75,7 +82,7 @@ class Tuner:
         if self._origin is None or device_time != self._expected:
             self._origin = device_time if self._origin is None else self._origin
             self._time = self.time_of(device_time)
-            self._resample = None if self._band.step == 1 else Resampler(self._band.step)
+            self._resample = None if self._band.step == 1 else Resampler(self._band.step, self._half_band)
         self._expected = device_time + len(samples)
         if self._turn:
             samples = samples * carrier(self._turn, device_time - self._origin, len(samples))

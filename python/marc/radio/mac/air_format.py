@@ -14,10 +14,9 @@ from ...schemes.on_air import AirScheme
 from ...schemes.scenario import Scenario
 from ..transport.packets import with_crc
 from ..waveforms.header import BurstHeader
-from ..waveforms.single_carrier.waveform import SingleCarrier
+from ..waveforms.kinds import USUAL_WAVEFORM, WAVEFORMS
 from ..waveforms.waveform import Waveform
 
-WAVEFORM: type[Waveform] = SingleCarrier
 MAX_FRAME_SYMBOLS = 8448  # in a longer burst, sample clocks 20 ppm apart drift further than the equaliser follows
 
 # Never change an entry: recordings name it. The order of the keys is part of the digest.
@@ -33,8 +32,24 @@ PROFILES: dict[int, dict[str, Any]] = {
         "header_bits": 0,
         "header_scale": "log",
         "interleaver": "dealt",
-    }
+    },
+    2: {
+        "code": "nr-ldpc",
+        "info_bits": 1040,
+        "crc_bits": 32,
+        "modulation": "16qam",
+        "fading_blocks": 1,
+        "pilots": 8,
+        "algorithm": 2,
+        "header_bits": 0,
+        "header_scale": "log",
+        "interleaver": "ranked",
+        "relay": "selective",
+        "relay_redundancy": "redundancy",
+        "waveform": "ofdm",
+    },
 }
+_PROFILE_SCENARIOS = {1: "default", 2: "wideband"}  # the shipped ones that send them, with today's best receivers
 
 
 @dataclass(frozen=True)
@@ -98,7 +113,9 @@ def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
             f"info_bits: {scenario.info_bits} makes frames of {symbols} symbols; "
             f"on the air the limit is {MAX_FRAME_SYMBOLS}"
         )
-    waveform, shared = WAVEFORM(symbols), scheme.air_keys()
+    waveform, shared = WAVEFORMS[scenario.waveform](symbols), scheme.air_keys()
+    if not isinstance(waveform, USUAL_WAVEFORM):
+        shared = shared | {"waveform": scenario.waveform}
     profile = next((number for number, keys in PROFILES.items() if keys == shared), 0)
     digest = hashlib.sha256(" ".join(map(str, shared.values())).encode()).digest()
     return AirFormat(scheme.behind_front_end(waveform.pilots_per_frame), waveform, profile, int.from_bytes(digest[:2]))
@@ -106,13 +123,13 @@ def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
 
 def announced_format(header: BurstHeader) -> AirFormat | None:
     """The shipped profile that a burst names, with today's best receiver."""
-    found = _profile_format(header.profile) if header.profile in PROFILES else None
+    found = profile_format(header.profile) if header.profile in PROFILES else None
     return found if found and found.matches(header) else None
 
 
 @cache
-def _profile_format(profile: int) -> AirFormat:
-    return air_format(load_scenario("default", **PROFILES[profile]))
+def profile_format(profile: int) -> AirFormat:
+    return air_format(load_scenario(_PROFILE_SCENARIOS[profile]))
 
 
 def describe_mismatch(header: BurstHeader, expected: AirFormat | None) -> str:
@@ -122,4 +139,5 @@ def describe_mismatch(header: BurstHeader, expected: AirFormat | None) -> str:
     if expected is None:
         return f"bursts use {sent}; give the senders' --scenario and --set"
     mine = f"profile {expected.profile}" if expected.profile else f"digest {expected.digest:04x}"
-    return f"settings mismatch: bursts use {sent}, and this node {mine}; use the senders' --scenario and --set"
+    cure = f"--scenario {_PROFILE_SCENARIOS[header.profile]}" if header.profile else "--scenario and --set"
+    return f"settings mismatch: bursts use {sent}, and this node {mine}; use the senders' {cure}"

@@ -8,9 +8,8 @@ from ...channel.nodes import RELAY
 from ...kernels import LANES
 from ..front_end.tuner import Band
 from ..waveforms.header import MAX_DELAY
-from ..waveforms.single_carrier.waveform import SYMBOL_RATE
-from ..waveforms.waveform import SAMPLE_RATE
-from .air_format import AirFormat
+from ..waveforms.waveform import SAMPLE_RATE, SYMBOL_RATE
+from .air_format import AirFormat, profile_format
 from .cycles import Cycle, CycleAssembler
 from .nodes import DEFAULT_DELAY, Node, TimedBurst
 from .pace import Pace
@@ -24,6 +23,7 @@ _USUAL_BAND = Band(SAMPLE_RATE, SYMBOL_RATE)
 class DestinationNode(Node):
     """`deliver` gets the cycles that are complete, and each source's decisions on all their frames.
 
+    With no `link`, it follows whichever air profile comes; the attribute of that name is that of what it delivers.
     One cycle takes nearly as long to decode as all that fill the kernels' lanes, so it waits for those for up to
     `patience` seconds.
     """
@@ -36,7 +36,7 @@ class DestinationNode(Node):
         patience: float = 0.12,
     ) -> None:
         super().__init__(BurstReceiver(link, band.tuned_rate))
-        self.scanner = Scanner(self.receiver, band)
+        self.link, self.scanner = link, Scanner(self.receiver, band)
         self._assembler, self._deliver = CycleAssembler(), deliver
         self._delay: int | None = None  # the relay's, once one of its bursts has come
         self._first_burst = math.inf
@@ -50,7 +50,8 @@ class DestinationNode(Node):
         """A backlog, as after the first wait for a relay, is spread over many calls."""
         before = self.scanner.settled
         self.received = self.scanner.feed(device_time, samples)
-        if (link := self.receiver.link) is None:
+        self._take_received()
+        if (link := self.link) is None:
             return []
         horizon, at_once = self._assemble(link, self.scanner.settled), max(LANES // link.waveform.frames, 1)
         is_busy = bool(self._suspects) and len(self._complete) < 2 * at_once
@@ -63,11 +64,8 @@ class DestinationNode(Node):
 
     def flush(self) -> None:
         self.received = self.scanner.flush()
-        if (link := self.receiver.link) is not None:
-            self._assemble(link, math.inf)
-            self._try_again(link, len(self._suspects))
-            self._decode(link, len(self._complete))
-            self._try_again(link, len(self._suspects))
+        self._take_received()
+        self._finish_all_cycles()
 
     def remarks(self) -> dict[str, str]:
         return self.scanner.remarks()
@@ -84,15 +82,31 @@ class DestinationNode(Node):
     def restart(self) -> None:
         self.flush()
         super().restart()
+        self._forget_the_network()
+
+    def _forget_the_network(self) -> None:
         self._assembler, self._delay, self._first_burst = CycleAssembler(), None, math.inf
+
+    def _take_received(self) -> None:
+        for burst in self.received:
+            if self.link is None or not self.link.matches(burst.header):
+                self._finish_all_cycles()
+                self._forget_the_network()
+                self.link, self._pace = profile_format(burst.header.profile), Pace()
+            self._assembler.add(burst, self.link)
+            self._pace.add(burst, self.link.period)
+            self._delay = burst.header.delay if burst.header.sender == RELAY else self._delay
+            self._first_burst = min(self._first_burst, burst.time)
+
+    def _finish_all_cycles(self) -> None:
+        if (link := self.link) is not None:
+            self._assemble(link, math.inf)
+            self._try_again(link, len(self._suspects))
+            self._decode(link, len(self._complete))
+            self._try_again(link, len(self._suspects))
 
     def _assemble(self, link: AirFormat, settled: float) -> float:
         """Returns the time before which every cycle that started is complete."""
-        for burst in self.received:
-            self._assembler.add(burst, link)
-            self._pace.add(burst, link.period)
-            self._delay = burst.header.delay if burst.header.sender == RELAY else self._delay
-            self._first_burst = min(self._first_burst, burst.time)
         may_yet_answer = settled < self._first_burst + 2 * MAX_DELAY * link.period
         delay = self._delay or (MAX_DELAY if may_yet_answer else DEFAULT_DELAY)
         horizon = settled - delay * link.period - max(link.slot_starts.values()) - 0.01 * link.waveform.slot

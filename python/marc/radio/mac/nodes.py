@@ -13,8 +13,12 @@ from ...arrays import Bits, Flags, Samples
 from ...channel.nodes import RELAY, SOURCES
 from ...errors import InputError
 from ...schemes.scheme import run_relay, run_source, with_declared_side
+from ..filters import sanitised
+from ..front_end.search import BandSearch
+from ..front_end.tuner import Band
 from ..waveforms.header import CYCLE_NUMBERS, MAX_DELAY, RUN_IDS
-from ..waveforms.waveform import SAMPLE_RATE
+from ..waveforms.kinds import WAVEFORMS
+from ..waveforms.waveform import SAMPLE_RATE, SYMBOL_RATE
 from .air_format import AirFormat
 from .burst import Burst
 from .cycles import Cycle, CycleAssembler, by_burst, receptions_of
@@ -66,6 +70,18 @@ class TransmittingNode(Node):
             raise InputError(f"delay: {delay} is not allowed; allowed: 1 to {MAX_DELAY}")
         super().__init__(receiver)
         self.link, self._timing, self.delay = link, timing, delay
+        others = [kind for kind in WAVEFORMS.values() if kind is not receiver.kind]
+        self._other_waveforms = BandSearch(Band(SAMPLE_RATE, SYMBOL_RATE, offset=0), others)
+
+    def feed(self, device_time: int, samples: Samples) -> list[TimedBurst]:
+        """Until it has heard its own network, it also looks for bursts that its receiver could not even see."""
+        bursts = super().feed(device_time, samples)
+        if self.receiver.tracks:
+            self._other_waveforms.forget()
+        else:
+            for sighting in self._other_waveforms.feed(sanitised(samples)):
+                self.receiver.note_mismatch(sighting.header)
+        return bursts
 
 
 class SourceNode(TransmittingNode):

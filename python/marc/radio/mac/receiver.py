@@ -10,8 +10,9 @@ from ...arrays import Samples
 from ...channel.nodes import NODE_NAMES, RELAY, SOURCES
 from ..interference import EXCISION_REACH, excise
 from ..waveforms.header import CYCLE_NUMBERS, BurstHeader
-from ..waveforms.waveform import SAMPLE_RATE, Demodulated
-from .air_format import WAVEFORM, AirFormat, announced_format, describe_mismatch
+from ..waveforms.kinds import USUAL_WAVEFORM
+from ..waveforms.waveform import SAMPLE_RATE, Demodulated, Waveform
+from .air_format import AirFormat, announced_format, describe_mismatch
 from .burst import Burst, BurstReport
 from .sample_buffer import SampleBuffer
 from .tracking import HOLD_SAMPLES, Track
@@ -23,11 +24,10 @@ _USEFUL_SNR = 0.07  # below this a predicted burst is noise, and counts as missi
 _TRACKABLE_SNR = 0.25
 _UNOBSCURED_SNR = 2  # a burst that has this throughout hides no other that could be found
 _NEAR = 128  # samples within which a mark may be that of a burst that is due
-_DAMAGED = 10  # times the least noise in a burst
 
 
 class BurstReceiver:
-    """With no format given, it takes the first shipped profile that it receives.
+    """With no format given, it takes the first shipped profile that it receives on the usual waveform.
 
     It demodulates the bursts that its tracks say are due, and searches for marks wherever none of those is received.
     """
@@ -41,11 +41,14 @@ class BurstReceiver:
         self.mismatch = ""
         self.origin: int | None = None  # device time, as a count of samples, of this receiver's time zero
         self.settled = 0.0  # every burst that started before this time has been given out
-        self.kind = WAVEFORM if link is None else type(link.waveform)
         self._rate, self._nodes = sample_rate, nodes
         self._marks: deque[tuple[int, Samples]] = deque()  # each with its preamble, rid of interference
         self._latest: dict[int, tuple[int, float]] = {}  # by node: the cycle and time of its latest burst
         self._restart(0)
+
+    @property
+    def kind(self) -> type[Waveform]:
+        return USUAL_WAVEFORM if self.link is None else type(self.link.waveform)
 
     @property
     def now(self) -> int:
@@ -85,6 +88,10 @@ class BurstReceiver:
         self.tracks.clear()
         self._restart(self.now if self.origin is None else device_time - self.origin)
         self.settled = min(self.settled, self.now)
+
+    def note_mismatch(self, header: BurstHeader) -> None:
+        self.counts["mismatched"] += 1
+        self.mismatch = describe_mismatch(header, self.link)
 
     def _restart(self, time: int) -> None:
         self._buffer, self._searched = SampleBuffer(time), time - self.kind.mark_offset
@@ -178,8 +185,7 @@ class BurstReceiver:
     def _is_wanted(self, header: BurstHeader) -> bool:
         if self.link is not None and self.link.matches(header):
             return header.node in self._nodes and header.node in self.link.slot_starts
-        self.counts["mismatched"] += 1
-        self.mismatch = describe_mismatch(header, self.link)
+        self.note_mismatch(header)
         return False
 
     def _demodulate(self, position: int, offset: float, *, tracked: bool) -> Demodulated:
@@ -201,10 +207,9 @@ class BurstReceiver:
         name = NODE_NAMES[header.sender]
         self.counts[f"{name} {'detected' if detected else 'predicted'}"] += 1
         self._latest[header.node] = header.cycle, time
-        if detected and max(symbols.noise.max(), symbols.header_noise.max()) < 1 / _UNOBSCURED_SNR:
+        if detected and symbols.peak_noise < 1 / _UNOBSCURED_SNR:
             self._skip_search(round(time) + self.link.waveform.length - self.kind.search_reach)
 
-        damaged = np.count_nonzero(symbols.noise > _DAMAGED * symbols.noise.min()) / symbols.noise.size
         gain_db, snr_db = 10 * math.log10(symbols.power + 1e-80), -10 * math.log10(symbols.mean_noise)
         report = BurstReport(
             node=name,
@@ -218,7 +223,7 @@ class BurstReceiver:
             gain_db=gain_db,
             noise_db=gain_db - snr_db,
             snr_db=snr_db,
-            damaged=damaged,
+            damaged=symbols.damaged,
         )
         return Burst(header, time, symbols.frames, symbols.noise, symbols.mean_noise, report)
 

@@ -1,7 +1,7 @@
-"""Tunes a burst receiver to wherever the signal is.
+"""Tunes a burst receiver to wherever the signal is, and unless it was given an air format, to whichever profile.
 
 The receiver always listens where it is tuned. While nothing comes there, the band is searched and the samples are
-kept. When the signal turns up elsewhere, they are played again, so that not even its first burst is lost.
+kept. When the signal turns up elsewhere or in another profile, they are played again, so that no burst is lost.
 """
 
 import math
@@ -9,10 +9,12 @@ import math
 from ...arrays import Samples
 from ..filters import sanitised
 from ..front_end.history import History
-from ..front_end.search import BLOCK, MOST_NOISE, BandSearch, Sighting, best_tuning
+from ..front_end.search import BLOCK, MOST_NOISE, BandSearch, Sighting, best_sighting
 from ..front_end.survey import Survey
-from ..front_end.tuner import Band, Tuner, Tuning
-from .air_format import announced_format, describe_mismatch
+from ..front_end.tuner import Band, Tuner, Tuning, largest_offset, width_of
+from ..waveforms.header import BurstHeader
+from ..waveforms.kinds import WAVEFORMS
+from .air_format import AirFormat, announced_format, describe_mismatch
 from .burst import Burst
 from .receiver import BurstReceiver
 
@@ -24,8 +26,9 @@ _SURVEY_INTERVAL = 8  # pieces
 
 class Scanner:
     def __init__(self, receiver: BurstReceiver, band: Band) -> None:
-        self._receiver, self._band, self._tuner = receiver, band, Tuner(band)
-        self._search, self._survey = BandSearch(band, receiver.kind), Survey(band)
+        self._receiver, self._band, self._tuner = receiver, band, Tuner(band, receiver.kind)
+        self._given_link = receiver.link
+        self._search, self._survey = BandSearch(band, list(WAVEFORMS.values())), Survey(band)
         self._block = math.ceil(BLOCK * band.step)
         self._history, self._pieces = History(min(_KEPT_BLOCKS * self._block, _MOST_KEPT)), 0
         self.foreign = ""  # about bursts of other settings that the search has seen
@@ -80,7 +83,10 @@ class Scanner:
         if self._tuner.tuning != Tuning(self._band.expected):
             found = f"found the signal at {self._survey.place_of(frequency)}" + ", with I and Q swapped" * is_swapped
             remarks[found] = found
-        return remarks | self._survey.interference(frequency)
+        kind, (sample_rate, symbol_rate, *_) = self._receiver.kind, self._band
+        if abs(frequency) > largest_offset(sample_rate, symbol_rate, kind) + _WELL_TUNED * symbol_rate:
+            remarks["cut off"] = "part of the signal lies outside the band; raise --rate, or give --lo-offset 0"
+        return remarks | self._survey.interference(frequency, width_of(kind, symbol_rate))
 
     def what_was_seen(self) -> str:
         """In the place of bursts."""
@@ -112,15 +118,18 @@ class Scanner:
     def _is_sought(self, sighting: Sighting) -> bool:
         """While the network that it has heard pauses, it strays to no other, unless that is where one is due."""
         (frequency, _), _, header = sighting
-        link = self._receiver.link or announced_format(header)
+        link = self._link_for(header)
         if link is None or not link.matches(header):
-            self.foreign = describe_mismatch(header, self._receiver.link)
+            self.foreign = describe_mismatch(header, self._given_link)
             return False
         places = self._band.expected, self._tuner.tuning.frequency
         if self._runs and self._runs.isdisjoint(header.runs) and not any(self._is_near(frequency, at) for at in places):
             self._ignored = f"ignoring another network at {self._survey.place_of(frequency)}; --offset would choose it"
             return False
         return True
+
+    def _link_for(self, header: BurstHeader) -> AirFormat | None:
+        return self._given_link or announced_format(header)
 
     def _play(self, most_samples: float) -> list[Burst]:
         bursts = []
@@ -160,12 +169,13 @@ class Scanner:
         return bursts
 
     def _decide(self) -> list[Burst]:
-        found, tuned = best_tuning(self._sightings, self._band), self._tuner.tuning
-        self._sightings, self._is_placed = [], True
-        if self._is_near(found.frequency, tuned.frequency) and found.is_swapped == tuned.is_swapped:
+        (found, _, header), tuned = best_sighting(self._sightings, self._band), self._tuner.tuning
+        self._sightings, self._is_placed, link = [], True, self._link_for(header)
+        is_tuned = self._is_near(found.frequency, tuned.frequency) and found.is_swapped == tuned.is_swapped
+        if is_tuned and link is self._receiver.link:
             return self._release()
-        self._withheld = []
-        self._tuner.tune(found)
+        self._withheld, self._receiver.link = [], link
+        self._tuner.tune(tuned if is_tuned else found, self._receiver.kind)
         self._receiver.rewind(self._tuner.time_of(self._history.rewind()))
         self._search.forget()
         return []

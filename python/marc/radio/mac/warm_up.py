@@ -1,13 +1,18 @@
 """Loads the kernels before a node goes on the air, where the wait would lose samples."""
 
 import gc
+from functools import cache
 
 import numpy as np
 
 from ...arrays import Bits, Samples
 from ...channel.nodes import SOURCES
 from ...schemes.scheme import run_source
+from ..front_end.search import BLOCK, BandSearch
 from ..front_end.tuner import Band, Tuner
+from ..waveforms.header import BurstHeader
+from ..waveforms.kinds import WAVEFORMS
+from ..waveforms.waveform import SAMPLE_RATE, SYMBOL_RATE, Waveform
 from .air_format import AirFormat
 from .cycles import Cycle
 from .destination import DestinationNode
@@ -33,7 +38,16 @@ def warm_up(link: AirFormat, *, displays: bool = False) -> None:
     destination.feed(0, samples)
     destination.flush()
     Tuner(Band(sample_rate=5, symbol_rate=1, centre=1))(0, samples[:100])
+    for kind in WAVEFORMS.values():  # which a node looks for while it hears nothing
+        _find_and_acquire(kind)
     gc.collect()  # or Python would soon spend 40 ms of the air's time on all that loading has left
+
+
+@cache
+def _find_and_acquire(kind: type[Waveform]) -> None:
+    waveform = kind(1000)
+    burst = waveform.modulate(BurstHeader(0, 0, 0, 0, 1, 0, 0), np.ones((1000, waveform.frames), np.complex64))
+    BandSearch(Band(SAMPLE_RATE, SYMBOL_RATE, offset=0), [kind]).feed(np.pad(burst, BLOCK // 2))
 
 
 def _sources_on_air(link: AirFormat) -> Samples:

@@ -15,6 +15,7 @@ from ..mac.cycles import Cycle, frames_received
 from ..mac.destination import DestinationNode
 from ..transport.file_receiver import Delivery
 from ..transport.receive_queue import ReceiveQueue
+from ..waveforms.kinds import WIDEST_HALF_BAND
 from .recording import Recording
 
 
@@ -39,6 +40,7 @@ class RecordingDecoder:
             )
         band = Band(self._rate, symbol_rate, offset=offset)
         self._node = DestinationNode(air_format(scenario) if scenario else None, self._deliver, band)
+        self._half_band = WIDEST_HALF_BAND / band.step  # of the fastest capture
         self._queue: ReceiveQueue | None = None
         self._read = 0  # samples
 
@@ -70,8 +72,9 @@ class RecordingDecoder:
         return ""
 
     def _deliver(self, cycles: list[Cycle], decisions: Bits) -> None:
-        assert self._node.receiver.link is not None
-        self._queue = self._queue or ReceiveQueue(self._node.receiver.link.scheme.settings, self._out)
+        assert self._node.link is not None
+        self._queue = self._queue or ReceiveQueue(self._node.link.scheme.settings, self._out)
+        self._queue.use(self._node.link.scheme.settings)
         self._queue.accept(frames_received(cycles, decisions))
 
     def _stream(self) -> Iterator[tuple[int, Samples]]:
@@ -81,7 +84,7 @@ class RecordingDecoder:
         for capture, samples in self._recording.chunks():
             wanted = (capture.rate or self._recording.rate) / self._rate
             if wanted != step:
-                step, resample = wanted, None if wanted == 1 else Resampler(wanted)
+                step, resample = wanted, None if wanted == 1 else Resampler(wanted, self._half_band / wanted)
             if capture.stream_index is not None:
                 time += round((capture.stream_index - capture.start - lost) / step) if self._read else 0
                 lost = capture.stream_index - capture.start

@@ -27,11 +27,26 @@ class ReceiveQueue:
         is_live: bool = False,
     ) -> None:
         self._writer = Background() if is_live else None
-        self._format = PacketFormat(scenario)
-        self._on_datagram = on_datagram
+        self._folder, self._on_datagram = folder, on_datagram
         self._assemblers = DatagramAssembler(), DatagramAssembler()
-        self.files = [FileReceiver(folder / f"source{n}", self._format.capacity) for n in (1, 2)] if folder else []
+        self._files_by_capacity: dict[int, list[FileReceiver]] = {}
+        self._scenario: Scenario | None = None
         self.decoded, self.failed = [0, 0], [0, 0]
+        self.use(scenario)
+
+    @property
+    def whole_files(self) -> int:
+        return sum(receiver.whole_files for receiver in self._all_receivers())
+
+    def use(self, scenario: Scenario) -> None:
+        """The frames that follow are this scenario's."""
+        if scenario is self._scenario:
+            return
+        self._scenario, self._format = scenario, PacketFormat(scenario)
+        capacity, folders = self._format.capacity, [self._folder / f"source{n}" for n in (1, 2) if self._folder]
+        if capacity not in self._files_by_capacity:
+            self._files_by_capacity[capacity] = [FileReceiver(folder, capacity) for folder in folders]
+        self.files = self._files_by_capacity[capacity]
 
     def accept(self, decisions: Sequence[Bits] | Bits) -> None:
         for source, frames in enumerate(decisions):
@@ -52,9 +67,13 @@ class ReceiveQueue:
             if self._writer:
                 self._writer.finish()
         finally:
-            deliveries = [receiver.finish() for receiver in self.files]
+            by_source = zip(*self._files_by_capacity.values(), strict=True)
+            deliveries = [[found for receiver in receivers for found in receiver.finish()] for receivers in by_source]
         return deliveries
 
     def resume(self) -> None:
-        for receiver in self.files:
+        for receiver in self._all_receivers():
             receiver.resume()
+
+    def _all_receivers(self) -> list[FileReceiver]:
+        return [receiver for pair in self._files_by_capacity.values() for receiver in pair]

@@ -15,20 +15,38 @@ STRETCH = 8  # symbols that share a noise power
 _LEVELS = 3.0 ** np.arange(-4, 12)  # that are tried, relative to the usual noise
 _EVIDENCE_OF_A_CHANGE = 7.0  # nats
 _LEAST_NOISE = 1e-12  # so that exact zeros count as no signal, and not as a perfect one
+_LOUD = 3  # times a burst's usual power: where a pulse may lie
+_DAMAGED = 10  # times the least noise in a burst
 _MOST_SPILL = 0.3  # of noise into the stretches beside damage, relative to the signal's power
 
 
-def track_noise(errors: Reals, places: Array, received_power: Reals, signal_power: Reals) -> Reals:
-    """The noise power in each stretch.
+def first_weights(powers: Reals) -> Reals:
+    """For stretches with these powers, before their noise is known. They keep a pulse from spoiling the estimates."""
+    loud = _LOUD * float(np.partition(powers, len(powers) // 2)[len(powers) // 2]) + 1e-12
+    return np.asarray(loud / np.maximum(powers, loud, dtype=float))
 
-    `errors` are the powers of the errors of the pilots at `places`. The two powers are means over each stretch.
+
+def track_noise(errors: Reals, places: Array, received_power: Reals, signal_power: Reals) -> Reals:
+    """The noise power in each STRETCH of a stream of symbols, whose pilots are at `places`."""
+    noise = noise_by_stretch(errors, places // STRETCH, received_power, signal_power, STRETCH)
+    if noise.min() == noise.max():
+        return noise
+    # Where damage starts and ends is only known to within a stretch.
+    padded = np.pad(noise, 1)
+    return np.maximum(noise, np.minimum(np.maximum(padded[:-2], padded[2:]), _MOST_SPILL * signal_power))
+
+
+def noise_by_stretch(errors: Reals, stretches: Array, received_power: Reals, signal_power: Reals, size: int) -> Reals:
+    """The noise power in each stretch of `size` symbols.
+
+    `errors` are the powers of the errors of pilots that lie in these `stretches`. The two powers are means over each.
     """
-    stretches, count = places // STRETCH, len(received_power)
+    count = len(received_power)
     pilots, error = np.bincount(stretches, minlength=count), np.bincount(stretches, errors, count)
     usual = np.partition(errors, len(errors) // 2)[len(errors) // 2] / math.log(2)  # a median shrugs damage off
     levels = max(usual, 1e-6 * error.sum() / len(errors), _LEAST_NOISE) * _LEVELS
     costs = np.empty((count, len(levels)), np.float32)
-    _costs_of_levels(pilots, error, received_power, signal_power, levels, np.empty((4, len(levels))), costs)
+    _costs_of_levels(pilots, size, error, received_power, signal_power, levels, np.empty((4, len(levels))), costs)
     level = cheapest_path(costs, _EVIDENCE_OF_A_CHANGE)
     if level.min() == level.max():
         return np.full(count, error.sum() / len(errors) + _LEAST_NOISE)
@@ -38,10 +56,7 @@ def track_noise(errors: Reals, places: Array, received_power: Reals, signal_powe
 
     noise = ((by_level(error) + levels) / (by_level(pilots) + 1))[level]
     excess = received_power - signal_power
-    noise = np.where((noise > signal_power) & (level > level.min()), np.maximum(noise, excess), noise)
-    # Where damage starts and ends is only known to within a stretch.
-    padded = np.pad(noise, 1)
-    return np.maximum(noise, np.minimum(np.maximum(padded[:-2], padded[2:]), _MOST_SPILL * signal_power))
+    return np.where((noise > signal_power) & (level > level.min()), np.maximum(noise, excess), noise)
 
 
 def stretch_powers(symbols: Samples) -> Reals:
@@ -49,6 +64,10 @@ def stretch_powers(symbols: Samples) -> Reals:
     powers = np.zeros(-(-len(symbols) // STRETCH))
     _add_powers(symbols, powers)
     return powers
+
+
+def damaged_share(noise: Reals) -> float:
+    return np.count_nonzero(noise > _DAMAGED * noise.min()) / noise.size
 
 
 def equivalent_noise(noise: Reals) -> float:
@@ -67,7 +86,7 @@ def _add_powers(symbols: Samples, powers: Reals) -> None:
 
 @scalar_kernel
 def _costs_of_levels(
-    pilots: Array, error: Array, received: Reals, signal: Reals, levels: Reals, scratch: Reals, costs: Reals
+    pilots: Array, size: int, error: Array, received: Reals, signal: Reals, levels: Reals, scratch: Reals, costs: Reals
 ) -> None:
     """Minus the log-likelihood of each level in each stretch. Data symbols are taken to be Gaussian."""
     log_level, inverse_level, log_total, inverse_total = scratch[0], scratch[1], scratch[2], scratch[3]
@@ -79,7 +98,7 @@ def _costs_of_levels(
             tabulated = signal[n]
             for k in range(len(levels)):
                 log_total[k], inverse_total[k] = math.log(signal[n] + levels[k]), 1 / (signal[n] + levels[k])
-        known, unknown, power, row = pilots[n], STRETCH - pilots[n], max(received[n], signal[n]), costs[n]
+        known, unknown, power, row = pilots[n], size - pilots[n], max(received[n], signal[n]), costs[n]
         for k in range(len(levels)):
             of_pilots = known * log_level[k] + error[n] * inverse_level[k]
             row[k] = of_pilots + unknown * (log_total[k] + power * inverse_total[k])

@@ -7,7 +7,10 @@ from ...arrays import Reals, Samples
 from .header import BurstHeader
 
 SAMPLE_RATE = 1e6  # unless all nodes are told another
-LEVEL = 0.3  # a burst's RMS, which keeps each rail under 0.7
+# The single carrier's. Whatever the waveform, a receiver is told the senders' sample rate as this symbol rate.
+SAMPLES_PER_SYMBOL = 4
+SYMBOL_RATE = SAMPLE_RATE / SAMPLES_PER_SYMBOL
+LEVEL = 0.3  # a burst's RMS, which keeps its peaks inside a converter's range of 1
 
 
 class Lock(NamedTuple):
@@ -33,6 +36,8 @@ class Demodulated(NamedTuple):
     power: float  # of the burst's signal, in the units of the samples
     phase_drift: float  # radians RMS, beyond the carrier offset
     lock: Lock
+    peak_noise: float  # as `mean_noise`, at the burst's worst moment
+    damaged: float  # the share of its symbols that have far more noise than the best
 
 
 class Waveform(ABC):
@@ -57,6 +62,8 @@ class Waveform(ABC):
     margin: ClassVar[int]  # by which a window starts before the mark
     preamble_window: ClassVar[int]  # the length of the window that `acquire` needs
     half_band: ClassVar[float]  # how far the signal reaches on each side of its carrier, in cycles a sample
+    uses_dc: ClassVar[bool]  # if so, a radio had better be tuned aside
+    oversampling: ClassVar[float]  # a symbol's Es/N0 over the signal-to-noise ratio of the samples
     search_reach: ClassVar[int]  # `find_marks` misses marks in this many samples at the end
 
     frames: int  # in a burst
@@ -89,6 +96,9 @@ class Waveform(ABC):
         If it is `tracked`, earlier bursts gave that offset, and the search for it may be narrower.
         """
 
-    @abstractmethod
-    def read_header(self, burst: Demodulated, likely: BurstHeader | None = None) -> BurstHeader | None:
+    @staticmethod
+    def read_header(burst: Demodulated, likely: BurstHeader | None = None) -> BurstHeader | None:
         """None if it fails its check. Knowing what it is `likely` to be can save the decoding."""
+        if likely and likely.is_plainly_in(burst.header_symbols):
+            return likely
+        return BurstHeader.read(burst.header_symbols, burst.header_noise)

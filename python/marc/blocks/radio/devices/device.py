@@ -11,8 +11,9 @@ from ....config.typed_text import parse_hertz, with_prefix
 from ....errors import InputError
 from ....radio.front_end.tuner import check_rate, largest_offset
 from ....radio.mac.nodes import Timing
-from ....radio.waveforms.single_carrier.pulse import SAMPLES_PER_SYMBOL
-from ....radio.waveforms.waveform import SAMPLE_RATE
+from ....radio.waveforms.kinds import WAVEFORMS
+from ....radio.waveforms.waveform import SAMPLE_RATE, SAMPLES_PER_SYMBOL, Waveform
+from ....schemes.scenario import WaveformName
 from .chain import DRIVER_ERRORS, Chain, in_db, in_samples
 from .clock import wait_for_lock
 from .soapy import SoapyChain
@@ -48,6 +49,7 @@ class Device:
         timing: With "shared", device time is set from that clock's PPS.
         lock_seconds: How long to wait for the clock to lock.
         symbol_rate: The senders', if it is not a quarter of `sample_rate`.
+        waveform: The scenario's, whose signal has to fit the band beside the `lo_offset`.
 
     >>> try:
     ...     marc.Device("", "915 MHz")
@@ -73,6 +75,7 @@ class Device:
         timing: Timing = "follow",
         lock_seconds: float = 20,
         symbol_rate: float | None = None,
+        waveform: WaveformName = "single-carrier",
     ) -> None:
         check_address(address)
         carrier = _hertz(frequency)
@@ -81,7 +84,8 @@ class Device:
         check_range("lock_seconds", lock_seconds, 0)
         _check_together(driver, tx_gain, tx_antenna, clock, timing)
         self._speed, self._driver = 1 + ppm / 1e6, driver
-        self._lo_offsets = _lo_offsets(driver, sample_rate, symbol_rate or sample_rate / SAMPLES_PER_SYMBOL, lo_offset)
+        symbol_rate = symbol_rate or sample_rate / SAMPLES_PER_SYMBOL
+        self._lo_offsets = _lo_offsets(driver, sample_rate, symbol_rate, WAVEFORMS[waveform], lo_offset)
         advice = f"; `marc doctor --{driver} ARGS` looks for the cause"
         self.receiver, self.transmitter = open_chains(driver, address, transmits=tx_gain is not None, advice=advice)
         self.source, self.sink = self.receiver.block, self.transmitter.block if self.transmitter else None
@@ -194,12 +198,14 @@ def _check_together(driver: Driver, tx_gain: float | None, tx_antenna: str, cloc
         raise InputError("timing: shared needs a clock that the radios share; allowed: external, gpsdo")
 
 
-def _lo_offsets(driver: Driver, sample_rate: float, symbol_rate: float, given: float | None) -> list[float]:
+def _lo_offsets(
+    driver: Driver, sample_rate: float, symbol_rate: float, kind: type[Waveform], given: float | None
+) -> list[float]:
     """Those to try, in order. A Soapy radio's has to leave both the signal and the leak inside the samples' band."""
-    check_rate(sample_rate, symbol_rate)
-    room = largest_offset(sample_rate, symbol_rate)
+    check_rate(sample_rate, symbol_rate, kind)
+    room = largest_offset(sample_rate, symbol_rate, kind)
     if given is None:
-        usual = sample_rate if driver == "usrp" else symbol_rate * (symbol_rate <= room)
+        usual = sample_rate if driver == "usrp" else symbol_rate * (kind.uses_dc and symbol_rate <= room)
         return [usual, -usual, 0]
     if driver == "soapy":
         check_range("lo_offset", given, -sample_rate / 2, sample_rate / 2)

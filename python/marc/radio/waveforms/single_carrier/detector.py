@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import fft
 
-from ....arrays import Reals, Samples
-from ....kernels import scalar_kernel
-from ...filters import correlate
+from ....arrays import Samples
+from ...filters import correlate, peaks_above, phase_turns, without_dc
+from ..waveform import SAMPLES_PER_SYMBOL
 from .layout import SYNC
-from .pulse import PULSE, PULSE_REACH, SAMPLES_PER_SYMBOL
+from .pulse import PULSE, PULSE_REACH
 
 _STEP = 2  # samples between the positions that are tried
 _SPACING = SAMPLES_PER_SYMBOL // _STEP
@@ -25,16 +25,10 @@ def find_sync_words(samples: Samples) -> list[int]:
 
     It correlates the phase steps between symbols, which a carrier offset only rotates, and ignores their size.
     """
-    # DC is the median of short means, which neither a strong burst nor a spike can move.
-    means = samples[: len(samples) // 256 * 256].reshape(-1, 256).mean(axis=1)
-    filtered = correlate(samples - np.complex64(np.median(means.real) + 1j * np.median(means.imag)), _SHORT_PULSE)
-    steps = np.empty((len(filtered) - SAMPLES_PER_SYMBOL) // _STEP, np.complex64)
-    _phase_steps(filtered.view(np.float32), steps.view(np.float32))
-    score = correlate(steps, _PHASE_STEPS, _SPACING)
-    power = score.real**2 + score.imag**2
-    above = np.flatnonzero(power > _THRESHOLD)
-    clusters = np.split(above, np.flatnonzero(np.diff(above) > 2 * _SPACING) + 1) if len(above) else []
-    return [int(cluster[power[cluster].argmax()]) * _STEP + LOOK_BEHIND for cluster in clusters]
+    filtered = correlate(without_dc(samples), _SHORT_PULSE)
+    score = correlate(phase_turns(filtered, SAMPLES_PER_SYMBOL, _STEP), _PHASE_STEPS, _SPACING)
+    peaks = peaks_above(score.real**2 + score.imag**2, _THRESHOLD, 2 * _SPACING)
+    return [peak * _STEP + LOOK_BEHIND for peak in peaks]
 
 
 def carrier_of_sync_word(samples: Samples) -> float | None:
@@ -49,15 +43,3 @@ def carrier_of_sync_word(samples: Samples) -> float | None:
     if not spectra[row, peak] > _LEAST_SYNC_SCORE * np.vdot(rows[row], rows[row]).real:
         return None
     return ((peak / _CARRIERS + 0.5) % 1 - 0.5) / SAMPLES_PER_SYMBOL
-
-
-@scalar_kernel
-def _phase_steps(floats: Reals, out: Reals) -> None:
-    later = floats[2 * SAMPLES_PER_SYMBOL :]
-    for n in range(len(out) // 2):
-        # In double precision, so that no level of the input overflows or vanishes.
-        a, b = np.float64(floats[2 * _STEP * n]), np.float64(floats[2 * _STEP * n + 1])
-        c, d = np.float64(later[2 * _STEP * n]), np.float64(later[2 * _STEP * n + 1])
-        real, imag = a * c + b * d, a * d - b * c
-        scale = 1 / np.sqrt(real * real + imag * imag + 1e-300)
-        out[2 * n], out[2 * n + 1] = real * scale, imag * scale

@@ -3,15 +3,11 @@
 import numpy as np
 
 from ....arrays import Array, Samples
-from ....sequences import random_bits
+from ....sequences import random_signs
 from ..header import HEADER_SYMBOLS
 
 _HEADER_PILOT_SPACING = 8
 PAYLOAD_PILOT_SPACING = 16
-
-
-def signs(label: str, count: int) -> Samples:
-    return (2.0 * random_bits(label, count) - 1).astype(np.complex64)
 
 
 def after_pilots(first: int, count: int, spacing: int) -> Array:
@@ -20,14 +16,14 @@ def after_pilots(first: int, count: int, spacing: int) -> Array:
 
 
 # Places are counted in symbols from the start of the sync word.
-SYNC = signs("sync", 128)
+SYNC = random_signs("sync", 128)
 HEADER_PLACES = after_pilots(len(SYNC), HEADER_SYMBOLS, _HEADER_PILOT_SPACING)
 PREAMBLE_SYMBOLS = int(HEADER_PLACES[-1]) + 1
 
 
 def known_symbols(length: int, unknown: Array) -> Samples:
     """The sync word and the pilots, with zeros at the `unknown` places."""
-    symbols = signs("burst pilots", length)
+    symbols = random_signs("burst pilots", length)
     symbols[: len(SYNC)] = SYNC
     symbols[unknown] = 0
     return symbols

@@ -8,11 +8,10 @@ from scipy import fft
 
 from ....arrays import Reals, Samples
 from ....kernels import scalar_kernel
-from ...interference import without_tone
-from .pulse import HALF_BAND, PULSE, PULSE_REACH, ROLL_OFF, SAMPLES_PER_SYMBOL
+from ...interference import MOST_TONES, line_in, without_tone
+from ..waveform import SAMPLES_PER_SYMBOL
+from .pulse import HALF_BAND, PULSE, PULSE_REACH, ROLL_OFF
 
-_TONE_OVER_SIGNAL = 20  # in one bin, over the mean; noise passes it in one burst of 200,000
-_MOST_TONES = 8
 # SciPy does four transforms at once in the time of two. So each takes every fourth sample, and kernels do the last
 # step of the whole FFT, for the signal's bins only.
 _PHASES = 4
@@ -53,17 +52,15 @@ class MatchedFilter:
 
     def without_tones(self, filtered: Filtered) -> Filtered:
         samples = filtered.samples
-        for _ in range(_MOST_TONES):
+        for _ in range(MOST_TONES):
             if (line := self._line(np.abs(fft.fft(samples)[self._bins]))) is None:
                 break
             samples = without_tone(samples, line)
         return filtered._replace(samples=samples)
 
     def _line(self, sizes: Reals) -> float | None:
-        flat, peak = sizes[self._edge // 2 : -self._edge // 2 : 5], sizes.argmax()
-        median = np.partition(flat, len(flat) // 2)[len(flat) // 2]
-        stands_out = sizes[peak] > median * math.sqrt(_TONE_OVER_SIGNAL / math.log(2))
-        return float(self._bins[peak] / self._size) if stands_out else None
+        peak = line_in(sizes, sizes[self._edge // 2 : -self._edge // 2 : 5])
+        return None if peak is None else float(self._bins[peak] / self._size)
 
 
 def _response(size: int) -> Reals:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ....arrays import Reals
+from ..waveform import SAMPLES_PER_SYMBOL
 
-SAMPLES_PER_SYMBOL = 4
 ROLL_OFF = 0.35
 HALF_BAND = (1 + ROLL_OFF) / 2 / SAMPLES_PER_SYMBOL  # in cycles a sample
 PULSE_REACH = 6 * SAMPLES_PER_SYMBOL  # samples on each side of a pulse's peak

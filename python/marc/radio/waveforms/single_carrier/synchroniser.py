@@ -9,11 +9,10 @@ from ....arrays import Array, Reals, Samples
 from ....kernels import scalar_kernel
 from ...filters import advanced, mixed, vertex
 from ..gain_tracking import divided_by_gain, track_gain
-from ..noise_tracking import STRETCH, equivalent_noise, stretch_powers, track_noise
-from ..waveform import Lock
+from ..noise_tracking import STRETCH, equivalent_noise, first_weights, stretch_powers, track_noise
+from ..waveform import SAMPLES_PER_SYMBOL, Lock
 from .equaliser import BEFORE, Equaliser
 from .matched_filter import Filtered, MatchedFilter
-from .pulse import SAMPLES_PER_SYMBOL
 from .slips import without_slips
 
 MARGIN = 160  # samples before the first symbol's peak and after the last one's, in which the filter's edges die down
@@ -22,7 +21,6 @@ _SLIP_SEARCH = 32  # samples on each side of where most of it is
 _HALF_SYMBOL = SAMPLES_PER_SYMBOL // 2
 _CARRIERS_IN_A_BIN = 4
 _LEAST_SNR_TO_EQUALISE = 0.05  # below it, the lock may be on noise
-_LOUD = 3  # times a burst's usual power: where a pulse may lie
 _INPUTS_WITHOUT_AN_ECHO = 5  # of the equaliser, at most
 _TONE_IN_ERRORS = 5  # noise has a mean of 1
 _LEAST_NOISE, _MOST_NOISE = 1e-6, 1e9
@@ -111,7 +109,7 @@ class Synchroniser:
 
     def _demodulate(self, filtered: Filtered) -> Symbols:
         places, signs = self._places, self._signs
-        weights = _discounts(stretch_powers(filtered.samples[MARGIN::SAMPLES_PER_SYMBOL]))[self._stretches]
+        weights = first_weights(stretch_powers(filtered.samples[MARGIN::SAMPLES_PER_SYMBOL]))[self._stretches]
         timing, carrier = self._lock(filtered.samples, weights)
         lock = Lock(timing, filtered.offset + carrier / SAMPLES_PER_SYMBOL)
         halves = advanced(filtered.samples, timing)[MARGIN - BEFORE * _HALF_SYMBOL :: _HALF_SYMBOL]
@@ -139,12 +137,6 @@ class Synchroniser:
             *(unit_values, noise.astype(np.float32).repeat(STRETCH)[: self._length], equivalent_noise(noise)),
             *(power * filtered.level**2 / SAMPLES_PER_SYMBOL, track.phase_drift(places), lock),
         )
-
-
-def _discounts(powers: Reals) -> Reals:
-    """A first weight for each stretch, which keeps a strong pulse from spoiling the estimates."""
-    loud = _LOUD * float(np.partition(powers, len(powers) // 2)[len(powers) // 2]) + 1e-12
-    return np.asarray(loud / np.maximum(powers, loud, dtype=float))
 
 
 def _better(plain: Symbols, repaired: Symbols) -> Symbols:

@@ -3,15 +3,16 @@
 import numpy as np
 
 from ....arrays import Samples
+from ....sequences import random_signs
 from ...filters import correlate
 from ..header import BurstHeader
-from ..waveform import LEVEL, SAMPLE_RATE, Demodulated, Preamble, Waveform
+from ..noise_tracking import damaged_share
+from ..waveform import LEVEL, SAMPLES_PER_SYMBOL, Demodulated, Preamble, Waveform
 from . import detector, synchroniser
-from .layout import HEADER_PLACES, PAYLOAD_PILOT_SPACING, PREAMBLE_SYMBOLS, after_pilots, known_symbols, signs
-from .pulse import HALF_BAND, PULSE, PULSE_REACH, SAMPLES_PER_SYMBOL
+from .layout import HEADER_PLACES, PAYLOAD_PILOT_SPACING, PREAMBLE_SYMBOLS, after_pilots, known_symbols
+from .pulse import HALF_BAND, PULSE, PULSE_REACH
 
-SYMBOL_RATE = SAMPLE_RATE / SAMPLES_PER_SYMBOL
-_PADDING = signs("padding", 16)  # symbols that a radio's start-up transient may ruin
+_PADDING = random_signs("padding", 16)  # symbols that a radio's start-up transient may ruin
 _GUARD = 64  # symbols between slots
 _LEAST_PAYLOAD = 2000  # symbols
 # Of the search for the carrier, in cycles a symbol: after the sync word, after the header, and after earlier bursts.
@@ -26,6 +27,8 @@ class SingleCarrier(Waveform):
     margin = synchroniser.MARGIN
     preamble_window = synchroniser.window_length(PREAMBLE_SYMBOLS)
     half_band = HALF_BAND
+    uses_dc = True
+    oversampling = SAMPLES_PER_SYMBOL
     search_reach = detector.LOOK_AHEAD + 2 * detector.LOOK_BEHIND
 
     def __init__(self, frame_symbols: int) -> None:
@@ -69,9 +72,6 @@ class SingleCarrier(Waveform):
         return Demodulated(
             *(values[self._frame_places], noise[self._frame_places], values[HEADER_PLACES], noise[HEADER_PLACES]),
             *(mean_noise, power, phase_drift, lock),
+            peak_noise=float(noise.max()),
+            damaged=damaged_share(noise),
         )
-
-    def read_header(self, burst: Demodulated, likely: BurstHeader | None = None) -> BurstHeader | None:
-        if likely and likely.is_plainly_in(burst.header_symbols):
-            return likely
-        return BurstHeader.read(burst.header_symbols, burst.header_noise)

@@ -1,0 +1,111 @@
+"""Samples to a grid of cells, without the receiver's DC, tones and neighbours."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ....arrays import Array, Reals, Samples
+from ....kernels import scalar_kernel
+from ...filters import oscillator
+from ...interference import within_band, without_tones
+from ..noise_tracking import first_weights
+from .layout import COLUMNS, FFT_SIZE, GUARD, HALF_BAND, SUBCARRIERS, SYMBOL_LENGTH, cell_signs
+
+MARGIN = 160  # samples before the first symbol and after the last one, for a burst that is early or late
+_EARLY = 10  # samples by which the FFT starts inside the guard. Rays may come that much early, or 14 samples late
+_BINS = (SUBCARRIERS % FFT_SIZE).astype(np.int32)
+_BESIDE_THE_BAND = np.abs(fft.fftfreq(FFT_SIZE)) > HALF_BAND + 3 / FFT_SIZE
+
+
+class Cells(NamedTuple):
+    values: Samples  # by row and column, without their signs
+    powers: Reals  # of those
+    weights: Reals  # a first one for each row
+    spectrum: Reals  # the mean power in every bin of the FFT
+
+
+class Window(NamedTuple):
+    samples: Samples
+    dc: complex
+    level: float  # RMS
+
+
+def window_length(rows: int) -> int:
+    return rows * SYMBOL_LENGTH + 2 * MARGIN
+
+
+def measured(samples: Samples) -> Window:
+    sums, powers = np.empty(len(samples) // FFT_SIZE, complex), np.empty(len(samples) // FFT_SIZE)
+    _block_moments(samples.view(np.float32), sums, powers)
+    power = float(powers.sum()) / len(powers) + 1e-60
+    weights = first_weights(powers / power)
+    return Window(samples, complex(weights @ sums) / (weights.sum() * FFT_SIZE), math.sqrt(power))
+
+
+class Demodulator:
+    def __init__(self, rows: int) -> None:
+        self._starts = MARGIN + GUARD - _EARLY + SYMBOL_LENGTH * np.arange(rows)
+        on_time = np.exp(2j * np.pi * _EARLY / FFT_SIZE * SUBCARRIERS)
+        self._factors = (cell_signs(rows) * on_time).astype(np.complex64)
+        # A burst of the window's level then has cells of unit power.
+        self._scale = math.sqrt(COLUMNS) / FFT_SIZE
+        # Noise passes this in one burst of 10,000.
+        self._outstanding = 1 + 7 / math.sqrt(rows) + 10 / rows
+
+    def __call__(self, window: Window, offset: float, lateness: Array | int) -> Cells:
+        """The carrier is at `offset` cycles a sample, and all rows or each come `lateness` samples late."""
+        rows = len(self._starts)
+        phases = np.exp(-2j * np.pi * offset * self._starts) * (self._scale / window.level)
+        spectra, starts = np.empty((rows, FFT_SIZE), np.complex64), self._starts + lateness
+        tone = oscillator(-offset, FFT_SIZE)
+        _cut(window.samples, starts, np.complex64(window.dc), phases.astype(np.complex64), tone, spectra)
+        spectra = fft.fft(spectra, overwrite_x=True)
+        values, powers = np.empty((rows, COLUMNS), np.complex64), np.empty((rows, FFT_SIZE), np.float32)
+        _take_cells(spectra, _BINS, self._factors, values, powers)
+        in_use = powers.take(_BINS, axis=1)
+        weights = first_weights(in_use.sum(axis=1))
+        return Cells(values, in_use, weights, (weights / weights.sum()).astype(np.float32) @ powers)
+
+    def without_interference(self, window: Window, offset: float, spectrum: Reals) -> Window | None:
+        """None if the spectrum shows none. An FFT of one symbol would smear it over every subcarrier."""
+        usual = np.partition(spectrum[_BINS], COLUMNS // 2)[COLUMNS // 2]
+        if not (stands_out := spectrum > self._outstanding * usual).any():
+            return None
+        samples = window.samples - np.complex64(window.dc)
+        around = np.maximum(np.roll(spectrum, 2), np.roll(spectrum, -2))
+        if stands_out[_BESIDE_THE_BAND].any():
+            samples = within_band(samples, offset, HALF_BAND)
+        elif not (stands_out & (spectrum > self._outstanding * around)).any():
+            return None  # the channel's own peaks are broad
+        return measured(without_tones(samples, offset, HALF_BAND))
+
+
+@scalar_kernel
+def _block_moments(floats: Reals, sums: Array, powers: Reals) -> None:
+    """In double precision, so that no level of the input overflows or vanishes."""
+    for block in range(len(sums)):
+        values, real, imag, power = floats[2 * FFT_SIZE * block :], np.float64(0), np.float64(0), np.float64(0)
+        for n in range(FFT_SIZE):
+            a, b = np.float64(values[2 * n]), np.float64(values[2 * n + 1])
+            real, imag, power = real + a, imag + b, power + a * a + b * b
+        sums[block], powers[block] = complex(real, imag), power / FFT_SIZE
+
+
+@scalar_kernel
+def _cut(samples: Samples, starts: Array, dc: np.complex64, phases: Samples, tone: Samples, out: Samples) -> None:
+    for row in range(len(out)):
+        source, target, phase = samples[starts[row] :], out[row], phases[row]
+        for n in range(FFT_SIZE):
+            target[n] = (source[n] - dc) * (phase * tone[n])
+
+
+@scalar_kernel
+def _take_cells(spectra: Samples, bins: Array, factors: Samples, out: Samples, out_powers: Reals) -> None:
+    for row in range(len(spectra)):
+        spectrum, powers, cells, own_factors = spectra[row], out_powers[row], out[row], factors[row]
+        for k in range(FFT_SIZE):
+            powers[k] = spectrum[k].real ** 2 + spectrum[k].imag ** 2
+        for column in range(len(bins)):
+            cells[column] = spectrum[bins[column]] * own_factors[column]

@@ -1,0 +1,68 @@
+"""Where the sync symbols, the pilots, the header and the frames lie in a burst.
+
+A burst is a grid of cells, with a row for each OFDM symbol and a column for each subcarrier in use.
+A cell's place is its number in that grid, row by row.
+"""
+
+import numpy as np
+
+from ....arrays import Array, Reals, Samples
+from ....sequences import random_signs
+from ..header import HEADER_SYMBOLS
+
+FFT_SIZE, GUARD = 256, 32  # samples
+SYMBOL_LENGTH = GUARD + FFT_SIZE
+SUBCARRIERS = np.r_[-90:-2, 3:91]  # none lies near DC, where radios leak and notch
+COLUMNS = len(SUBCARRIERS)
+HALF_BAND = float(SUBCARRIERS[-1] + 0.5) / FFT_SIZE  # in cycles a sample
+SYNC_ROWS, PREAMBLE_ROWS = 2, 4  # the latter hold the header too
+
+_PILOT_SPACING = 11  # columns in a group that shares a pilot, and so rows until it has visited them all
+_PILOT_STEP = 4  # columns from one row to the next
+_GROUPS = COLUMNS // _PILOT_SPACING
+_SCATTERED = 16  # symbols at the start of a frame, where it has its own pilots
+_SCATTER_STEP = 7
+
+
+def rows_for(cells: int) -> int:
+    """Of a burst that has this many cells of frames."""
+    return SYNC_ROWS + -(-(HEADER_SYMBOLS + cells) // (COLUMNS - _GROUPS))
+
+
+def cell_signs(rows: int) -> Samples:
+    """Every cell is multiplied by its sign, so that no pattern in the frames can make a peak or a spectral line."""
+    return random_signs("ofdm cells", rows * COLUMNS).reshape(rows, COLUMNS)
+
+
+def known_cells(rows: int) -> Reals:
+    """The sync symbols and the pilots before their signs, and zeros elsewhere."""
+    known = np.zeros((rows, COLUMNS), np.float32)
+    for parity in range(SYNC_ROWS):
+        known[parity, parity == SUBCARRIERS % 2] = 2**0.5
+    # Pilots at even spacing could not tell delays apart that differ by FFT_SIZE / _PILOT_SPACING.
+    row, group = np.arange(rows - SYNC_ROWS)[:, None], np.arange(_GROUPS)
+    known[SYNC_ROWS + row, _PILOT_SPACING * group + (_PILOT_STEP * row + group**2) % _PILOT_SPACING] = 1
+    return known
+
+
+def data_places(rows: int) -> Array:
+    return SYNC_ROWS * COLUMNS + np.flatnonzero(known_cells(rows)[SYNC_ROWS:] == 0)
+
+
+HEADER_PLACES = data_places(PREAMBLE_ROWS)[:HEADER_SYMBOLS]
+
+
+def frame_places(frame_symbols: int, frames: int) -> Array:
+    """By symbol and frame. Each frame runs from the lowest subcarrier to the highest, and all through the burst.
+
+    So it meets every fade, a pulse erases only a little of it, and neighbours in it have nearly the same gain.
+    """
+    cells = frame_symbols * frames
+    places = data_places(rows_for(cells))[HEADER_SYMBOLS:][:cells]
+    by_frequency = places[np.argsort(places % COLUMNS, kind="stable")].reshape(frame_symbols, frames)
+    if frame_symbols < _SCATTERED:
+        return by_frequency
+    # What a relay says in a frame's pilots must not hang on one fade.
+    slots = _SCATTER_STEP * np.arange(_SCATTERED) % _SCATTERED
+    scattered = (2 * slots + 1) * frame_symbols // (2 * _SCATTERED)
+    return np.concatenate([by_frequency[scattered], np.delete(by_frequency, scattered, axis=0)])

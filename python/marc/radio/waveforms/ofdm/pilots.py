@@ -1,0 +1,86 @@
+"""A burst's known cells, and what they say of its timing and carrier."""
+
+import math
+
+import numpy as np
+from scipy import fft
+
+from ....arrays import Array, Reals, Samples
+from ....kernels import scalar_kernel
+from ...filters import vertex
+from ..trellis_path import cheapest_path
+from ..waveform import Lock
+from .layout import COLUMNS, FFT_SIZE, SUBCARRIERS, SYMBOL_LENGTH, SYNC_ROWS, known_cells
+
+_DELAYS = np.arange(-40, 41)  # samples: where rays are sought
+_SLIPS = np.arange(-48, 49)  # samples by which a row may have moved against the sync symbols
+_CARRIERS_IN_A_BIN = 3
+_RAY_OVER_NOISE = 10  # times the median power of the delays
+_EVIDENCE_OF_A_SLIP = 12.0  # nats
+_LEAST_COHERENCE = 0.3  # of the rows with the sync symbols; below it, noise would pass for slips
+
+
+class Pilots:
+    """The known cells of a burst of `rows` symbols, the sync symbols' among them, in order of their places."""
+
+    def __init__(self, rows: int) -> None:
+        known = known_cells(rows).ravel()
+        self._places = np.flatnonzero(known)
+        self.rows, self.columns = np.divmod(self._places, COLUMNS)
+        self.energies = known[self._places].astype(float) ** 2
+        self.times = SYMBOL_LENGTH * np.arange(rows)  # of each row
+        self._inverses = 1 / known[self._places]
+        self._row_starts = np.searchsorted(self.rows, np.arange(rows))
+        self._bins = SUBCARRIERS[self.columns] % FFT_SIZE
+
+    def gains_in(self, cells: Samples) -> Samples:
+        """What each pilot says that the channel's gain is."""
+        return np.asarray(cells.take(self._places) * self._inverses)
+
+    def sums_by_row(self, values: Array) -> Array:
+        return np.asarray(np.add.reduceat(values, self._row_starts))
+
+    def slips(self, gains: Samples) -> Array | None:
+        """How many samples late each row is, if a driver has lost or repeated some without saying so."""
+        sync = np.empty(COLUMNS, np.complex64)
+        sync[self.columns[:COLUMNS]] = gains[:COLUMNS]
+        reference, spectra = sync[self.columns], np.zeros((len(self.times), FFT_SIZE), np.complex64)
+        spectra[self.rows, self._bins] = gains * reference.conj()
+        matches = np.abs(fft.ifft(spectra[SYNC_ROWS:], norm="forward", overwrite_x=True)[:, _SLIPS]) ** 2
+        most = (self.sums_by_row(np.abs(gains) ** 2) * self.sums_by_row(np.abs(reference) ** 2))[SYNC_ROWS:, None]
+        coherence, count = matches / (most + 1e-30), np.count_nonzero(self.rows == SYNC_ROWS)
+        path = cheapest_path(count * np.log(1.05 - coherence), _EVIDENCE_OF_A_SLIP)
+        if not _SLIPS[path].any() or not coherence[np.arange(len(path)), path].mean() > _LEAST_COHERENCE:
+            return None
+        return np.pad(_SLIPS[path], (SYNC_ROWS, 0))
+
+
+class LockSearch:
+    """The periodogram of the pilots over delay and carrier, within `reach` cycles a sample."""
+
+    def __init__(self, pilots: Pilots, reach: float) -> None:
+        self._pilots, self._step = pilots, 1 / (_CARRIERS_IN_A_BIN * len(pilots.times) * SYMBOL_LENGTH)
+        count = math.ceil(reach / self._step) + 1
+        self._carriers = np.arange(-count, count + 1) * self._step
+        self._derotations = np.exp(-2j * np.pi * np.outer(pilots.times, self._carriers)).astype(np.complex64)
+        self._bins = SUBCARRIERS[pilots.columns] % FFT_SIZE
+
+    def __call__(self, gains: Samples, weights: Reals) -> Lock:
+        """The timing is the middle of the rays' power, which moves less from fade to fade than the strongest ray."""
+        spectra = np.zeros((FFT_SIZE, len(self._carriers)), np.complex64)
+        _add_up((gains * weights).astype(np.complex64), self._pilots.rows, self._bins, self._derotations, spectra)
+        sizes = np.abs(fft.ifft(spectra, axis=0, overwrite_x=True)[_DELAYS])
+        strongest, carrier = divmod(int(sizes.argmax()), len(self._carriers))
+        powers = sizes[:, carrier].astype(float) ** 2
+        rays = np.maximum(powers - _RAY_OVER_NOISE * np.partition(powers, len(powers) // 2)[len(powers) // 2], 0)
+        rays[strongest] += 1e-300
+        offset = self._carriers[carrier] + vertex(sizes[strongest], carrier) * self._step
+        return Lock(float(rays @ _DELAYS / rays.sum()), float(offset))
+
+
+@scalar_kernel
+def _add_up(gains: Samples, rows: Array, bins: Array, derotations: Samples, out: Samples) -> None:
+    for pilot in range(len(gains)):
+        gain, turns, sums = gains[pilot], derotations[rows[pilot]], out[bins[pilot]]
+        for carrier in range(len(sums)):
+            sums[carrier] += gain * turns[carrier]

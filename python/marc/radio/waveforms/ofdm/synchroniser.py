@@ -1,0 +1,157 @@
+"""From a burst's samples to its cells, each divided by its gain, and with the power of the noise on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....arrays import Array, Reals, Samples
+from ....kernels import scalar_kernel
+from ..gain_tracking import GainTrack, track_gain
+from ..noise_tracking import damaged_share, equivalent_noise, noise_by_stretch
+from ..waveform import Lock
+from .demodulator import Cells, Demodulator, Window, measured
+from .layout import COLUMNS, FFT_SIZE, SUBCARRIERS
+from .pilots import LockSearch, Pilots
+from .response import Response, ResponseFit
+
+_WELL_TIMED = 2.5  # samples
+_WELL_TUNED = 1e-5  # cycles a sample, at which subcarriers disturb each other by -47 dB
+_MOST_ROUNDS = 3
+_SETTLED = 0.7  # a round that leaves this share of the error, or more, needs no other
+_DEGREES_OF_A_DRIFT = 2  # along the burst; a channel that needs more may have slipped
+_WORTH_A_REPAIR = 0.9  # the share of the noise that may remain
+_LEAST_NOISE, _MOST_NOISE = 1e-6, 1e9
+
+
+class Grid(NamedTuple):
+    values: Samples  # of unit gain, by place
+    noise: Reals  # on each, relative to that
+    mean_noise: float
+    power: float  # of the burst's signal, in the units of the samples
+    phase_drift: float  # radians RMS, beyond the carrier offset
+    lock: Lock
+    peak_noise: float
+    damaged: float
+    is_regular: bool  # whether its channel and its noise were as steady as they are without a slip
+
+
+class Noise(NamedTuple):
+    """A cell's noise power is the product of its row's and its column's."""
+
+    rows: Reals
+    columns: Reals
+
+    @property
+    def is_even(self) -> bool:
+        return bool(self.rows.min() == self.rows.max() and self.columns.min() == self.columns.max())
+
+
+class Synchroniser:
+    """For bursts of `rows` symbols. The carrier is sought within `reach` cycles a sample of where it is expected."""
+
+    def __init__(self, rows: int, reach: float) -> None:
+        self._demodulator, self._pilots = Demodulator(rows), Pilots(rows)
+        self._search, self._fit = LockSearch(self._pilots, reach), ResponseFit(self._pilots)
+
+    def __call__(self, samples: Samples, offset: float) -> Grid:
+        """The burst whose first guard starts near sample MARGIN, and whose carrier is near `offset` cycles a sample."""
+        window = measured(samples)
+        cells = self._demodulator(window, offset, 0)
+        if cleaned := self._demodulator.without_interference(window, offset, cells.spectrum):
+            window, cells = cleaned, self._demodulator(cleaned, offset, 0)
+        plain = self._locked(window, cells, offset, np.zeros(len(cells.values), int))
+        if plain.is_regular or (slips := self._pilots.slips(self._pilots.gains_in(cells.values))) is None:
+            return plain
+        repaired = self._locked(window, self._demodulator(window, offset, slips), offset, slips)
+        return repaired if repaired.mean_noise < _WORTH_A_REPAIR * plain.mean_noise else plain
+
+    def _locked(self, window: Window, cells: Cells, offset: float, lateness: Array) -> Grid:
+        """From `cells` that were cut out at this `offset` and `lateness`, which may prove to be a little off."""
+        pilots = self._pilots
+        timing, carrier = self._search(pilots.gains_in(cells.values), cells.weights[pilots.rows] * pilots.energies)
+        # The next burst will be as late as this one's end.
+        lock = Lock(timing + int(lateness[-1]), offset + carrier)
+        if abs(timing) > _WELL_TIMED or abs(carrier) > _WELL_TUNED:
+            cells = self._demodulator(window, lock.offset, lateness + round(timing))
+            timing, carrier = timing - round(timing), 0
+        return self._equalised(cells, Lock(timing, carrier), lock, window.level)
+
+    def _equalised(self, cells: Cells, left: Lock, lock: Lock, level: float) -> Grid:
+        """A cell's gain is the product of its row's, which may wander quickly, and of a smooth response."""
+        pilots, fit = self._pilots, self._fit
+        turns = np.exp(2j * np.pi * left.offset * pilots.times)
+        delays = np.exp(-2j * np.pi * left.timing / FFT_SIZE * SUBCARRIERS)
+        gains = pilots.gains_in(cells.values) * (turns[pilots.rows] * delays[pilots.columns]).conj()
+        weights = cells.weights[pilots.rows] * pilots.energies
+        noise = Noise(1 / cells.weights, np.ones(COLUMNS))
+        response = fit(gains, np.ones_like(turns), weights, None)
+        smooth = response.at(pilots)
+        errors = np.abs(gains - smooth) ** 2
+        for _ in range(_MOST_ROUNDS):
+            track, followed = self._row_gains(gains, smooth, weights)
+            response = fit(gains, track.gains, weights, response)
+            smooth, before = response.at(pilots), errors
+            errors = np.abs(gains - smooth * track.gains[pilots.rows]) ** 2
+            channel = _in_every_cell(response, track.gains * turns, delays)
+            signal = channel.real**2 + channel.imag**2
+            noise, is_settled = (
+                self._noise(errors, cells, signal, noise),
+                errors @ weights > _SETTLED * (before @ weights),
+            )
+            if is_settled and noise.is_even:
+                break
+            weights = pilots.energies / (noise.rows[pilots.rows] * noise.columns[pilots.columns])
+
+        # The fit has flattered the pilots, and its own error adds to the noise.
+        freedom = min((response.terms.sum() + followed) / len(gains), 0.5)
+        row_noise = (noise.rows * ((1 + freedom) / (1 - freedom))).astype(np.float32)
+        values, relative = np.empty_like(channel), np.empty_like(signal)
+        _divide(cells.values, channel, row_noise, noise.columns.astype(np.float32), values, relative)
+        row_signal, trust = signal.sum(axis=1) / COLUMNS, 1 / noise.rows
+        return Grid(
+            *(values.ravel(), relative.ravel(), equivalent_noise(relative.ravel()[::7])),
+            *(float(row_signal @ trust / trust.sum()) * level**2, track.phase_drift(pilots.times), lock),
+            peak_noise=float((row_noise / (row_signal + 1e-30)).max()),
+            damaged=1 - (1 - damaged_share(noise.rows)) * (1 - damaged_share(noise.columns)),
+            is_regular=noise.rows.min() == noise.rows.max() and not response.terms[_DEGREES_OF_A_DRIFT:].any(),
+        )
+
+    def _row_gains(self, gains: Array, smooth: Array, weights: Reals) -> tuple[GainTrack, float]:
+        """And how many free numbers they amount to: none if they are steady, and one a row if each is on its own."""
+        pilots, matched = self._pilots, smooth.conj() * weights
+        energies = pilots.sums_by_row((matched * smooth).real) + 1e-200
+        seen = pilots.sums_by_row(matched * gains) / energies
+        track = track_gain(seen, pilots.times, np.maximum(energies, 1e-12 * energies.max()))
+        if track.is_steady:
+            return track._replace(gains=np.ones_like(seen)), 0
+        return track, float(np.sum(1 - np.abs(seen - track.gains) / np.sqrt(track.errors + 1e-200)))
+
+    def _noise(self, errors: Reals, cells: Cells, signal: Reals, before: Noise) -> Noise:
+        """Pulses strike rows, and tones and notches columns. Each is judged with the other's trouble divided out."""
+        pilots, errors = self._pilots, errors * self._pilots.energies
+        trust = (1 / (COLUMNS * before.columns)).astype(np.float32)
+        in_rows = errors / before.columns[pilots.columns], pilots.rows, cells.powers @ trust, signal @ trust
+        rows = noise_by_stretch(*in_rows, COLUMNS)
+        trust = (1 / (len(rows) * rows)).astype(np.float32)
+        in_columns = errors / rows[pilots.rows], pilots.columns, trust @ cells.powers, trust @ signal
+        return Noise(rows, noise_by_stretch(*in_columns, len(rows)))
+
+
+def _in_every_cell(response: Response, row_gains: Array, column_gains: Array) -> Samples:
+    degrees = np.flatnonzero(response.terms)
+    along, across = response.along[degrees] * row_gains, response.across[degrees] * column_gains
+    return np.asarray(along.T.astype(np.complex64) @ across.astype(np.complex64))
+
+
+@scalar_kernel
+def _divide(
+    cells: Samples, channel: Samples, row_noise: Reals, column_noise: Reals, out: Samples, out_noise: Reals
+) -> None:
+    for row in range(len(cells)):
+        received, gains, values, noise = cells[row], channel[row], out[row], out_noise[row]
+        for column in range(COLUMNS):
+            gain = gains[column]
+            inverse = np.float32(1) / (gain.real**2 + gain.imag**2 + np.float32(1e-24))
+            values[column] = received[column] * complex(gain.real * inverse, -gain.imag * inverse)
+            relative = row_noise[row] * column_noise[column] * inverse
+            noise[column] = min(max(relative, np.float32(_LEAST_NOISE)), np.float32(_MOST_NOISE))
