@@ -73,8 +73,8 @@ outputs:
   id: bursts
   optional: true
 asserts:
-- ${ isinstance(scenario.build(), marc.Jncd) }
-- ${ scenario.info_bits >= 88 }
+- ${ not scenario.build().why_not_on_air }
+- ${ scenario.info_bits >= 88 or 'info_bits' not in scenario.off_its_paper() }
 - ${ scenario.fading != 'fast' }
 - ${ sample_rate > 0 }
 templates:

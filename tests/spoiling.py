@@ -28,10 +28,13 @@ class Heard(NamedTuple):
 
 
 class Profile:
-    """The recording in one air profile, whose symbols have an Es/N0 that is `oversampling` times the samples' SNR."""
+    """The recording in one air profile, whose symbols have an Es/N0 that is `oversampling` times the samples' SNR.
 
-    def __init__(self, scenario, oversampling):
-        self.name, self.oversampling = scenario, oversampling
+    Its signal needs `room` times the band that a single carrier does.
+    """
+
+    def __init__(self, scenario, oversampling, room):
+        self.name, self.oversampling, self.room = scenario, oversampling, room
         self.link = air_format(marc.load_scenario(scenario))
         self.period, self.slot, self.length = self.link.period, self.link.waveform.slot, self.link.waveform.length
         self.per_burst = self.link.waveform.frames
@@ -106,7 +109,7 @@ class Profile:
         return damaged, deleted
 
 
-SINGLE_CARRIER, WIDEBAND = Profile("default", 4), Profile("wideband", 256 / 176)
+SINGLE_CARRIER, WIDEBAND = Profile("default", 4, room=1), Profile("wideband", 256 / 176, room=2.5)
 
 
 def through(samples, *chain):
@@ -129,6 +132,11 @@ def band_of_noise(length, rng, low, high, rate=1e6):
 def tuned_aside(samples, rng, hertz, rate):
     """This one gives samples at `rate`, with no noise."""
     return shifted(signal.resample_poly(samples, round(rate / 1e3), 1000, window=("kaiser", 9)), hertz, rate)
+
+
+def placed(samples, rng, hertz, room):
+    """Like `tuned_aside` to 1 MS/s, with the frequency and the rate both `room` times as large."""
+    return shifted(samples, hertz) if room == 1 else tuned_aside(samples, rng, room * hertz, room * 1e6)
 
 
 def swapped(samples, rng):

@@ -83,7 +83,8 @@ def test_the_signal_is_found_anywhere_and_its_place_is_said(p, hertz, rate, is_s
 
 def test_all_at_once(p, rng):
     samples = s.pulses(s.tones(s.swing(s.echo(p.bursts(), rng, -9, 2), rng, 6, 40), rng, -3, -55e3), rng, 6, 300)
-    samples = s.neighbour(s.tuned_aside(samples, rng, -400e3, 2.4e6), rng, 40, -150e3, 200e3, 2.4e6)
+    edge = -400e3 + p.room * 160e3 + 90e3
+    samples = s.neighbour(s.tuned_aside(samples, rng, -400e3, 2.4e6), rng, 40, edge, edge + 350e3, 2.4e6)
     heard = p.hear(s.swapped(s.slips(p.with_noise(samples, rng, rate=2.4e6), rng, 9, 150_000), rng), 2.4e6)
     assert_every_frame_once(p, heard)
     remarks = " ".join(heard.node.remarks().values())
@@ -99,28 +100,31 @@ def test_an_offset_that_is_given_is_the_only_place_that_is_tried(p, rng):
 
 
 def test_the_mirror_image_of_a_signal_is_not_taken_for_it(p, rng):
-    samples = p.with_noise(s.tuned_aside(p.bursts(), rng, 300e3, 1e6), rng, 45)
-    heard = p.hear(samples + 0.05 * samples.conj())
+    samples = p.with_noise(s.placed(p.bursts(), rng, 300e3, p.room), rng, 45, p.room * 1e6)
+    heard = p.hear(samples + 0.05 * samples.conj(), p.room * 1e6)
     assert min(report.snr_db for report in heard.reports) > 40
 
 
 def test_another_network_beside_it_draws_it_away_neither_at_first_nor_in_a_pause(p, rng):
     own = np.concatenate([np.zeros(150_000), p.bursts(), np.zeros(len(p.bursts()))])
-    other = 30 * s.tuned_aside(np.resize(p.bursts(runs=(1, 2)), len(own)), rng, 500e3, 2e6)
-    heard = p.hear(p.with_noise(s.tuned_aside(own, rng, 0, 2e6) + other, rng, rate=2e6), 2e6, 1 << 15)
+    rate = p.room * 2e6
+    other = 30 * s.tuned_aside(np.resize(p.bursts(runs=(1, 2)), len(own)), rng, rate / 4, rate)
+    heard = p.hear(p.with_noise(s.tuned_aside(own, rng, 0, rate) + other, rng, rate=rate), rate, 1 << 15)
     assert_every_frame_once(p, heard)
     assert {run for report in heard.reports for run in (report.run1, report.run2)} == {0, 7, 8}
 
 
 def test_it_follows_a_radio_that_is_tuned_again(p, rng):
     cut = p.place_of(0, 12).start - 100
-    samples = np.concatenate([p.bursts()[:cut], s.shifted(p.bursts()[cut:], 280e3)])
-    assert_every_frame_once(p, p.hear(p.with_noise(samples, rng), piece=8192))
+    parts = s.placed(p.bursts()[:cut], rng, 0, p.room), s.placed(p.bursts()[cut:], rng, 280e3, p.room)
+    rate = p.room * 1e6
+    assert_every_frame_once(p, p.hear(p.with_noise(np.concatenate(parts), rng, rate=rate), rate, piece=8192))
 
 
 def test_it_goes_back_to_the_centre_for_a_network_there_and_says_if_it_ignores_one_elsewhere(p, rng):
-    parts = [s.shifted(p.bursts(runs=(2 * n + 1, 2 * n + 2)), hertz) for n, hertz in enumerate([300e3, -300e3, 0])]
-    heard = p.hear(p.with_noise(np.concatenate(parts), rng), piece=1 << 15)
+    networks = {300e3: (1, 2), -300e3: (3, 4), 0: (5, 6)}
+    parts, rate = [s.placed(p.bursts(runs=runs), rng, hertz, p.room) for hertz, runs in networks.items()], p.room * 1e6
+    heard = p.hear(p.with_noise(np.concatenate(parts), rng, rate=rate), rate, piece=1 << 15)
     assert sorted(set(Counter(heard.frames).values())) == [2]
     assert {report.run1 for report in heard.reports} == {0, 1, 5}
     assert "ignoring another network at -" in " ".join(heard.node.remarks().values())
@@ -138,12 +142,13 @@ def test_pulses_are_not_taken_for_tones(p, rng):
 
 def test_two_slips_in_one_burst_are_undone(p, rng):
     burst = np.delete(p.bursts()[: s.START + p.slot], [*range(6000, 6010), *range(10_000, 10_010)])
-    assert len(p.hear(p.with_noise(burst, rng)).frames) == 4
+    assert len(p.hear(p.with_noise(burst, rng)).frames) == p.per_burst
 
 
 def test_a_single_burst_is_found_beside_the_centre(p, rng):
     samples = np.pad(p.bursts()[p.place_of(0, 0)], (70_000, 300))
-    assert len(p.hear(p.with_noise(s.shifted(samples, -300e3), rng)).frames) == 4
+    samples = p.with_noise(s.placed(samples, rng, -300e3, p.room), rng, rate=p.room * 1e6)
+    assert len(p.hear(samples, p.room * 1e6).frames) == p.per_burst
 
 
 @pytest.mark.parametrize("late", [-30, -9, 7, 8, 9, 10, 13, 40, 200])

@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,6 +53,10 @@ class Link:
     reveals_gains: bool = True
     antennas: int = 1
     rician_k: float = 0.0
+
+    def with_a_gain_for_each(self, symbols: int) -> "Link":
+        """Of that many symbols, as a radio gives them."""
+        return replace(self, block_of_symbol=np.arange(symbols, dtype=np.int32), reveals_gains=True)
 
     @property
     def length(self) -> int:

@@ -34,6 +34,7 @@ class Engine(ABC):
 
     def as_run(self, scenario: Scenario) -> Scenario:
         """The scenario that this engine runs when it is asked for `scenario`, and that results are stored under."""
+        scenario.warn_of_its_waveform(f"engine {self.name} has no bursts; engine radio does")
         return scenario
 
     def batch_sizes(self, scenario: Scenario) -> tuple[int, int]:

@@ -26,6 +26,7 @@ from ..schemes.scheme import built
 from .engine import Engine
 
 _SETTLING_CYCLES = 16  # not counted: source 2 and the relay find source 1, and the destination all three
+_LEAST_BURSTS = 128  # in a batch
 _USUAL_AIR = AirSettings.read({})
 
 log = logging.getLogger(__name__)
@@ -53,6 +54,7 @@ class RadioEngine(Engine):
     def batch_sizes(self, scenario: Scenario) -> tuple[int, int]:
         """None is small, since the nodes take some cycles to find each other in every batch."""
         size = max(super().batch_sizes(scenario)[1] // 96, 1) * 32
+        size = max(size, _LEAST_BURSTS * air_format(scenario, packets=False).waveform.frames)
         return size, size
 
 

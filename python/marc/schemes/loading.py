@@ -143,11 +143,9 @@ def _is_complete(values: Mapping[str, Any]) -> bool:
 
 def _off_its_paper(values: Mapping[str, Any]) -> dict[str, Any]:
     try:
-        scenario, paper = scenario_from(values), scenario_from({"scheme": _scheme_of(values)})
+        return scenario_from(values).off_its_paper()
     except InputError:
         return dict(values)
-    usual = dict(paper)
-    return {key: value for key, value in scenario if value != usual[key]}
 
 
 def _scheme_of(values: Mapping[str, Any]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import re
 from collections.abc import Hashable
@@ -129,6 +130,11 @@ class Scenario(Settings):
         named = (PlugIn(name, registry.find(own, name)) for own, name in self.registered_names() if key in (own, None))
         return tuple(plug_in for plug_in in named if not registry.is_shipped(plug_in.implementation))
 
+    def off_its_paper(self) -> dict[str, Any]:
+        """The keys whose values are not those of the scheme's paper."""
+        usual = dict(self.read({"scheme": self.scheme}))
+        return {key: value for key, value in self if value != usual[key]}
+
     def idle_keys(self) -> dict[str, str]:
         has_gains = self.source_relay_gain_db is not None and self.relay_destination_gain_db is not None
         return {
@@ -140,6 +146,11 @@ class Scenario(Settings):
             **idle_if(not self.path_loss_exponent, "path_loss_exponent: 0 makes all links equal", "relay_position"),
             **idle_if(has_gains, "source_relay_gain_db and relay_destination_gain_db override it", *GEOMETRY_KEYS),
         }
+
+    def warn_of_its_waveform(self, reason: str) -> None:
+        """For whatever passes symbols straight through the fading."""
+        if self.waveform != Scenario.model_fields["waveform"].default:
+            logging.getLogger(__name__).warning("waveform: %s has no effect, since %s.", self.waveform, reason)
 
     def snr_db(self, ebn0_db: float) -> float:
         """Es/N0 of source 1's direct link, at an Eb/N0 that leaves out tail, pilots and the relay."""

@@ -87,6 +87,7 @@ class Scheme(Pluggable):
 
     key = "scheme"
     scenario_class: ClassVar[type[Scenario]] = Scenario
+    why_not_on_air: ClassVar[str] = ""
 
     settings: Scenario
     sources: int

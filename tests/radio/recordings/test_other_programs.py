@@ -14,6 +14,7 @@ import pytest
 import spoiling as s
 from scipy.io import wavfile
 from scipy.signal import firwin, resample_poly
+from spoiling import SINGLE_CARRIER as PROFILE
 from support import ROOT, marc
 
 from gnuradio.marc import InputError
@@ -123,8 +124,8 @@ def test_an_offset_outside_the_recording_is_refused(tmp_path):
 
 def bursts_with(header, rng):
     """Of a network of one source."""
-    burst = s.LINK.waveform.modulate(header, 1j ** rng.integers(0, 4, (517, 4)))
-    return s.with_noise(np.tile(np.pad(burst, 3000), 12) / 0.3, rng)
+    burst = PROFILE.link.waveform.modulate(header, 1j ** rng.integers(0, 4, (517, 4)))
+    return PROFILE.with_noise(np.tile(np.pad(burst, 3000), 12) / 0.3, rng)
 
 
 class Unreadable(BurstHeader):
@@ -142,9 +143,12 @@ class Unreadable(BurstHeader):
         (lambda rng: (5 * complex_noise(rng, (300_000,))).view("f4").clip(-1, 1).view("c8"), "clipping"),
         (lambda rng: np.convolve(complex_noise(rng, (300_000,)), firwin(41, 0.85)), "only noise"),
         (lambda rng: np.frombuffer(rng.bytes(800_000), "c8"), "check --format"),
-        (lambda rng: s.tones(s.with_noise(np.zeros(300_000), rng), rng, 0, 77e3), "tone, at +77 kHz"),
-        (lambda rng: s.with_noise(s.tuned_aside(s.bursts(), rng, 4e5, 2e6), rng), "12. kHz wide at +200 kHz"),
-        (lambda rng: s.with_noise(s.bursts()[::2], rng), "(49.|50.) kHz wide"),
+        (lambda rng: s.tones(PROFILE.with_noise(np.zeros(300_000), rng), rng, 0, 77e3), "tone, at +77 kHz"),
+        (
+            lambda rng: PROFILE.with_noise(s.tuned_aside(PROFILE.bursts(), rng, 4e5, 2e6), rng),
+            "12. kHz wide at +200 kHz",
+        ),
+        (lambda rng: PROFILE.with_noise(PROFILE.bursts()[::2], rng), "(49.|50.) kHz wide"),
         (lambda rng: bursts_with(BurstHeader(9, 1, 0, 0, 7, 0, 1), rng), "air profile 9"),
         (lambda rng: s.shifted(bursts_with(BurstHeader(9, 1, 0, 0, 7, 0, 1), rng), 3e5), "air profile 9"),
         (lambda rng: bursts_with(Unreadable(1, 1, 0, 0, 7, 0, 1), rng), "sync word"),
@@ -152,13 +156,13 @@ class Unreadable(BurstHeader):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_what_was_there_in_the_place_of_bursts_is_said(make, words, rng):
-    heard = s.hear(make(rng))
+    heard = PROFILE.hear(make(rng))
     assert not heard.reports
     assert re.search(words.replace("+", r"\+"), heard.node.why_nothing_came())
 
 
 @pytest.mark.parametrize(("up", "words"), [(101, "1.0% longer"), (99, "1.0% shorter")])
 def test_a_rate_that_is_a_little_off_is_named(up, words, rng):
-    heard = s.hear(s.with_noise(resample_poly(s.bursts()[: 8 * s.PERIOD], up, 100), rng))
+    heard = PROFILE.hear(PROFILE.with_noise(resample_poly(PROFILE.bursts()[: 8 * PROFILE.period], up, 100), rng))
     assert not heard.frames
     assert f"{words} than they should; check --rate" in heard.node.why_nothing_came()

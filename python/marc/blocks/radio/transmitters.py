@@ -28,7 +28,7 @@ class RadioSource(BufferedTransmitter):
     With neither `file` nor `udp` it sends idle frames.
 
     Args:
-        scenario: One of `jncd`. All nodes need the same frames.
+        scenario: All nodes need the same frames.
         source: 1 or 2.
         file: To send, followed by its repairs without end.
         udp: In its place, "PORT" or "HOST:PORT", where datagrams to send arrive.
@@ -109,7 +109,7 @@ class RadioRelay(BufferedTransmitter):
     """The relay on the air: its antenna's complex samples in, and bursts out, tagged for a USRP sink.
 
     Args:
-        scenario: One of `jncd`. All nodes need the same frames.
+        scenario: All nodes need the same frames.
         timing: "follow" takes the slots from source 1's bursts, and "shared" from a clock that all radios share.
         delay: In cycles: how long after the sources' bursts it sends its own.
         sample_rate: In samples a second, the same for all nodes.

@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import logging
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -10,14 +11,19 @@ from ...channel.nodes import RELAY, SOURCES
 from ...config import registry
 from ...errors import InputError
 from ...schemes.loading import load_scenario
-from ...schemes.on_air import AirScheme
+from ...schemes.on_air.adapter import AirAdapter
+from ...schemes.on_air.scheme import AirScheme
 from ...schemes.scenario import Scenario
-from ..transport.packets import with_crc
+from ...schemes.scheme import Scheme
+from ..transport.packets import LEAST_INFO_BITS, with_crc
 from ..waveforms.header import BurstHeader
 from ..waveforms.kinds import USUAL_WAVEFORM, WAVEFORMS
 from ..waveforms.waveform import Waveform
 
 MAX_FRAME_SYMBOLS = 8448  # in a longer burst, sample clocks 20 ppm apart drift further than the equaliser follows
+_PACKET_INFO_BITS = 1024
+
+log = logging.getLogger(__name__)
 
 # Never change an entry: recordings name it. The order of the keys is part of the digest.
 PROFILES: dict[int, dict[str, Any]] = {
@@ -99,18 +105,11 @@ class AirFormat:
 
 def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
     """The format in which a scenario goes on the air. Frames that carry `packets` get a CRC-32."""
-    capable = [name for name in registry.names("scheme") if issubclass(registry.find("scheme", name), AirScheme)]
-    if scenario.scheme not in capable:
-        raise InputError(f"scheme: {scenario.scheme} has no air format; allowed: {', '.join(capable)}, or a subclass")
-    kind: type[AirScheme] = registry.find("scheme", scenario.scheme)
-    scheme: AirScheme = kind.settings_on_air(with_crc(scenario) if packets else scenario).build()
-    senders = [slot.transmitters for slot in scheme.schedule]
-    if sorted(senders[:RELAY]) != [(s,) for s in SOURCES] or senders[RELAY:] not in ([(RELAY,)], [(RELAY,)] * 2):
-        raise InputError(f"scheme: {scenario.scheme} needs a slot for each of two sources, then one or two for a relay")
+    scheme = _scheme_on_air(scenario, packets)
     symbols = max(slot.symbols for slot in scheme.schedule)
     if symbols > MAX_FRAME_SYMBOLS:
         raise InputError(
-            f"info_bits: {scenario.info_bits} makes frames of {symbols} symbols; "
+            f"info_bits: {scheme.settings.info_bits} makes frames of {symbols} symbols; "
             f"on the air the limit is {MAX_FRAME_SYMBOLS}"
         )
     waveform, shared = WAVEFORMS[scenario.waveform](symbols), scheme.air_keys()
@@ -119,6 +118,30 @@ def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
     profile = next((number for number, keys in PROFILES.items() if keys == shared), 0)
     digest = hashlib.sha256(" ".join(map(str, shared.values())).encode()).digest()
     return AirFormat(scheme.behind_front_end(waveform.pilots_per_frame), waveform, profile, int.from_bytes(digest[:2]))
+
+
+def _scheme_on_air(scenario: Scenario, packets: bool) -> AirScheme:
+    kind: type[Scheme] = registry.find("scheme", scenario.scheme)
+    if kind.why_not_on_air:
+        raise InputError(f"scheme: {scenario.scheme} has no air format, since {kind.why_not_on_air}")
+    if scenario.fading == "fast":
+        raise InputError("fading: fast has no air format; allowed: block, awgn")
+    if packets:
+        scenario = with_crc(_long_enough(scenario))
+    scheme: Scheme = (kind.settings_on_air(scenario) if issubclass(kind, AirScheme) else scenario).build()
+    senders = [slot.transmitters for slot in scheme.schedule]
+    has_two_sources = scheme.sources == len(SOURCES) and sorted(senders[:RELAY]) == [(s,) for s in SOURCES]
+    if not has_two_sources or senders[RELAY:] not in ([(RELAY,)], [(RELAY,)] * 2):
+        raise InputError(f"scheme: {scenario.scheme} needs a slot for each of two sources, then one or two for a relay")
+    return scheme if isinstance(scheme, AirScheme) else AirAdapter(scheme)
+
+
+def _long_enough(scenario: Scenario) -> Scenario:
+    """A paper's own frames may be too short for a packet. Those that a user chose are refused later."""
+    if scenario.info_bits >= LEAST_INFO_BITS or "info_bits" in scenario.off_its_paper():
+        return scenario
+    log.warning("info_bits: %d becomes %d, since a frame has to hold a packet.", scenario.info_bits, _PACKET_INFO_BITS)
+    return scenario.derive(info_bits=_PACKET_INFO_BITS)
 
 
 def announced_format(header: BurstHeader) -> AirFormat | None:

@@ -157,7 +157,8 @@ class RelayNode(TransmittingNode):
         self._assembler = CycleAssembler()
         self._free_from = -math.inf
         # Below the SNR at which capacity equals the rate, a source's bits would only spoil the other's.
-        self._most_noise = link.noise_at_capacity if len(link.relay_rows) == 1 else math.inf
+        shares_a_slot = len(link.relay_rows) == 1 and link.scheme.leaves_sources_out
+        self._most_noise = link.noise_at_capacity if shares_a_slot else math.inf
 
     def restart(self) -> None:
         super().restart()

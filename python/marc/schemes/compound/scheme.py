@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import erfc, erfcinv
 
 from ...arrays import LLRS, Bits, Flags, Reals, Soft
 from ...channel.nodes import RELAY, SOURCES
@@ -37,23 +38,35 @@ class Compound(TwoSourceScheme):
         self._code = parse_convolutional(settings.code)
         super().__init__(settings, [self._code] * 2, self._code.length(settings.info_bits))
         self._quality_rows = 2 * self.frames[0].gains
-        side_rows = self._quality_rows + 2 * settings.relay_selects
-        self.transmitters[RELAY] = self.transmitters[RELAY]._replace(side_rows=side_rows)
+        self._lay_out_the_relays_side()
+
+    def _lay_out_the_relays_side(self) -> None:
+        self._declare_relay_side(self._quality_rows)
 
     def forward(self, heard: Sequence[Observation]) -> Transmission:
         sources = [CodeBitsAtRelay(heard[s], self.frames[s], self.codecs[s], self.settings.crc_bits) for s in SOURCES]
-        bits, errors, included = self.ask_strategy(sources, heard[0].soft.shape[1])
+        bits, errors, included = self.ask_strategy(sources, heard[0].soft.shape[1]).leaving_out(self.missing(heard))
         qualities = map(self._link_quality, heard, errors, included)
-        flags = included if self.settings.relay_selects else ()
+        flags = included if self.flag_rows else ()
         return Transmission.of(self.frames[RELAY].modulate(bits[0] ^ bits[1]), *qualities, *flags)
 
     def _link_quality(self, received: Observation, error: Reals, included: Flags) -> Reals:
-        snrs = received.estimate.snrs()
+        snrs, frame = received.estimate.snrs(), self.frames[0]
         if self.settings.metric == "cmrc":
-            return np.where(included, snrs, _FLAWLESS_SNR)
+            return np.where(included, self._by_block(snrs), _FLAWLESS_SNR)
         if self.settings.relay == "dmf":  # its errors follow exactly from each gain
-            return code_bit_error(self.frames[RELAY].constellation, snrs[None])
-        return np.broadcast_to(np.minimum(error, 0.5), snrs.shape)
+            errors = code_bit_error(frame.constellation, snrs[None]) * included
+            return errors if len(snrs) == frame.gains else frame.block_means(errors)
+        return np.broadcast_to(np.minimum(error, 0.5), (frame.gains, len(error)))
+
+    def _by_block(self, snrs: Reals) -> Reals:
+        """A radio's are by symbol. A block then has the steady SNR that would cause as many errors."""
+        frame = self.frames[0]
+        if len(snrs) == frame.gains:
+            return snrs
+        scale = frame.constellation.step**2
+        errors = frame.block_means(erfc(np.sqrt(snrs * scale)))
+        return np.asarray(np.minimum(erfcinv(errors) ** 2 / scale, frame.block_means(snrs)), np.float32)
 
     def destination(self, heard: Sequence[Reception]) -> Bits:
         """One pass over the trellis of the compound code of equation 4."""
@@ -62,8 +75,8 @@ class Compound(TwoSourceScheme):
         if not self.settings.has_relay:
             return self.decode_apart(direct)
         words = [*(observation.soft for observation in direct), self._discounted(received[RELAY])]
-        if self.settings.relay_selects:
-            words = _with_lone_sources(words, received[RELAY].side[self._quality_rows :] > 0)
+        if self.flag_rows:
+            words = _with_lone_sources(words, received[RELAY].side[self.flag_rows] > 0)
         frames = words[0].shape[1]
         by_step = np.concatenate([word.reshape(-1, len(self._code.taps), frames) for word in words], axis=1)
         info = bcjr(compound_trellis(self._code.trellis), by_step.reshape(-1, frames)).info
@@ -79,7 +92,7 @@ class Compound(TwoSourceScheme):
             return soft
         estimate = self.estimate(RELAY, relayed)
         llrs = demap(self.frames[RELAY], estimate.samples, estimate.gains, estimate.noise, LLRS)
-        own = estimate.snrs()[self.frames[RELAY].gain_of_bit]
+        own = self._by_block(estimate.snrs())[self.frames[RELAY].gain_of_bit]
         weakest = np.minimum(*(snrs[frame.gain_of_bit] for snrs, frame in qualities))
         scale = np.minimum(weakest, own) / (own + 1e-30)  # the factor lambda of equation 5
         return self.clip.limit(convert(llrs * scale, self.clip.form))

@@ -38,9 +38,13 @@ class Galois(TwoSourceScheme):
     def __init__(self, settings: GaloisScenario) -> None:
         codes, q = settings.codes, settings.field_bits
         self._length = -(-max(code.length(settings.info_bits) for code in codes) // q) * q
-        super().__init__(settings, codes, self._length, side_rows=(0, 2 * settings.relay_selects))
+        super().__init__(settings, codes, self._length)
+        self._lay_out_the_relays_side()
         self._network = FieldCode(q, settings.coefficients)
         self._interleavers = [Interleaver.spread(f"{NODE_NAMES[s]} at the relay", self._length, q) for s in SOURCES]
+
+    def _lay_out_the_relays_side(self) -> None:
+        self._declare_relay_side(0)
 
     def forward(self, heard: Sequence[Observation]) -> Transmission:
         """The linear combination of equation 2."""
@@ -50,15 +54,15 @@ class Galois(TwoSourceScheme):
             sources = [
                 CodeBitsAtRelay(heard[s], self.frames[s], self.codecs[s], self.settings.crc_bits) for s in SOURCES
             ]
-            words, _, included = self.ask_strategy(sources, heard[0].soft.shape[1])
+            words, _, included = self.ask_strategy(sources, heard[0].soft.shape[1]).leaving_out(self.missing(heard))
         interleaved = [self._interleaved(s, words[s], np.zeros((1, 1), np.uint8)) for s in SOURCES]
         symbols = self.frames[RELAY].modulate(self._network.encode(interleaved))
-        return Transmission.of(symbols, *(included if self.settings.relay_selects else ()))
+        return Transmission.of(symbols, *(included if self.flag_rows else ()))
 
     def _codewords_that_pass(self, received: Sequence[Observation]) -> tuple[list[Bits], Flags]:
         """`drop_failed`: what passes its CRC is encoded again, so the relay sends codewords or zeros."""
         decided = self.decode_apart(received)
-        passed = np.array([crc_passes(bits, self.settings.crc_bits) for bits in decided])
+        passed = np.array([crc_passes(bits, self.settings.crc_bits) for bits in decided]) & ~self.missing(received)
         return [self.codecs[s].encode(decided[s]) & passed[s] for s in SOURCES], passed
 
     def destination(self, heard: Sequence[Reception]) -> Bits:
@@ -67,7 +71,7 @@ class Galois(TwoSourceScheme):
         if not self.settings.has_relay:
             return self.decode_apart(observed)
         channel, crc_bits = [observation.soft for observation in observed], self.settings.crc_bits
-        included = received[RELAY].side > 0 if self.settings.relay_selects else np.ones((2, channel[0].shape[1]), bool)
+        included = received[RELAY].side > 0 if self.flag_rows else np.ones((2, channel[0].shape[1]), bool)
         finished = proven_or_settled(crc_bits, len(SOURCES)) if crc_bits else None
         return iterate(Beliefs(channel, channel[:RELAY], included), self._iteration, self.settings.iterations, finished)
 

@@ -20,8 +20,6 @@ def nearest_on_air(settings: JncdScenario) -> JncdScenario:
         raise InputError(
             "relay_error: genie needs the true bits, which no radio has; allowed: formula, posterior, blind"
         )
-    if settings.fading == "fast":
-        raise InputError("fading: fast has no air format; allowed: block, awgn")
     if not settings.pilots and _reports_in_pilots(settings):
         log.warning(
             "pilots: 0 becomes %d, since relay: %s reports in a frame's pilots.", _PILOTS_FOR_A_REPORT, settings.relay

@@ -1,12 +1,10 @@
 """The `jncd` nodes, put together from their parts."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from typing_extensions import Self
 
 from ...arrays import Bits, Flags, Reals, Samples
 from ...channel.link import Link
@@ -19,7 +17,7 @@ from ...relaying.analog import expected, with_matching_pilots
 from ...relaying.error_probability import either_wrong
 from ...relaying.strategy import Forwarded
 from ..arguments import checked_payload, checked_receptions
-from ..on_air import AirScheme
+from ..on_air.scheme import AirScheme
 from ..scheme import Phase, Slot, Transmitter
 from ..two_source.observations import Estimate, Observation, combined
 from ..two_source.scheme import TwoSourceScheme
@@ -74,9 +72,8 @@ class Jncd(TwoSourceScheme, AirScheme):
             interleaver=settings.interleaver,
             extended=extended,
         )
-        self._is_on_air = False
         self._relay_slots = 1 if settings.network_coding or not settings.has_relay else len(SOURCES)
-        self._lay_out_the_relays_slots()
+        self._lay_out_the_relays_side()
         self._encoded_bits = settings.info_bits if settings.algorithm == 1 else soft_bits
         self._network_encoder = (
             RedundancyEncoder(settings, self.frames)
@@ -86,8 +83,8 @@ class Jncd(TwoSourceScheme, AirScheme):
         self._estimator = DecisionDirectedEstimator(settings, self.frames)
         self.joint_decoder = JointDecoder(settings, self.codecs[0], self._network_encoder, self._estimator)
 
-    def _lay_out_the_relays_slots(self) -> None:
-        """Each has a whole frame, and fades of its own."""
+    def _lay_out_the_relays_side(self) -> None:
+        """Each of its slots has a whole frame, and fades of its own."""
         frame, slots = self.frames[RELAY], self._relay_slots
         self._report = ReportFormat(self.settings, frame, is_on_air=self._is_on_air)
         symbols = slots * frame.length
@@ -155,9 +152,7 @@ class Jncd(TwoSourceScheme, AirScheme):
             for s in SOURCES
         ]
         forwarded = self.ask_strategy(sources, received[0].soft.shape[1], self._encoded_bits)
-        if self._is_on_air:
-            forwarded = forwarded.leaving_out(~np.array([own.estimate.gains.any(axis=0) for own in received]))
-        return forwarded
+        return forwarded.leaving_out(self.missing(received))
 
     def _mapped(self, forwarded: Forwarded, received: Sequence[Observation]) -> Transmission:
         frame, flags = self.frames[RELAY], forwarded.included if self._report.has_flags else ()
@@ -235,16 +230,6 @@ class Jncd(TwoSourceScheme, AirScheme):
 
     def air_keys(self) -> dict[str, Any]:
         return air_settings.shared_keys(self.settings)
-
-    def behind_front_end(self, pilots_per_frame: float) -> Self:
-        scheme = copy.copy(self)
-        scheme._is_on_air, scheme.gain_weight = True, pilots_per_frame
-        scheme._lay_out_the_relays_slots()
-        scheme.links = [
-            replace(link, block_of_symbol=np.arange(link.length, dtype=np.int32), reveals_gains=True)
-            for link in scheme.links
-        ]
-        return scheme
 
     def included_in(self, relayed: Transmission) -> Flags:
         flags = np.any([flags_of(side) for side in np.split(relayed.side, self._relay_slots)], axis=0)

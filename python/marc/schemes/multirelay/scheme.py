@@ -20,6 +20,7 @@ from .slots import plan_slots
 @register("multirelay")
 class Multirelay(Scheme):
     scenario_class = MultirelayScenario
+    why_not_on_air = "its nodes may transmit at once, and its destination may have several antennas"
     settings: MultirelayScenario
 
     def __init__(self, settings: MultirelayScenario) -> None:

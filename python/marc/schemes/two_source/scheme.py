@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 from abc import abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
+from typing_extensions import Self
 
-from ...arrays import Bits, Reals, Samples
+from ...arrays import Bits, Flags, Reals, Samples
 from ...channel.link import Link
 from ...channel.nodes import DESTINATION, NODE_NAMES, RELAY, SOURCES
 from ...channel.signals import Reception, Transmission
@@ -33,6 +35,8 @@ class TwoSourceScheme(Scheme):
 
     settings: TwoSourceScenario
     sources = 2
+    flag_rows = range(0)  # of the relay's side information: those that say whether each source is included
+    _is_on_air = False
 
     def __init__(
         self,
@@ -114,6 +118,29 @@ class TwoSourceScheme(Scheme):
         """Its decisions on each source's code bits, or on that many `bits`."""
         assert self.strategy is not None
         return ask(self.strategy, sources, [bits or self.frames[source].soft_bits for source in SOURCES], frames)
+
+    def missing(self, heard: Sequence[Observation]) -> Flags:
+        """By source and frame, those that a radio did not receive. The relay leaves them out."""
+        return np.array([~own.estimate.gains.any(axis=0) & self._is_on_air for own in heard])
+
+    def behind_front_end(self, pilots_per_frame: float) -> Self:
+        """A copy whose receptions come with a gain for each symbol, which a radio has from that many pilots."""
+        scheme = copy.copy(self)
+        scheme._is_on_air, scheme.gain_weight = True, pilots_per_frame
+        scheme._lay_out_the_relays_side()
+        scheme.links = [link.with_a_gain_for_each(link.length) for link in scheme.links]
+        return scheme
+
+    def _lay_out_the_relays_side(self) -> None:
+        """What it says beside its frames, which on the air always includes flags."""
+
+    def _declare_relay_side(self, other_rows: int) -> None:
+        """Flags follow these rows, if the relay may leave a source out."""
+        flags = len(SOURCES) * (self.settings.relay_selects or self._is_on_air)
+        added = self.transmitters[RELAY].side_rows - self.flag_rows.stop  # by a subclass
+        self.flag_rows = range(other_rows, other_rows + flags)
+        relay = self.transmitters[RELAY]._replace(side_rows=self.flag_rows.stop + added)
+        self.transmitters = [*self.transmitters[:RELAY], relay]
 
     def report_rows(self, node: int) -> int:
         """Of the side information beside a frame inside a node, where some may be that travels in the frame."""

@@ -20,6 +20,7 @@ _MOST_ROUNDS = 3
 _SETTLED = 0.7  # a round that leaves this share of the error, or more, needs no other
 _DEGREES_OF_A_DRIFT = 2  # along the burst; a channel that needs more may have slipped
 _WORTH_A_REPAIR = 0.9  # the share of the noise that may remain
+_LEAST_COLUMN_NOISE = 0.01  # so that exact zeros count as no signal, and not as a perfect one
 _LEAST_NOISE, _MOST_NOISE = 1e-6, 1e9
 
 
@@ -134,7 +135,7 @@ class Synchroniser:
         rows = noise_by_stretch(*in_rows, COLUMNS)
         trust = (1 / (len(rows) * rows)).astype(np.float32)
         in_columns = errors / rows[pilots.rows], pilots.columns, trust @ cells.powers, trust @ signal
-        return Noise(rows, noise_by_stretch(*in_columns, len(rows)))
+        return Noise(rows, np.maximum(noise_by_stretch(*in_columns, len(rows)), _LEAST_COLUMN_NOISE))
 
 
 def _in_every_cell(response: Response, row_gains: Array, column_gains: Array) -> Samples:

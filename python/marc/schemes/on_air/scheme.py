@@ -6,18 +6,20 @@ from typing import Any
 
 from typing_extensions import Self
 
-from ..arrays import Flags, Reals, Samples
-from ..channel.signals import Reception, Transmission
-from .scheme import Scheme
+from ...arrays import Flags, Reals, Samples
+from ...channel.signals import Reception, Transmission
+from ..scheme import Scheme
 
 
 class AirScheme(Scheme):
     """A scheme that can go on the air. The radio nodes call the same `source`, `relay` and `destination`."""
 
+    leaves_sources_out = True  # whether its relay does without a source whose frames did not arrive
+
     @classmethod
-    @abstractmethod
     def settings_on_air(cls, settings: Any) -> Any:
         """The nearest scenario that needs nothing handed over unharmed. It warns of each change, or refuses."""
+        return settings
 
     @abstractmethod
     def air_keys(self) -> dict[str, Any]:
@@ -27,7 +29,7 @@ class AirScheme(Scheme):
     def behind_front_end(self, pilots_per_frame: float) -> Self:
         """A copy whose receptions come with a gain for each symbol, which a radio has from that many pilots.
 
-        A gain of zero says that a frame did not arrive, and the relay then leaves its source out.
+        A gain of zero says that a frame did not arrive.
         """
 
     @abstractmethod

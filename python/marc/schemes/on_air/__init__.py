@@ -1,0 +1,1 @@
+"""A scheme as the radio nodes take it."""
