@@ -8,6 +8,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+import release
 from gnuradio import blocks, gr, marc
 from timing import one_core, side_by_side
 
@@ -15,11 +16,11 @@ from gnuradio.marc.channel.noise import complex_noise
 from gnuradio.marc.channel.randomness import generators
 from gnuradio.marc.radio.emulator.air import Air, run_in_step
 from gnuradio.marc.radio.emulator.settings import AirSettings
-from gnuradio.marc.radio.mac.air_format import air_format
+from gnuradio.marc.radio.mac.air_format import AirFormat, air_format
 from gnuradio.marc.radio.mac.cycles import frames_received
 from gnuradio.marc.radio.mac.destination import DestinationNode
 from gnuradio.marc.radio.mac.nodes import Node, RelayNode, transmitters
-from gnuradio.marc.radio.transport.packets import Kind, Packet
+from gnuradio.marc.radio.transport.packets import Kind, Packet, PacketFormat
 from gnuradio.marc.radio.transport.receive_queue import ReceiveQueue
 from gnuradio.marc.radio.transport.transmit_queue import burst_payloads
 
@@ -28,17 +29,27 @@ LINK = air_format(SCENARIO)
 CHUNK = 1 << 19
 
 
-def _network(nodes: dict[int, Node], **air):
-    rng = np.random.default_rng(0)
+def _network(nodes: dict[int, Node], link: AirFormat = LINK, **air):
+    rng, scenario = np.random.default_rng(0), link.scheme.settings
     queues = [(Packet(Kind.FILE, 1, number % 2**16) for number in itertools.count()) for _ in range(2)]
     nodes |= transmitters(
-        LINK, [burst_payloads(LINK.scheme.settings, LINK.waveform.frames, queue) for queue in queues], "follow", rng
+        link, [burst_payloads(scenario, link.waveform.frames, queue) for queue in queues], "follow", rng
     )
-    return run_in_step(Air(SCENARIO, AirSettings.read(air), SCENARIO.snr_db(12), generators(0)), nodes, LINK.period)
+    return run_in_step(Air(scenario, AirSettings.read(air), scenario.snr_db(12), generators(0)), nodes, link.period)
 
 
-def _destination(inbox: ReceiveQueue) -> DestinationNode:
-    return DestinationNode(LINK, lambda cycles, decisions: inbox.accept(frames_received(cycles, decisions)))
+def _destination(inbox: ReceiveQueue, link: AirFormat = LINK) -> DestinationNode:
+    return DestinationNode(link, lambda cycles, decisions: inbox.accept(frames_received(cycles, decisions)))
+
+
+def _feed(node: Node, samples, chunk: int) -> None:
+    for first in range(0, len(samples), chunk):
+        node.feed(first, samples[first : first + chunk])
+
+
+def _payload_bits(link: AirFormat) -> int:
+    """Of both sources' files in a cycle."""
+    return 2 * 8 * PacketFormat(link.scheme.settings).capacity * link.waveform.frames
 
 
 def _memory() -> str:
@@ -50,15 +61,11 @@ def throughput() -> None:
     """MS/s on one core, on ten seconds of the default air at 12 dB, best of five"""
     samples = np.concatenate([heard.samples for heard in itertools.islice(_network({}), 310)])
 
-    def feed(node: Node, chunk: int) -> None:
-        for first in range(0, len(samples), chunk):
-            node.feed(first, samples[first : first + chunk])
-
     with tempfile.TemporaryDirectory() as folder:
         whole, pieces, relay = side_by_side(
-            lambda: feed(_destination(ReceiveQueue(SCENARIO, Path(folder))), CHUNK),
-            lambda: feed(_destination(ReceiveQueue(SCENARIO, Path(folder))), 8192),
-            lambda: feed(RelayNode(LINK), 8192),
+            lambda: _feed(_destination(ReceiveQueue(SCENARIO, Path(folder))), samples, CHUNK),
+            lambda: _feed(_destination(ReceiveQueue(SCENARIO, Path(folder))), samples, 8192),
+            lambda: _feed(RelayNode(LINK), samples, 8192),
             windows=5,
         )
     print(f"destination, samples to files   {len(samples) * whole / 1e6:5.1f}")
@@ -76,6 +83,29 @@ def throughput() -> None:
         fed = time.perf_counter()
         node.feed(first, samples[first : first + 4096])
     print(f"last sample to bits at 1 MS/s: median {np.median(delays):.1f} ms, most {max(delays):.1f} ms")
+
+
+@one_core()
+def wideband() -> None:
+    """on one core, on the default air at 12 dB in pieces of 8192 samples, beside the release's profile 1"""
+    link, cycles = air_format(marc.load_scenario("wideband")), 200
+    samples = np.concatenate([heard.samples for heard in itertools.islice(_network({}, link), cycles)])
+
+    with tempfile.TemporaryDirectory() as folder, release.released("destination") as released_destination:
+        before, *rates = side_by_side(
+            released_destination,
+            lambda: _feed(_destination(ReceiveQueue(link.scheme.settings, Path(folder)), link), samples, release.PIECE),
+            lambda: _feed(RelayNode(link), samples, release.PIECE),
+            windows=5,
+        )
+    cycles_before = before * release.RADIO_CYCLES
+    bits_before = cycles_before * _payload_bits(LINK)
+    print(f"the release's destination {cycles_before * LINK.period / 1e6:5.1f} MS/s {bits_before / 1e6:5.2f} Mbit/s")
+    for name, rate in zip(("destination", "relay"), rates, strict=True):
+        bits = rate * cycles * _payload_bits(link)
+        print(
+            f"{name:25} {rate * len(samples) / 1e6:5.1f} MS/s {bits / 1e6:5.2f} Mbit/s, {bits / bits_before:.2f} times"
+        )
 
 
 def longest_call() -> None:

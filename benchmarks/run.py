@@ -11,6 +11,7 @@ import drivers
 import files
 import flaws
 import ldpc
+import on_air
 import radio
 import speed
 import stock_blocks
@@ -23,6 +24,7 @@ USUAL = {
     "cycles": speed.cycles,
     "ldpc": ldpc.speed,
     "radio": radio.throughput,
+    "wideband": radio.wideband,
     "longest-call": radio.longest_call,
     "startup": commands.startup,
     "studies": commands.studies,
@@ -32,11 +34,14 @@ LONG = {
     "processes": commands.processes,
     "drivers": drivers.delays,
     "flaws": flaws.limits,
+    "wideband-flaws": flaws.wideband_limits,
     "damage": flaws.damage,
     "files": files.air_time,
     "noise": radio.noise,
     "soak": radio.soak,
     "radio-loss": accuracy.radio_loss,
+    "wideband-link": on_air.wideband,
+    "schemes-on-air": on_air.other_schemes,
     "stock-fading": stock_blocks.fading,
     "paper": accuracy.paper,
     "receiver": accuracy.receiver,

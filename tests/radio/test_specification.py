@@ -1,39 +1,32 @@
 """A second transmitter, written from docs/air-format.md alone. It gives that page's test vector, and our bursts."""
 
-import hashlib
 import itertools
 import re
 
 import numpy as np
 import pytest
 from gnuradio import marc
+from specified import (
+    CYCLE,
+    DELAY,
+    RUNS,
+    bits,
+    encoded,
+    ends,
+    header_bits,
+    header_codeword,
+    hexadecimal,
+    payload,
+    random,
+    signs,
+    xor,
+)
 from support import ROOT
 
 from gnuradio.marc.radio.mac.air_format import air_format
 from gnuradio.marc.radio.transport.packets import Kind, Packet, PacketFormat
 
-RUNS, CYCLE, DELAY = (0x123456, 0xABCDEF), 5, 4
-
-
-def stream(label, size):
-    return hashlib.shake_128(b"gr-marc " + label.encode()).digest(size)
-
-
-def bits_of(number, width):
-    return [int(digit) for digit in f"{number:0{width}b}"]
-
-
-def bits(label, count):
-    return bits_of(int.from_bytes(stream(label, count), "big"), 8 * count)[:count]
-
-
-def xor(first, second):
-    return [a ^ b for a, b in zip(first, second, strict=True)]
-
-
-def random(label, n):
-    keys = stream(label, 8 * n)
-    return sorted(range(n), key=lambda position: keys[8 * position : 8 * position + 8])
+PROFILE = 1, b"1,15/13 1021 32 16qam 1 5 2 0 log dealt"
 
 
 def dealt(label, hands):
@@ -42,33 +35,8 @@ def dealt(label, hands):
     return sorted(range(len(hands)), key=positions.__getitem__)
 
 
-def with_crc(message, width, polynomial):
-    register = 2**width - 1
-    for bit in message:
-        register = (register << 1) % 2**width ^ polynomial * (register >> width - 1 ^ bit)
-    return message + bits_of(register ^ 2**width - 1, width)
-
-
-def encoded(message, feedback, *outputs):
-    memory, codeword = feedback.bit_length() - 1, []
-    past = [0] * memory
-    for bit in message + [None] * memory:
-        register = [0, *past]
-        if bit is not None:
-            register[0] = (bit + int(np.dot(register, bits_of(feedback, memory + 1)))) % 2
-        codeword += [int(np.dot(register, bits_of(output, memory + 1))) % 2 for output in outputs]
-        past = register[:-1]
-    return codeword
-
-
-def signs(values):
-    return [2 * bit - 1 for bit in values]
-
-
 def codeword(source, frame):
-    packet = bytes([1, 0xAB, 0xCD, 0, 0, frame]) + f"source {source}".encode()
-    payload = bits_of(int.from_bytes(packet, "big"), 8 * len(packet)) + [0] * (989 - 8 * len(packet))
-    return encoded(with_crc(xor(payload, bits("scrambler", 989)), 32, 0x04C11DB7), 0o13, 0o13, 0o15)
+    return encoded(payload(source, frame, 989), 0o13, 0o13, 0o15)
 
 
 def order_of(name):
@@ -84,22 +52,8 @@ def sent_bits(name, frame):
     return [word[i] for i in order_of(name)]
 
 
-def header_bits(name):
-    digest = int.from_bytes(hashlib.sha256(b"1,15/13 1021 32 16qam 1 5 2 0 log dealt").digest()[:2], "big")
-    fields = (2, DELAY, *RUNS) if name == "relay" else (0, 0, RUNS[0], 0)
-    values = zip((1, digest, *fields, CYCLE), (8, 16, 2, 6, 24, 24, 24), strict=True)
-    return [bit for value, width in values for bit in bits_of(value, width)]
-
-
-def header_codeword(name):
-    word = encoded(
-        with_crc(xor(header_bits(name), bits("header scrambler", 104)), 16, 0x1021), 0o20, 0o25, 0o27, 0o33, 0o37
-    )
-    return [word[i] for i in random("burst header", 496)]
-
-
 def burst(name):
-    header = np.reshape(signs(header_codeword(name)), (-1, 2)) @ [1, 1j] / 2**0.5
+    header = np.reshape(signs(header_codeword(name, *PROFILE)), (-1, 2)) @ [1, 1j] / 2**0.5
     frames = []
     for frame in range(4):
         s0, s1 = np.reshape(signs(sent_bits(name, frame)), (-1, 2)).T
@@ -114,14 +68,7 @@ def burst(name):
     return np.convolve(np.kron(symbols, [1, 0, 0, 0]), 0.6 * pulse / np.linalg.norm(pulse))
 
 
-def hexadecimal(values):
-    return np.packbits(values).tobytes().hex()
-
-
 def the_test_vector():
-    def ends(values):
-        return f"{hexadecimal(values[:64])} ... {hexadecimal(values[-32:])}"
-
     def listed(numbers):
         return ", ".join(map(str, numbers[:6]))
 
@@ -132,20 +79,20 @@ def the_test_vector():
         hexadecimal(bits("sync", 128)),
         listed(random("burst header", 496)),
         listed(order_of("source1")),
-        hexadecimal(header_bits("source1")),
-        ends(header_codeword("source1")),
+        hexadecimal(header_bits("source1", *PROFILE)),
+        ends(header_codeword("source1", *PROFILE)),
         hexadecimal(codeword(1, 0)[2 * 989 : 2 * 1021 : 2]),
         ends(codeword(1, 0)),
         ends(sent_bits("source1", 0)),
         *(samples("source1", first) for first in (88, 2000, 10_500)),
-        hexadecimal(header_bits("relay")),
+        hexadecimal(header_bits("relay", *PROFILE)),
         ends(sent_bits("relay", 0)),
         samples("relay", 2000),
     ]
 
 
 def test_the_pages_test_vector_follows_from_its_text():
-    section = (ROOT / "docs/air-format.md").read_text().partition("## Test vector")[2]
+    section = (ROOT / "docs/air-format.md").read_text().partition("## Test vector")[2].partition("Profile 2")[0]
     assert re.findall(r"`([^`]+)` \|$", section, re.MULTILINE) == the_test_vector()
 
 

@@ -22,6 +22,7 @@ def follow(study: Study, running: Iterable[Point], as_json: bool, quiet: bool = 
     label_of = dict(zip(scenarios, labels(descriptions, scenarios), strict=True))
     varied = {key for d in descriptions for key in d if d[key] != descriptions[0].get(key)}
     idle = set.intersection(*(set(scenario.idle_keys()) for scenario in scenarios))
+    idle |= set() if study.engine.startswith("radio") else {"waveform"}
     points: list[Point] = []
     with status_line() as show:
         for point in running:

@@ -26,7 +26,13 @@ def sanitised(samples: Samples) -> Samples:
 def without_dc(samples: Samples) -> Samples:
     """DC is taken to be the median of short means, which neither a strong burst nor a spike can move."""
     means = samples[: len(samples) // 256 * 256].reshape(-1, 256).mean(axis=1)
-    return np.asarray(samples - np.complex64(np.median(means.real) + 1j * np.median(means.imag)))
+    rails = np.sort(means.view(np.float32).reshape(-1, 2), axis=0)
+    return np.asarray(samples - rails[len(rails) // 2].view(np.complex64))
+
+
+def weighted_sum(values: Reals, weights: Reals, axis: int) -> Reals:
+    """Of a table, along an axis. The operator @ would wake BLAS threads, which then spin on the other cores."""
+    return np.asarray(np.einsum("ij,j->i" if axis else "ij,i->j", values, weights.astype(np.float32)))
 
 
 def peaks_above(scores: Reals, threshold: float, least_gap: int) -> list[int]:

@@ -65,7 +65,7 @@ class Path:
             _add_ray(samples, (first - arrival) * step - lag, step, self._echo, received)
 
         # The two rays together have unit energy, so that Es/N0 is what was asked for.
-        energy = np.vdot(received, received).real / (np.vdot(samples, samples).real + 1e-30) if self._echo else 1
+        energy = _energy(received) / (_energy(samples) + 1e-30) if self._echo else 1
         times = start + np.arange(0, length, MIXING_BLOCK)
         offset = (sender.rate - receiver.rate) * settings.carrier_hz / settings.sample_rate
         phase = 2 * math.pi * (offset * start % 1) + self._phase_noise(len(times))
@@ -89,6 +89,10 @@ class Path:
 def _colour(white: Reals, memory: float) -> None:
     for n in range(1, len(white)):
         white[n] = memory * white[n - 1] + math.sqrt(1 - memory**2) * white[n]
+
+
+def _energy(samples: Samples) -> float:
+    return float(np.square(samples.view(np.float32)).sum())
 
 
 def _add_ray(samples: Samples, first: float, step: float, gain: complex, out: Samples) -> None:

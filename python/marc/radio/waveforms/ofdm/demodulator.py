@@ -8,7 +8,7 @@ from scipy import fft
 
 from ....arrays import Array, Reals, Samples
 from ....kernels import scalar_kernel
-from ...filters import oscillator
+from ...filters import oscillator, weighted_sum
 from ...interference import within_band, without_tones
 from ..noise_tracking import first_weights
 from .layout import COLUMNS, FFT_SIZE, GUARD, HALF_BAND, SUBCARRIERS, SYMBOL_LENGTH, cell_signs
@@ -66,7 +66,7 @@ class Demodulator:
         _take_cells(spectra, _BINS, self._factors, values, powers)
         in_use = powers.take(_BINS, axis=1)
         weights = first_weights(in_use.sum(axis=1))
-        return Cells(values, in_use, weights, (weights / weights.sum()).astype(np.float32) @ powers)
+        return Cells(values, in_use, weights, weighted_sum(powers, weights / weights.sum(), axis=0))
 
     def without_interference(self, window: Window, offset: float, spectrum: Reals) -> Window | None:
         """None if the spectrum shows none. An FFT of one symbol would smear it over every subcarrier."""

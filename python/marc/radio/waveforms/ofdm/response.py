@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....arrays import Array, Reals
+from ....arrays import Array, Reals, Samples
 from ....kernels import scalar_kernel
 from .layout import COLUMNS, SUBCARRIERS
 from .pilots import Pilots
@@ -44,6 +44,13 @@ class Response(NamedTuple):
         _evaluate(self.along, self.across, pilots.rows, pilots.columns, gains)
         return gains
 
+    def in_every_cell(self, row_gains: Array, column_gains: Array) -> Samples:
+        """Multiplied by these."""
+        degrees, gains = np.flatnonzero(self.terms), np.zeros((len(row_gains), COLUMNS), np.complex64)
+        along, across = self.along[degrees] * row_gains, self.across[degrees] * column_gains
+        _add_products(along.astype(np.complex64), across.astype(np.complex64), gains)
+        return gains
+
 
 class ResponseFit:
     def __init__(self, pilots: Pilots) -> None:
@@ -67,7 +74,8 @@ class ResponseFit:
             fitted = terms.copy()
             gram, wanted = np.empty((terms.sum(),) * 2), np.empty((terms.sum(), 2))
             _normal_equations(moments, matched, _ACROSS, terms, np.empty(COLUMNS), gram, wanted)
-            coefficients = np.linalg.solve(gram, wanted)
+            coefficients = wanted.copy()
+            _solve(gram, coefficients)
             noise = max(energy - np.vdot(coefficients, wanted), 1e-9 * energy) / max(count - len(gram), 1) + 1e-300
             _expand(coefficients, _ACROSS, terms, across)
             _grow(moments, matched, across, _ACROSS, noise, np.empty((2, COLUMNS)), terms)
@@ -124,6 +132,23 @@ def _normal_equations(
 
 
 @scalar_kernel
+def _solve(gram: Reals, columns: Reals) -> None:
+    """In place, by Gauss's elimination. LAPACK would wake its threads, which then spin on the other cores."""
+    for pivot in range(len(gram)):
+        for row in range(pivot + 1, len(gram)):
+            share, upper, lower = gram[pivot, row] / gram[pivot, pivot], gram[pivot, row:], gram[row, row:]
+            for column in range(len(lower)):
+                lower[column] -= share * upper[column]
+            for part in range(2):
+                columns[row, part] -= share * columns[pivot, part]
+    for pivot in range(len(gram) - 1, -1, -1):
+        for part in range(2):
+            for column in range(pivot + 1, len(gram)):
+                columns[pivot, part] -= gram[pivot, column] * columns[column, part]
+            columns[pivot, part] /= gram[pivot, pivot]
+
+
+@scalar_kernel
 def _expand(coefficients: Reals, basis: Reals, terms: Array, out: Array) -> None:
     number = 0
     for degree in range(len(terms)):
@@ -169,3 +194,12 @@ def _evaluate(along: Reals, across: Array, rows: Array, columns: Array, out: Arr
         for degree in range(len(along)):
             gain += across[degree, columns[pilot]] * along[degree, rows[pilot]]
         out[pilot] = gain
+
+
+@scalar_kernel
+def _add_products(along: Samples, across: Samples, out: Samples) -> None:
+    for degree in range(len(along)):
+        for row in range(len(out)):
+            factor, own, gains = along[degree, row], across[degree], out[row]
+            for column in range(COLUMNS):
+                gains[column] += factor * own[column]

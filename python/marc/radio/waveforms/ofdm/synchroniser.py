@@ -6,13 +6,14 @@ import numpy as np
 
 from ....arrays import Array, Reals, Samples
 from ....kernels import scalar_kernel
+from ...filters import weighted_sum
 from ..gain_tracking import GainTrack, track_gain
 from ..noise_tracking import damaged_share, equivalent_noise, noise_by_stretch
 from ..waveform import Lock
 from .demodulator import Cells, Demodulator, Window, measured
 from .layout import COLUMNS, FFT_SIZE, SUBCARRIERS
 from .pilots import LockSearch, Pilots
-from .response import Response, ResponseFit
+from .response import ResponseFit
 
 _WELL_TIMED = 2.5  # samples
 _WELL_TUNED = 1e-5  # cycles a sample, at which subcarriers disturb each other by -47 dB
@@ -93,7 +94,7 @@ class Synchroniser:
             response = fit(gains, track.gains, weights, response)
             smooth, before = response.at(pilots), errors
             errors = np.abs(gains - smooth * track.gains[pilots.rows]) ** 2
-            channel = _in_every_cell(response, track.gains * turns, delays)
+            channel = response.in_every_cell(track.gains * turns, delays)
             signal = channel.real**2 + channel.imag**2
             noise, is_settled = (
                 self._noise(errors, cells, signal, noise),
@@ -130,18 +131,11 @@ class Synchroniser:
     def _noise(self, errors: Reals, cells: Cells, signal: Reals, before: Noise) -> Noise:
         """Pulses strike rows, and tones and notches columns. Each is judged with the other's trouble divided out."""
         pilots, errors = self._pilots, errors * self._pilots.energies
-        trust = (1 / (COLUMNS * before.columns)).astype(np.float32)
-        in_rows = errors / before.columns[pilots.columns], pilots.rows, cells.powers @ trust, signal @ trust
-        rows = noise_by_stretch(*in_rows, COLUMNS)
-        trust = (1 / (len(rows) * rows)).astype(np.float32)
-        in_columns = errors / rows[pilots.rows], pilots.columns, trust @ cells.powers, trust @ signal
-        return Noise(rows, np.maximum(noise_by_stretch(*in_columns, len(rows)), _LEAST_COLUMN_NOISE))
-
-
-def _in_every_cell(response: Response, row_gains: Array, column_gains: Array) -> Samples:
-    degrees = np.flatnonzero(response.terms)
-    along, across = response.along[degrees] * row_gains, response.across[degrees] * column_gains
-    return np.asarray(along.T.astype(np.complex64) @ across.astype(np.complex64))
+        received, own = (weighted_sum(powers, 1 / (COLUMNS * before.columns), 1) for powers in (cells.powers, signal))
+        rows = noise_by_stretch(errors / before.columns[pilots.columns], pilots.rows, received, own, COLUMNS)
+        received, own = (weighted_sum(powers, 1 / (len(rows) * rows), 0) for powers in (cells.powers, signal))
+        columns = noise_by_stretch(errors / rows[pilots.rows], pilots.columns, received, own, len(rows))
+        return Noise(rows, np.maximum(columns, _LEAST_COLUMN_NOISE))
 
 
 @scalar_kernel
