@@ -29,10 +29,9 @@ def _loss(scenario, ebn0: float, cycles: int, air: dict) -> None:
 def wideband() -> None:
     """`wideband` on flat fading, and on TDL-C with 300 ns of spread at 5 MS/s"""
     print("flat")
-    _loss("wideband", 8.6, 160_000, FLAT)
-    _radio("wideband", 13.6, 160_000, FLAT)
+    _loss("wideband", 8.6, 96_000, FLAT)
     print("urban")
-    for ebn0, cycles in (4, 48_000), (6, 96_000), (8, 160_000), (14, 640_000):
+    for ebn0, cycles in (4, 32_000), (6, 96_000), (14, 490_000):
         _radio("wideband", ebn0, cycles, URBAN)
 
 

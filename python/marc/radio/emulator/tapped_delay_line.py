@@ -1,11 +1,12 @@
 """A channel of many rays, each with a delay and a fade of its own, as in 3GPP TR 38.901."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from ...arrays import Array, Samples
-from ..filters import windowed_sinc
+from ..filters import correlate, windowed_sinc
 from .fading import FadingRay
 from .settings import AirSettings
 from .tdl_tables import LINE_OF_SIGHT_DOPPLER, RAYS, WITH_LINE_OF_SIGHT
@@ -23,11 +24,9 @@ class TappedDelayLine:
     """
 
     def __init__(self, settings: AirSettings, rng: np.random.Generator, fades: bool) -> None:
-        delays, powers_db = np.transpose(RAYS[settings.multipath])
-        powers = 10 ** (powers_db / 10)
-        self._ray_taps = np.sqrt(powers / powers.sum())[:, None] * delay_filters(delays * settings.spread_samples)
+        self._ray_taps = _ray_taps(settings.multipath, settings.spread_samples)
         self._fades, self._doppler = fades, settings.doppler_hz / settings.sample_rate if fades else 0
-        self._rays = [FadingRay(rng, self._doppler) for _ in delays]
+        self._rays = [FadingRay(rng, self._doppler) for _ in self._ray_taps]
         for number, ray in enumerate(self._rays):
             if not fades or (number == 0 and settings.multipath in WITH_LINE_OF_SIGHT):
                 ray.add_line_of_sight(math.inf, rng.uniform(0, math.tau), LINE_OF_SIGHT_DOPPLER * self._doppler)
@@ -42,11 +41,19 @@ class TappedDelayLine:
         taps = np.transpose([ray.gains(middles) for ray in self._rays]) @ self._ray_taps
         out = np.zeros(len(samples) + taps.shape[1] - 1, np.complex64)
         for piece, first, own_taps in zip(np.split(samples, firsts[1:]), firsts, taps, strict=True):
-            arrived = np.convolve(piece, own_taps)
+            padded, backwards = np.pad(piece, len(own_taps) - 1), own_taps[::-1].astype(np.complex64)
+            arrived = correlate(padded, backwards.real.copy()) + 1j * correlate(padded, backwards.imag.copy())
             out[first : first + len(arrived)] += arrived
         if not self._fades and out.any():
             out *= np.linalg.norm(samples) / np.linalg.norm(out)
         return out
+
+
+@lru_cache(maxsize=8)
+def _ray_taps(model: str, spread: float) -> Array:
+    delays, powers_db = np.transpose(RAYS[model])
+    powers = 10 ** (powers_db / 10)
+    return np.asarray(np.sqrt(powers / powers.sum())[:, None] * delay_filters(delays * spread))
 
 
 def delay_filters(delays: Array) -> Array:
