@@ -3,27 +3,34 @@ import pytest
 from gnuradio import marc
 from radio_support import Network
 
+from gnuradio.marc.radio.mac.air_format import air_format
 from gnuradio.marc.radio.mac.nodes import RelayNode
+
+
+@pytest.fixture(params=["default", "wideband"])
+def steady(request):
+    """The scenario of each air profile, with no fading."""
+    return marc.load_scenario(request.param, fading="awgn")
 
 
 @pytest.mark.parametrize("blocked", ["source1", "source2"])
 @pytest.mark.parametrize("timing", ["follow", "shared"])
-def test_the_relay_carries_a_source_whose_direct_link_is_blocked(blocked, timing):
-    network = Network(timing=timing, shared_clock=timing == "shared", blocked=blocked)
+def test_the_relay_carries_a_source_whose_direct_link_is_blocked(steady, blocked, timing):
+    network = Network(scenario=steady, timing=timing, shared_clock=timing == "shared", blocked=blocked)
     network.run(16)
     assert min(network.run(30)) >= 29
     assert network.destination.counts[f"{blocked} detected"] == 0
 
 
-def test_a_relay_that_hears_one_source_forwards_it_and_says_so():
-    network = Network(blocked="source1")
+def test_a_relay_that_hears_one_source_forwards_it_and_says_so(steady):
+    network = Network(scenario=steady, blocked="source1")
     del network.nodes[1]
     assert network.run(30)[0] > 15
     assert {(cycle.includes(0), cycle.includes(1)) for cycle in network.cycles} == {(True, False)}
 
 
-def test_a_burst_too_weak_to_detect_is_demodulated_where_it_is_due():
-    network = Network(2, scenario=marc.load_scenario())
+def test_a_burst_too_weak_to_detect_is_demodulated_where_it_is_due(steady):
+    network = Network(2, scenario=steady.derive(fading="block"))
     network.run(150)
     weak = [burst for cycle in network.cycles for burst in cycle.bursts.values() if not burst.report.detected]
     weak = [burst for burst in weak if burst.header.node == 0]
@@ -35,8 +42,8 @@ def test_a_burst_too_weak_to_detect_is_demodulated_where_it_is_due():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("node", "seed"), [(0, 0), (0, 1), (0, 2), (0, 3), (1, 0), (2, 0)])
-def test_any_node_may_start_late_and_restart(node, seed):
-    network = Network(seed=seed)
+def test_any_node_may_start_late_and_restart(steady, node, seed):
+    network = Network(scenario=steady, seed=seed)
     network.run(1)
     for run in 100, 200:
         network.air.switch_off(node)
@@ -71,8 +78,8 @@ def test_a_slow_relay_is_waited_for_from_the_start():
     assert len({cycle.number for cycle in network.cycles}) == len(network.cycles)
 
 
-def test_overflows_and_late_bursts_cost_only_their_own_cycles():
-    network = Network(overflows_per_second=1, late_share=0.03)
+def test_overflows_and_late_bursts_cost_only_their_own_cycles(steady):
+    network = Network(scenario=steady, overflows_per_second=1, late_share=0.03)
     network.run(16)
     assert min(network.run(120)) > 100
     assert sum(count for name, count in network.destination.counts.items() if "missing" in name) > 5
@@ -104,3 +111,23 @@ def test_a_users_relay_runs_on_the_air():
     network.run(16)
     assert min(network.run(10)) >= 9
     assert {(cycle.includes(0), cycle.includes(1)) for cycle in network.cycles[-9:]} == {(False, True)}
+
+
+@pytest.mark.parametrize(("sent", "expected"), [("wideband", "default"), ("default", "wideband")])
+@pytest.mark.parametrize("node", [1, 2])
+def test_a_node_names_the_scenario_of_bursts_on_another_waveform(sent, expected, node):
+    network, other = (Network(scenario=marc.load_scenario(name, fading="awgn")) for name in (sent, expected))
+    network.nodes[node] = other.nodes[node]
+    network.run(10)
+    assert f"use the senders' --scenario {sent}" in network.nodes[node].receiver.mismatch
+    assert not network.nodes[node].counts["sent"]
+
+
+@pytest.mark.parametrize("name", ["paper", "default"])
+def test_other_scenarios_go_on_ofdm_and_meet_several_fades_in_a_frame(name):
+    scenario = marc.load_scenario(name, waveform="ofdm", fading_blocks=4)
+    network = Network(scenario=scenario, multipath="tdl-c", delay_spread_seconds=300e-9, sample_rate=5e6)
+    assert network.link.profile == 0
+    assert network.link.digest != air_format(scenario.derive(waveform="single-carrier")).digest
+    network.run(16)
+    assert min(network.run(10)) >= 9

@@ -5,14 +5,14 @@ import pytest
 
 from gnuradio.marc.channel.noise import complex_noise
 from gnuradio.marc.radio.waveforms.header import BurstHeader
-from gnuradio.marc.radio.waveforms.single_carrier.waveform import SingleCarrier
+from gnuradio.marc.radio.waveforms.kinds import WAVEFORMS
 from gnuradio.marc.radio.waveforms.waveform import LEVEL, Waveform
 
-WAVEFORMS = [SingleCarrier]
+KINDS = list(WAVEFORMS.values())
 HEADER, START = BurstHeader(1, 0xBEEF, 2, 4, 7, 8, 12345), 2000
 
 
-@pytest.fixture(params=[(kind, symbols) for kind in WAVEFORMS for symbols in (100, 517, 3000)], ids=lambda p: p[1])
+@pytest.fixture(params=[(kind, symbols) for kind in KINDS for symbols in (100, 517, 3000)], ids=str)
 def sent(request, rng):
     """A waveform, QPSK frames, and their burst."""
     kind, symbols = request.param
@@ -22,7 +22,7 @@ def sent(request, rng):
 
 
 def test_every_waveform_is_in_this_suite():
-    assert Waveform.__subclasses__() == WAVEFORMS
+    assert set(Waveform.__subclasses__()) == set(KINDS)
 
 
 def test_a_burst_has_the_stated_length_and_level_and_fits_its_slot(sent):
@@ -43,6 +43,7 @@ def test_a_burst_is_found_and_comes_back_with_its_noise_power(sent, gain, offset
     window = windows[mark]
     header, lock, *_ = waveform.acquire(window[: waveform.preamble_window])
     assert header == HEADER
+    assert mark + lock.timing == pytest.approx(START + waveform.mark_offset, abs=0.2)
     for tracked in False, True:
         found = waveform.demodulate(window[: waveform.window], offset if tracked else lock.offset, tracked=tracked)
         assert waveform.read_header(found) == HEADER
@@ -52,6 +53,6 @@ def test_a_burst_is_found_and_comes_back_with_its_noise_power(sent, gain, offset
         assert found.lock.offset == pytest.approx(offset, abs=2e-5)
 
 
-@pytest.mark.parametrize("kind", WAVEFORMS)
+@pytest.mark.parametrize("kind", KINDS)
 def test_noise_has_no_header(kind, rng):
     assert all(kind.acquire(complex_noise(rng, (kind.preamble_window,))) is None for _ in range(20))
