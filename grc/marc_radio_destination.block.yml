@@ -73,16 +73,17 @@ outputs:
   id: bursts
   optional: true
 asserts:
-- ${ not scenario.build().why_not_on_air }
-- ${ scenario.info_bits >= 88 or 'info_bits' not in scenario.off_its_paper() }
-- ${ scenario.fading != 'fast' }
+- ${ scenario is None or not scenario.build().why_not_on_air }
+- ${ scenario is None or scenario.info_bits >= 88 or 'info_bits' not in scenario.off_its_paper() }
+- ${ scenario is None or scenario.fading != 'fast' }
 - ${ sample_rate > 0 }
 templates:
   imports: from gnuradio import marc
   make: marc.RadioDestination(${scenario}, out=${out}, udp=${udp}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, symbol_rate=${symbol_rate}, offset=${offset}, ppm=${ppm}, search=${search})
 documentation: |
   The destination on the air, for any receiver. Source 1's datagrams go to the port, and source 2's to
-  the next. With the senders' symbol rate, a quarter of their sample rate, its input may have any rate.
+  the next. With the scenario None, it follows whichever air profile comes.
+  With the senders' symbol rate, a quarter of their sample rate, its input may have any rate.
   While nothing comes at the signal's offset, it seeks the signal all over the band, unless that is off.
 
   The optional outputs feed displays, and are connected from the top down: three constellations, the

@@ -7,8 +7,8 @@ parameters:
   label: Base
   dtype: string
   default: default
-  options: [default, ldpc, paper, compound, galois, multirelay, multirelay-accumulator]
-  option_labels: [default, ldpc, paper, compound, galois, multirelay, multirelay-accumulator]
+  options: [default, ldpc, wideband, paper, compound, galois, multirelay, multirelay-accumulator]
+  option_labels: [default, ldpc, wideband, paper, compound, galois, multirelay, multirelay-accumulator]
 - id: info_bits
   label: Frame length (bits)
   dtype: raw

@@ -53,6 +53,28 @@ def test_what_compounds_relay_measured_reaches_the_destination(metric):
     assert all(cycle.includes(0) and cycle.includes(1) for cycle in network.cycles[-19:])
 
 
+def test_a_strategy_can_leave_a_source_out_of_single_frames():
+    @marc.register("every-other")
+    class EveryOther(marc.RelayStrategy):
+        flags_in_frames = True
+
+        def forward(self, sources):
+            included = np.array([np.ones(len(sources[0].snr)), np.arange(len(sources[0].snr)) % 2]) > 0
+            return [source.decode().bits for source in sources], marc.RelayReport(0.0 * included, included)
+
+    network = Network(14, scenario=steady("galois", {"relay": "every-other", "waveform": "ofdm"}), blocked="source1")
+    network.run(16)
+    assert min(network.run(10)) >= 9
+
+
+def test_frames_that_are_far_shorter_than_the_relays_keep_their_snr_on_ofdm():
+    scenario = marc.load_scenario("compound", modulation="16qam", fading_blocks=4, waveform="ofdm")
+    network = Network(scenario=scenario, multipath="tdl-a")
+    (burst,) = network.hear(np.pad(network.burst(), 3000))
+    sent = network.link.scheme.source(0, network.payload(0, 5)).symbols
+    assert np.mean(np.abs(burst.frames - sent) ** 2) < 1e-3
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["compound", "galois"])
 def test_files_cross_the_fading_air_in_a_recording(name, tmp_path, rng):
@@ -141,12 +163,14 @@ def test_side_information_is_sent_as_the_page_says():
     expected = np.zeros(1000 + len(word))
     places = [i * len(expected) // len(word) for i in range(len(word))]
     expected[places] = specified.signs(np.take(word, specified.random("side information", len(word))).tolist())
-    assert (SideCode(1000, 2).insert(np.zeros((1000, 1)), np.array([[1], [-10]]))[:, 0] == expected).all()
+    assert (
+        SideCode(1000, 2, len(expected)).insert(np.zeros((1000, 1)), np.array([[1], [-10]]))[:, 0] == expected
+    ).all()
 
 
 @given(st.lists(st.floats(-(2.0**100), 2.0**100, width=32, allow_subnormal=False), min_size=1, max_size=8))
-def test_side_information_keeps_three_digits_or_is_known_to_be_lost(numbers):
-    code, side = SideCode(100, len(numbers)), np.array(numbers, np.float32)[:, None].repeat(2, axis=1)
+def test_side_information_keeps_its_value_or_is_known_to_be_lost(numbers):
+    code, side = SideCode(100, len(numbers), 700), np.array(numbers, np.float32)[:, None].repeat(2, axis=1)
     frames, noise = code.insert(np.zeros((100, 2)), side), np.array([0.3, 30], np.float32)
     frames += complex_noise(np.random.default_rng(0), frames.shape) * noise**0.5
     found, passed = code.read(frames, noise, np.ones_like(frames))

@@ -28,3 +28,15 @@ def test_a_recording_may_change_its_profile(scenarios, tmp_path, rng):
     marc_json("decode", tmp_path / "all.cf32", "--format", "cf32", "--rate", "1M", "--out", tmp_path)
     for folder in "source1", "source2":
         assert {path.name: path.read_bytes() for path in (tmp_path / folder).iterdir()} == contents
+
+
+def test_a_file_that_was_begun_in_one_profile_and_sent_whole_in_another_is_delivered_once(tmp_path, rng):
+    (file := tmp_path / "same.bin").write_bytes(rng.bytes(20_000))
+    samples = b""
+    for scenario, most_bytes in ("default", 8 * 700_000), ("wideband", None):
+        marc_json("record", file, file, "-o", tmp_path / "air", "--scenario", scenario)
+        samples += (tmp_path / "air.sigmf-data").read_bytes()[:most_bytes]
+    (tmp_path / "all.cf32").write_bytes(samples)
+    rows = marc_json("decode", tmp_path / "all.cf32", "--format", "cf32", "--rate", "1M", "--out", tmp_path)
+    assert [row["delivered"] for row in rows] == [True, True]
+    assert [path.name for path in (tmp_path / "source1").iterdir()] == ["same.bin"]

@@ -38,6 +38,19 @@ def test_each_symbol_has_the_noise_that_the_channels_true_response_gives(length,
     assert np.mean(np.abs(found.frames - frames) ** 2 / found.noise) == pytest.approx(1, abs=0.12)
 
 
+@pytest.mark.parametrize("sizes", [(1, 0.3), (1, 1), (0.5, 1)])
+def test_the_guard_holds_rays_24_samples_apart_whichever_is_stronger(sizes, rng):
+    frames, found = received(np.insert(sizes, 1, np.zeros(23)) / np.hypot(*sizes), 35, rng)
+    assert np.median(np.abs(found.frames - frames) ** 2) < 10**-3.1
+
+
+def test_samples_that_were_lost_are_an_erasure(rng):
+    samples = WIDEBAND.with_noise(WIDEBAND.bursts(relay_gain=0), rng)
+    for cycle in range(s.CYCLES):
+        samples[WIDEBAND.place_of(0, cycle)][2000 + 300 * cycle :][:5000] = 0
+    assert len(set(WIDEBAND.hear(samples).frames)) == WIDEBAND.frames
+
+
 @given(st.integers(1, 8448))
 def test_frames_of_any_length_have_cells_of_their_own_all_over_the_band(length):
     frames = 8448 // length

@@ -67,6 +67,9 @@ class Air:
     ) -> None:
         kind = WAVEFORMS[scenario.waveform]
         settings.check_band(kind)
+        gap = abs(settings.neighbour_hz) - settings.neighbour_width_hz / 2
+        if settings.neighbour_db > -math.inf and gap < kind.half_band * settings.sample_rate:
+            log.warning("The neighbour overlaps the signal; a larger neighbour_hz would put it beside.")
         fades_across_the_band = scenario.waveform == "ofdm" and settings.has_delay_line
         if scenario.fading == "fast" or (
             scenario.fading == "block" and scenario.fading_blocks > 1 and not fades_across_the_band

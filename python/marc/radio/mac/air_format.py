@@ -109,7 +109,7 @@ def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
     symbols = max(slot.symbols for slot in scheme.schedule)
     if symbols > MAX_FRAME_SYMBOLS:
         raise InputError(
-            f"info_bits: {scheme.settings.info_bits} makes frames of {symbols} symbols; "
+            f"info_bits: {scheme.settings.info_bits} makes frames of {symbols} symbols, with any side information; "
             f"on the air the limit is {MAX_FRAME_SYMBOLS}"
         )
     waveform, shared = WAVEFORMS[scenario.waveform](symbols), scheme.air_keys()

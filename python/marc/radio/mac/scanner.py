@@ -1,7 +1,8 @@
 """Tunes a burst receiver to wherever the signal is, and unless it was given an air format, to whichever profile.
 
 The receiver always listens where it is tuned. While nothing comes there, the band is searched and the samples are
-kept. When the signal turns up elsewhere or in another profile, they are played again, so that no burst is lost.
+kept. When the signal turns up elsewhere or in another profile, they are played again, so that its first
+bursts are not lost.
 """
 
 import math
@@ -159,6 +160,8 @@ class Scanner:
         return [] if self._sightings else self._release()
 
     def _stay_with(self, burst: Burst) -> None:
+        for profile in {sighting.header.profile for sighting in self._sightings} - {burst.header.profile}:
+            self._ignored = f"ignoring some bursts of air profile {profile}; its --scenario would choose them"
         self._is_placed, self._quiet, self._sightings = True, 0, []
         self._heard_until = burst.time + self._receiver.kind.margin
         self._runs = {run for track in self._receiver.tracks.values() for run in track.header.runs if run}

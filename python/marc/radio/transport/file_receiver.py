@@ -102,6 +102,13 @@ class FileReceiver:
                 self._open(self._on_air(packet.tag)).decoder.accept(Piece(packet.kind, packet.number), packet.data)
                 self._close_if_complete(self._on_air(packet.tag))
 
+    def set_capacity(self, capacity: int) -> None:
+        """Of the packets that follow. Those cannot go on with what is unfinished, which stays as partial files."""
+        if capacity != self._code.capacity:
+            self.finish()
+            self._set_aside.clear()
+            self._code, self._manifests = type(self._code)(capacity), ManifestReader(capacity)
+
     def has(self, tag: int) -> bool:
         """Whether the latest file with this tag has arrived whole."""
         delivery = self._deliveries.get(self._on_air(tag))

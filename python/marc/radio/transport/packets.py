@@ -13,9 +13,9 @@ from ...errors import InputError
 from ...schemes.scenario import Scenario
 from ...sequences import random_bits
 
-_HEADER_BYTES = 6
+HEADER_BYTES = 6
 NUMBERS = 1 << 24
-LEAST_INFO_BITS = 8 * (_HEADER_BYTES + 1) + 32
+LEAST_INFO_BITS = 8 * (HEADER_BYTES + 1) + 32
 
 
 class Kind(IntEnum):
@@ -26,6 +26,7 @@ class Kind(IntEnum):
     STREAM = 4
     COLUMN_REPAIR = 5
     ROW_REPAIR = 6
+    PATTERN = 7
 
 
 class Packet(NamedTuple):
@@ -57,7 +58,7 @@ class PacketFormat:
         if scenario.crc_bits != 32:
             raise InputError(f"crc_bits: {scenario.crc_bits} cannot protect bytes, files or PDUs; allowed: 32")
         self._frame_bytes = scenario.payload_bits // 8
-        self.capacity = self._frame_bytes - _HEADER_BYTES
+        self.capacity = self._frame_bytes - HEADER_BYTES
         self._scrambler = random_bits("scrambler", scenario.payload_bits)[:, None]
 
     def pack(self, packets: Sequence[Packet]) -> Bits:

@@ -9,7 +9,7 @@ from ...schemes.scenario import Scenario
 from .background import Background
 from .datagrams import DatagramAssembler
 from .file_receiver import Delivery, FileReceiver
-from .packets import PacketFormat
+from .packets import Kind, PacketFormat
 
 
 class ReceiveQueue:
@@ -27,26 +27,22 @@ class ReceiveQueue:
         is_live: bool = False,
     ) -> None:
         self._writer = Background() if is_live else None
-        self._folder, self._on_datagram = folder, on_datagram
+        self._scenario, self._format = scenario, PacketFormat(scenario)
+        self._on_datagram = on_datagram
         self._assemblers = DatagramAssembler(), DatagramAssembler()
-        self._files_by_capacity: dict[int, list[FileReceiver]] = {}
-        self._scenario: Scenario | None = None
-        self.decoded, self.failed = [0, 0], [0, 0]
-        self.use(scenario)
+        self.files = [FileReceiver(folder / f"source{n}", self._format.capacity) for n in (1, 2)] if folder else []
+        self.decoded, self.failed, self.has_pattern = [0, 0], [0, 0], [False, False]
 
     @property
     def whole_files(self) -> int:
-        return sum(receiver.whole_files for receiver in self._all_receivers())
+        return sum(receiver.whole_files for receiver in self.files)
 
     def use(self, scenario: Scenario) -> None:
         """The frames that follow are this scenario's."""
-        if scenario is self._scenario:
-            return
-        self._scenario, self._format = scenario, PacketFormat(scenario)
-        capacity, folders = self._format.capacity, [self._folder / f"source{n}" for n in (1, 2) if self._folder]
-        if capacity not in self._files_by_capacity:
-            self._files_by_capacity[capacity] = [FileReceiver(folder, capacity) for folder in folders]
-        self.files = self._files_by_capacity[capacity]
+        if scenario is not self._scenario:
+            self._scenario, self._format = scenario, PacketFormat(scenario)
+            for receiver in self.files:
+                self._in_turn(partial(receiver.set_capacity, self._format.capacity))
 
     def accept(self, decisions: Sequence[Bits] | Bits) -> None:
         for source, frames in enumerate(decisions):
@@ -55,10 +51,10 @@ class ReceiveQueue:
                     self.failed[source] += 1
                     continue
                 self.decoded[source] += 1
-                if self.files and self._writer:
-                    self._writer.submit(partial(self.files[source].accept, packet))
+                if packet.kind == Kind.PATTERN:
+                    self.has_pattern[source] = True
                 elif self.files:
-                    self.files[source].accept(packet)
+                    self._in_turn(partial(self.files[source].accept, packet))
                 if self._on_datagram and (datagram := self._assemblers[source].accept(packet)) is not None:
                     self._on_datagram(source, datagram)
 
@@ -67,13 +63,15 @@ class ReceiveQueue:
             if self._writer:
                 self._writer.finish()
         finally:
-            by_source = zip(*self._files_by_capacity.values(), strict=True)
-            deliveries = [[found for receiver in receivers for found in receiver.finish()] for receivers in by_source]
+            deliveries = [receiver.finish() for receiver in self.files]
         return deliveries
 
     def resume(self) -> None:
-        for receiver in self._all_receivers():
+        for receiver in self.files:
             receiver.resume()
 
-    def _all_receivers(self) -> list[FileReceiver]:
-        return [receiver for pair in self._files_by_capacity.values() for receiver in pair]
+    def _in_turn(self, call: Callable[[], None]) -> None:
+        if self._writer:
+            self._writer.submit(call)
+        else:
+            call()

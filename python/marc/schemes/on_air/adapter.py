@@ -15,7 +15,7 @@ from ..scenario import LINK_KEYS
 from ..scheme import Scheme, Slot, Transmitter, run_destination, run_relay, run_source, with_declared_side
 from ..two_source.scheme import TwoSourceScheme
 from .scheme import AirScheme
-from .side_code import SideCode
+from .side_code import SideCode, side_symbols
 
 _NOT_SENT = {*LINK_KEYS, "fading", "rician_k_db", "iterations", "llr_clip", "waveform"}
 
@@ -23,22 +23,26 @@ _NOT_SENT = {*LINK_KEYS, "fading", "rician_k_db", "iterations", "llr_clip", "wav
 class AirAdapter(AirScheme):
     """The side information that the scheme's paper hands over travels in its frames, under a code of its own.
 
-    A frame whose side information fails its check counts as one that did not arrive. Only the flags that say which
-    sources the relay includes travel in the burst's header.
+    A frame whose side information fails its check counts as one that did not arrive. The flags that say which
+    sources the relay includes travel in the burst's header, and in the frames only if its strategy asks for that.
     """
 
     def __init__(self, scheme: Scheme) -> None:
         _check_links(scheme)
         self._scheme, self.settings, self.sources = scheme, scheme.settings, scheme.sources
-        self._flag_rows = scheme.flag_rows if isinstance(scheme, TwoSourceScheme) else range(0)
+        self._flag_rows = self._uncoded_rows = range(0)  # of the relay's side information
+        if isinstance(scheme, TwoSourceScheme):
+            self._flag_rows = scheme.flag_rows
+            self._uncoded_rows = range(0) if scheme.strategy and scheme.strategy.flags_in_frames else scheme.flag_rows
         self.leaves_sources_out = bool(self._flag_rows)
-        rows = [own.side_rows - len(self._flag_rows) * (node == RELAY) for node, own in enumerate(scheme.transmitters)]
-        self._codes = [SideCode(own.symbols, count) for own, count in zip(scheme.transmitters, rows, strict=True)]
+        *sources, relay = scheme.transmitters
+        senders = [*sources, relay._replace(side_rows=relay.side_rows - len(self._uncoded_rows))]
+        length = max(own.symbols + side_symbols(own.side_rows) for own in senders)
+        self._codes = [SideCode(own.symbols, own.side_rows, length) for own in senders]
         self.transmitters = [
-            Transmitter(code.length, own.side_rows - code.rows, own.energy)
-            for own, code in zip(scheme.transmitters, self._codes, strict=True)
+            Transmitter(length, len(self._flag_rows) * (node == RELAY), own.energy) for node, own in enumerate(senders)
         ]
-        self.links = [link.with_a_gain_for_each(self._codes[link.transmitters[0]].length) for link in scheme.links]
+        self.links = [link.with_a_gain_for_each(length) for link in scheme.links]
 
     @property
     def schedule(self) -> list[Slot]:
@@ -51,7 +55,7 @@ class AirAdapter(AirScheme):
     def relay(self, index: int, heard: Sequence[Reception]) -> Transmission:
         sent = run_relay(self._scheme, index, self._as_the_scheme_takes(heard, RELAY))
         symbols, side = with_declared_side(self._scheme, RELAY, sent)
-        coded = self._codes[RELAY].insert(symbols, np.delete(side, self._flag_rows, axis=0))
+        coded = self._codes[RELAY].insert(symbols, np.delete(side, self._uncoded_rows, axis=0))
         return Transmission(coded, side[self._flag_rows])
 
     def destination(self, heard: Sequence[Reception]) -> Bits:
@@ -62,10 +66,11 @@ class AirAdapter(AirScheme):
         for link, (samples, noise, gains, flags) in zip(self._scheme.links_into(receiver), heard, strict=True):
             code = self._codes[link.transmitters[0]]
             side, passed = code.read(samples, noise, gains)
-            if len(flags):
+            if len(flags) and self._uncoded_rows:
                 side = np.vstack([side[: self._flag_rows.start], flags, side[self._flag_rows.start :]])
-            if code.rows:
-                samples, gains = samples[code.own_places] * passed, gains[code.own_places] * passed
+            elif len(flags):
+                side[self._flag_rows] *= flags
+            samples, gains = samples[code.own_places] * passed, gains[code.own_places] * passed
             samples, gains = _by_block(link, samples, gains)
             receptions.append(Reception(samples, noise, gains[: None if link.reveals_gains else 0], side))
         return receptions
@@ -81,7 +86,7 @@ class AirAdapter(AirScheme):
         return type(self)(scheme.behind_front_end(pilots_per_frame)) if isinstance(scheme, TwoSourceScheme) else self
 
     def included_in(self, relayed: Transmission) -> Flags:
-        return relayed.side > 0 if self._flag_rows else np.ones((len(SOURCES), relayed.side.shape[1]), bool)
+        return relayed.side > 0 if self._uncoded_rows else np.ones((len(SOURCES), relayed.side.shape[1]), bool)
 
     def relay_side(self, included: Flags) -> Reals:
         return included[: len(self._flag_rows)].astype(np.float32)
@@ -96,7 +101,9 @@ class AirAdapter(AirScheme):
 
 def _check_links(scheme: Scheme) -> None:
     senders = [[link.transmitters for link in scheme.links_into(node)] for node in (RELAY, DESTINATION)]
-    is_one_to_one = senders == [[(0,), (1,)], [(0,), (1,), (RELAY,)]] and len(scheme.schedule) == DESTINATION
+    is_one_to_one = senders == [[(0,), (1,)], [(0,), (1,), (RELAY,)]] and len(scheme.schedule) == len(
+        scheme.transmitters
+    )
     if not is_one_to_one or any(link.antennas > 1 for link in scheme.links):
         raise InputError(
             f"scheme: {scheme.settings.scheme} has no air format; that needs three slots, and links with one antenna "

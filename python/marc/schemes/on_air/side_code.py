@@ -10,30 +10,36 @@ from ...modem.constellation import CONSTELLATIONS
 from ...modem.demapper import demap
 from ...modem.frame import Frame
 
-_NUMBER_BITS = 16  # the upper half of a float32: all its range, and three digits
+_NUMBER_BITS = 16  # the upper half of a float32: all its range to 0.4%, and whole numbers up to 256 exactly
 _CRC_BITS = 16
 _CODE = ConvolutionalCode.parse("25,27,33,37")  # as BPSK, it holds out to an Es/N0 of about -5 dB
 
 
-class SideCode:
-    """For frames of `own_symbols` with `rows` numbers beside each. Its symbols are spread evenly among the others."""
+def side_symbols(rows: int) -> int:
+    return _CODE.length(rows * _NUMBER_BITS + _CRC_BITS) if rows else 0
 
-    def __init__(self, own_symbols: int, rows: int) -> None:
-        self.rows = rows
-        count = _CODE.length(rows * _NUMBER_BITS + _CRC_BITS) if rows else 0
+
+class SideCode:
+    """For frames of `own_symbols` with `rows` numbers beside each.
+
+    Both kinds of symbol are spread evenly over `length` places, so that neither lies in one fade. The rest are zeros.
+    """
+
+    def __init__(self, own_symbols: int, rows: int, length: int) -> None:
+        self.rows, self.length, count = rows, length, side_symbols(rows)
         self._frame = Frame("side information", max(count, 1), CONSTELLATIONS["bpsk"])
-        self.length = own_symbols + count
-        self._places = np.arange(count) * self.length // max(count, 1)
-        self.own_places = np.delete(np.arange(self.length), self._places)
+        self._places = np.arange(count) * length // max(count, 1)
+        self.own_places = np.delete(np.arange(length), self._places)[
+            np.arange(own_symbols) * (length - count) // own_symbols
+        ]
 
     def insert(self, symbols: Samples, side: Reals) -> Samples:
-        if not self.rows:
-            return symbols
-        rounded = (np.ascontiguousarray(side.T, np.float32).view(np.uint32) + (1 << 15)) >> 16
-        bits = np.unpackbits(rounded.astype(">u2").view(np.uint8), axis=1).T.copy()
-        frames = np.empty((self.length, symbols.shape[1]), np.complex64)
+        frames = np.zeros((self.length, symbols.shape[1]), np.complex64)
         frames[self.own_places] = symbols
-        frames[self._places] = self._frame.map(_CODE.encode(append_crc(bits, _CRC_BITS)))
+        if self.rows:
+            rounded = (np.ascontiguousarray(side.T, np.float32).view(np.uint32) + (1 << 15)) >> 16
+            bits = np.unpackbits(rounded.astype(">u2").view(np.uint8), axis=1).T.copy()
+            frames[self._places] = self._frame.map(_CODE.encode(append_crc(bits, _CRC_BITS)))
         return frames
 
     def read(self, samples: Samples, noise: Reals, gains: Samples) -> tuple[Reals, Flags]:

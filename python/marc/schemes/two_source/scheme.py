@@ -135,9 +135,9 @@ class TwoSourceScheme(Scheme):
         """What it says beside its frames, which on the air always includes flags."""
 
     def _declare_relay_side(self, other_rows: int) -> None:
-        """Flags follow these rows, if the relay may leave a source out."""
+        """Flags follow these rows, if the relay may leave a source out. Rows that a subclass has added stay."""
         flags = len(SOURCES) * (self.settings.relay_selects or self._is_on_air)
-        added = self.transmitters[RELAY].side_rows - self.flag_rows.stop  # by a subclass
+        added = self.transmitters[RELAY].side_rows - self.flag_rows.stop  # after those that were declared before
         self.flag_rows = range(other_rows, other_rows + flags)
         relay = self.transmitters[RELAY]._replace(side_rows=self.flag_rows.stop + added)
         self.transmitters = [*self.transmitters[:RELAY], relay]

@@ -7,14 +7,14 @@ import numpy as np
 from scipy import fft
 
 from ....arrays import Array, Reals, Samples
+from ....channel.noise import complex_noise
 from ....kernels import scalar_kernel
 from ...filters import oscillator, weighted_sum
 from ...interference import within_band, without_tones
 from ..noise_tracking import first_weights
-from .layout import COLUMNS, FFT_SIZE, GUARD, HALF_BAND, SUBCARRIERS, SYMBOL_LENGTH, cell_signs
+from .layout import COLUMNS, FFT_SIZE, GUARD, HALF_BAND, MOST_EARLY, SUBCARRIERS, SYMBOL_LENGTH, cell_signs
 
 MARGIN = 160  # samples before the first symbol and after the last one, for a burst that is early or late
-_EARLY = 10  # samples by which the FFT starts inside the guard. Rays may come that much early, or 14 samples late
 _BINS = (SUBCARRIERS % FFT_SIZE).astype(np.int32)
 _BESIDE_THE_BAND = np.abs(fft.fftfreq(FFT_SIZE)) > HALF_BAND + 3 / FFT_SIZE
 
@@ -41,13 +41,17 @@ def measured(samples: Samples) -> Window:
     _block_moments(samples.view(np.float32), sums, powers)
     power = float(powers.sum()) / len(powers) + 1e-60
     weights = first_weights(powers / power)
+    if not powers.all():  # where samples were lost or squelched. Zeros would pass for cells with no noise at all
+        is_blank = np.pad(np.repeat(powers == 0, FFT_SIZE), (0, len(samples) % FFT_SIZE))
+        noise = complex_noise(np.random.default_rng(0), samples.shape) * np.float32(math.sqrt(power))
+        samples = np.where(is_blank, noise, samples)
     return Window(samples, complex(weights @ sums) / (weights.sum() * FFT_SIZE), math.sqrt(power))
 
 
 class Demodulator:
     def __init__(self, rows: int) -> None:
-        self._starts = MARGIN + GUARD - _EARLY + SYMBOL_LENGTH * np.arange(rows)
-        on_time = np.exp(2j * np.pi * _EARLY / FFT_SIZE * SUBCARRIERS)
+        self._starts = MARGIN + GUARD - MOST_EARLY + SYMBOL_LENGTH * np.arange(rows)
+        on_time = np.exp(2j * np.pi * MOST_EARLY / FFT_SIZE * SUBCARRIERS)
         self._factors = (cell_signs(rows) * on_time).astype(np.complex64)
         # A burst of the window's level then has cells of unit power.
         self._scale = math.sqrt(COLUMNS) / FFT_SIZE

@@ -12,8 +12,7 @@ from scipy import fft
 
 from ....arrays import Array, Samples
 from ...filters import mixed, peaks_above, phase_turns, without_dc
-from .layout import FFT_SIZE, GUARD, SUBCARRIERS, SYMBOL_LENGTH, SYNC_ROWS, cell_signs, known_cells
-from .modulator import RAMP
+from .layout import FFT_SIZE, GUARD, RAMP, SUBCARRIERS, SYMBOL_LENGTH, SYNC_ROWS, cell_signs, known_cells
 
 _HALF = FFT_SIZE // 2
 _STEP = 4  # samples between the positions that are tried

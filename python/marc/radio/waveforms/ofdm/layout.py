@@ -15,6 +15,9 @@ SYMBOL_LENGTH = GUARD + FFT_SIZE
 SUBCARRIERS = np.r_[-90:-2, 3:91]  # none lies near DC, where radios leak and notch
 COLUMNS = len(SUBCARRIERS)
 HALF_BAND = float(SUBCARRIERS[-1] + 0.5) / FFT_SIZE  # in cycles a sample
+RAMP = 8  # samples of the guard in which one symbol fades into the next, which narrows the spectrum
+MOST_EARLY = 10  # samples by which a receiver's FFT starts inside the guard, and so by which a ray may be early
+MOST_LATE = GUARD - RAMP - MOST_EARLY
 SYNC_ROWS, PREAMBLE_ROWS = 2, 4  # the latter hold the header too
 
 _PILOT_SPACING = 11  # columns in a group that shares a pilot, and so rows until it has visited them all

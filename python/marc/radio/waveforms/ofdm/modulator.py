@@ -8,10 +8,9 @@ from scipy import fft
 from ....arrays import Reals, Samples
 from ....kernels import scalar_kernel
 from ..waveform import LEVEL
-from .layout import COLUMNS, FFT_SIZE, GUARD, SUBCARRIERS, SYMBOL_LENGTH
+from .layout import COLUMNS, FFT_SIZE, GUARD, RAMP, SUBCARRIERS, SYMBOL_LENGTH
 
 PADDING = 64  # samples that a radio's start-up transient may ruin
-RAMP = 8  # samples of the guard in which one symbol fades into the next, which narrows the spectrum
 PEAK = 0.95  # 10 dB above the RMS level; one sample in 22,000 would be larger
 _RISE = (np.sin(np.pi / 2 * (np.arange(RAMP) + 0.5) / RAMP) ** 2).astype(np.float32)
 

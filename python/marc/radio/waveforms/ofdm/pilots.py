@@ -10,12 +10,16 @@ from ....kernels import scalar_kernel
 from ...filters import vertex
 from ..trellis_path import cheapest_path
 from ..waveform import Lock
-from .layout import COLUMNS, FFT_SIZE, SUBCARRIERS, SYMBOL_LENGTH, SYNC_ROWS, known_cells
+from .layout import COLUMNS, FFT_SIZE, MOST_EARLY, MOST_LATE, SUBCARRIERS, SYMBOL_LENGTH, SYNC_ROWS, known_cells
 
 _DELAYS = np.arange(-40, 41)  # samples: where rays are sought
 _SLIPS = np.arange(-48, 49)  # samples by which a row may have moved against the sync symbols
 _CARRIERS_IN_A_BIN = 3
-_RAY_OVER_NOISE = 10  # times the median power of the delays
+_RAY_OVER_NOISE = 4  # times the median power of the delays
+# By the lateness of the FFT and the delay of a ray: how many of the ray's samples are another symbol's.
+_LATENESS = _DELAYS - _DELAYS[:, None].astype(float)
+_SPILL = np.maximum(np.maximum(_LATENESS - MOST_LATE, -_LATENESS - MOST_EARLY), 0)
+_NEGLIGIBLE_SPILL = 0.01  # samples, which is -44 dB of a symbol
 _EVIDENCE_OF_A_SLIP = 12.0  # nats
 _LEAST_COHERENCE = 0.3  # of the rows with the sync symbols; below it, noise would pass for slips
 
@@ -65,17 +69,24 @@ class LockSearch:
         self._derotations = np.exp(-2j * np.pi * np.outer(pilots.times, self._carriers)).astype(np.complex64)
         self._bins = SUBCARRIERS[pilots.columns] % FFT_SIZE
 
-    def __call__(self, gains: Samples, weights: Reals) -> Lock:
-        """The timing is the middle of the rays' power, which moves less from fade to fade than the strongest ray."""
+    def __call__(self, gains: Samples, weights: Reals) -> tuple[Lock, int]:
+        """And how many samples later the FFT should start, for every ray to lie inside the guard.
+
+        The timing is the middle of the rays' power, which moves less from fade to fade than the strongest ray.
+        """
         spectra = np.zeros((FFT_SIZE, len(self._carriers)), np.complex64)
         _add_up((gains * weights).astype(np.complex64), self._pilots.rows, self._bins, self._derotations, spectra)
         sizes = np.abs(fft.ifft(spectra, axis=0, overwrite_x=True)[_DELAYS])
         strongest, carrier = divmod(int(sizes.argmax()), len(self._carriers))
-        powers = sizes[:, carrier].astype(float) ** 2
+        powers = sizes.max(axis=1).astype(float) ** 2  # each ray has a Doppler shift of its own
         rays = np.maximum(powers - _RAY_OVER_NOISE * np.partition(powers, len(powers) // 2)[len(powers) // 2], 0)
         rays[strongest] += 1e-300
         offset = self._carriers[carrier] + vertex(sizes[strongest], carrier) * self._step
-        return Lock(float(rays @ _DELAYS / rays.sum()), float(offset))
+        rays /= rays.sum()
+        timing = float(rays @ _DELAYS)
+        spill = _SPILL @ rays + 1e-4 * np.abs(_DELAYS - timing)
+        is_well_placed = spill[len(spill) // 2] < spill.min() + _NEGLIGIBLE_SPILL
+        return Lock(timing, float(offset)), 0 if is_well_placed else int(_DELAYS[spill.argmin()])
 
 
 @scalar_kernel

@@ -15,13 +15,12 @@ from .layout import COLUMNS, FFT_SIZE, SUBCARRIERS
 from .pilots import LockSearch, Pilots
 from .response import ResponseFit
 
-_WELL_TIMED = 2.5  # samples
 _WELL_TUNED = 1e-5  # cycles a sample, at which subcarriers disturb each other by -47 dB
 _MOST_ROUNDS = 3
 _SETTLED = 0.7  # a round that leaves this share of the error, or more, needs no other
 _DEGREES_OF_A_DRIFT = 2  # along the burst; a channel that needs more may have slipped
 _WORTH_A_REPAIR = 0.9  # the share of the noise that may remain
-_LEAST_COLUMN_NOISE = 0.01  # so that exact zeros count as no signal, and not as a perfect one
+_LEAST_COLUMN_NOISE = 0.01  # so that constant samples count as no signal, and not as a perfect one
 _LEAST_NOISE, _MOST_NOISE = 1e-6, 1e9
 
 
@@ -70,12 +69,13 @@ class Synchroniser:
     def _locked(self, window: Window, cells: Cells, offset: float, lateness: Array) -> Grid:
         """From `cells` that were cut out at this `offset` and `lateness`, which may prove to be a little off."""
         pilots = self._pilots
-        timing, carrier = self._search(pilots.gains_in(cells.values), cells.weights[pilots.rows] * pilots.energies)
+        weights = cells.weights[pilots.rows] * pilots.energies
+        (timing, carrier), later = self._search(pilots.gains_in(cells.values), weights)
         # The next burst will be as late as this one's end.
         lock = Lock(timing + int(lateness[-1]), offset + carrier)
-        if abs(timing) > _WELL_TIMED or abs(carrier) > _WELL_TUNED:
-            cells = self._demodulator(window, lock.offset, lateness + round(timing))
-            timing, carrier = timing - round(timing), 0
+        if later or abs(carrier) > _WELL_TUNED:
+            cells = self._demodulator(window, lock.offset, lateness + later)
+            timing, carrier = timing - later, 0
         return self._equalised(cells, Lock(timing, carrier), lock, window.level)
 
     def _equalised(self, cells: Cells, left: Lock, lock: Lock, level: float) -> Grid:
@@ -96,10 +96,8 @@ class Synchroniser:
             errors = np.abs(gains - smooth * track.gains[pilots.rows]) ** 2
             channel = response.in_every_cell(track.gains * turns, delays)
             signal = channel.real**2 + channel.imag**2
-            noise, is_settled = (
-                self._noise(errors, cells, signal, noise),
-                errors @ weights > _SETTLED * (before @ weights),
-            )
+            noise = self._noise(errors, cells, signal, noise)
+            is_settled = errors @ weights > _SETTLED * (before @ weights)
             if is_settled and noise.is_even:
                 break
             weights = pilots.energies / (noise.rows[pilots.rows] * noise.columns[pilots.columns])
