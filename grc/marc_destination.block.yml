@@ -9,22 +9,46 @@ parameters:
   default: scenario
   hide: part
 inputs:
-- label: in0
+- label: s1_d
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'at_destination')[0] if len(marc.item_lengths(scenario, 'at_destination')) > 0 else 1 }
-- label: in1
+- label: s2_d
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'at_destination')[1] if len(marc.item_lengths(scenario, 'at_destination')) > 1 else 1 }
   hide: ${ len(marc.item_lengths(scenario, 'at_destination')) <= 1 }
-- label: in2
+- label: r_d
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'at_destination')[2] if len(marc.item_lengths(scenario, 'at_destination')) > 2 else 1 }
   hide: ${ len(marc.item_lengths(scenario, 'at_destination')) <= 2 }
 outputs:
-- label: bits
+- label: s1
   dtype: byte
   vlen: ${ marc.item_lengths(scenario, 'decisions')[0] }
-  multiplicity: ${ len(marc.item_lengths(scenario, 'payload')) }
+- label: s2
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'decisions')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 2 }
+- label: s3
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'decisions')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 3 }
+- label: s4
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'decisions')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 4 }
+- label: s5
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'decisions')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 5 }
+- label: s6
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'decisions')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 6 }
+- label: s7+
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'decisions')[0] }
+  multiplicity: ${ max(len(marc.item_lengths(scenario, 'payload')) - 6, 1) }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 7 }
 templates:
   imports: from gnuradio import marc
   make: marc.Destination(${scenario})

@@ -15,10 +15,28 @@ parameters:
   options: ['''bytes''', '''pdu''']
   option_labels: [Byte stream, PDUs]
 inputs:
-- label: in
+- label: s1
   dtype: byte
-  multiplicity: ${ len(marc.item_lengths(scenario, 'payload')) }
   hide: ${ 'pdu' in str(payload) }
+- label: s2
+  dtype: byte
+  hide: ${ 'pdu' in str(payload) or len(marc.item_lengths(scenario, 'payload')) < 2 }
+- label: s3
+  dtype: byte
+  hide: ${ 'pdu' in str(payload) or len(marc.item_lengths(scenario, 'payload')) < 3 }
+- label: s4
+  dtype: byte
+  hide: ${ 'pdu' in str(payload) or len(marc.item_lengths(scenario, 'payload')) < 4 }
+- label: s5
+  dtype: byte
+  hide: ${ 'pdu' in str(payload) or len(marc.item_lengths(scenario, 'payload')) < 5 }
+- label: s6
+  dtype: byte
+  hide: ${ 'pdu' in str(payload) or len(marc.item_lengths(scenario, 'payload')) < 6 }
+- label: s7+
+  dtype: byte
+  multiplicity: ${ max(len(marc.item_lengths(scenario, 'payload')) - 6, 1) }
+  hide: ${ 'pdu' in str(payload) or len(marc.item_lengths(scenario, 'payload')) < 7 }
 - domain: message
   id: pdu0
   optional: true
@@ -44,10 +62,34 @@ inputs:
   optional: true
   hide: ${ not 'pdu' in str(payload) or len(marc.item_lengths(scenario, 'payload')) <= 5 }
 outputs:
-- label: bits
+- label: s1
   dtype: byte
   vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
-  multiplicity: ${ len(marc.item_lengths(scenario, 'payload')) }
+- label: s2
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 2 }
+- label: s3
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 3 }
+- label: s4
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 4 }
+- label: s5
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 5 }
+- label: s6
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 6 }
+- label: s7+
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  multiplicity: ${ max(len(marc.item_lengths(scenario, 'payload')) - 6, 1) }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 7 }
 asserts:
 - ${ scenario.crc_bits == 32 }
 - ${ scenario.info_bits >= 88 }

@@ -21,10 +21,12 @@ inputs:
 - label: pe
   dtype: float
 outputs:
-- label: bits
+- label: s1
   dtype: byte
   vlen: ${ marc.item_lengths(scenario, 'decisions')[0] }
-  multiplicity: 2
+- label: s2
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'decisions')[0] }
 asserts:
 - ${ isinstance(scenario.build(), marc.Jncd) }
 templates:

@@ -47,6 +47,16 @@ parameters:
   dtype: bool
   default: 'True'
   hide: ${ 'part' if search else 'none' }
+- id: log
+  label: Log (a new CSV file)
+  dtype: file_save
+  default: ''
+  hide: ${ 'none' if log else 'part' }
+- id: record
+  label: Record the antenna (a new SigMF name)
+  dtype: file_save
+  default: ''
+  hide: ${ 'none' if record else 'part' }
 inputs:
 - label: rx
   dtype: complex
@@ -72,6 +82,9 @@ outputs:
 - domain: message
   id: bursts
   optional: true
+- domain: message
+  id: status
+  optional: true
 asserts:
 - ${ scenario is None or not scenario.build().why_not_on_air }
 - ${ scenario is None or scenario.info_bits >= 88 or 'info_bits' not in scenario.off_its_paper() }
@@ -79,7 +92,7 @@ asserts:
 - ${ sample_rate > 0 }
 templates:
   imports: from gnuradio import marc
-  make: marc.RadioDestination(${scenario}, out=${out}, udp=${udp}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, symbol_rate=${symbol_rate}, offset=${offset}, ppm=${ppm}, search=${search})
+  make: marc.RadioDestination(${scenario}, out=${out}, udp=${udp}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, symbol_rate=${symbol_rate}, offset=${offset}, ppm=${ppm}, search=${search}, log=${log}, record=${record})
 documentation: |
   The destination on the air, for any receiver. Source 1's datagrams go to the port, and source 2's to
   the next. With the scenario None, it follows whichever air profile comes.
@@ -89,4 +102,6 @@ documentation: |
   The optional outputs feed displays, and are connected from the top down: three constellations, the
   relay's Pe, and the running frame error rate with and without the relay. bursts carries each burst's
   timing, offset, gain and noise.
+
+  status feeds a Status Display. The log and the recording never replace a file: see docs/measuring.md.
 file_format: 1

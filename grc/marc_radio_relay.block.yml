@@ -28,6 +28,16 @@ parameters:
   dtype: real
   default: '2'
   hide: part
+- id: log
+  label: Log (a new CSV file)
+  dtype: file_save
+  default: ''
+  hide: ${ 'none' if log else 'part' }
+- id: record
+  label: Record the antenna (a new SigMF name)
+  dtype: file_save
+  default: ''
+  hide: ${ 'none' if record else 'part' }
 inputs:
 - label: rx
   dtype: complex
@@ -40,6 +50,9 @@ outputs:
 - domain: message
   id: bursts
   optional: true
+- domain: message
+  id: status
+  optional: true
 asserts:
 - ${ not scenario.build().why_not_on_air }
 - ${ scenario.info_bits >= 88 or 'info_bits' not in scenario.off_its_paper() }
@@ -49,11 +62,13 @@ asserts:
 - ${ scenario.relay != 'none' }
 templates:
   imports: from gnuradio import marc
-  make: marc.RadioRelay(${scenario}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds})
+  make: marc.RadioRelay(${scenario}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, log=${log}, record=${record})
 documentation: |
   The half-duplex relay on the air. It forwards whichever sources it heard.
 
   Connect rx to a Device Source, tx to a Device Sink, and the sink's async_msgs back here. A stock USRP
   Sink needs the TSB tag name burst_len. Delay is how far ahead the node works; raise it if bursts
   are late.
+
+  status feeds a Status Display. The log and the recording never replace a file: see docs/measuring.md.
 file_format: 1

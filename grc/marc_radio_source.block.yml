@@ -49,6 +49,21 @@ parameters:
   dtype: real
   default: '2'
   hide: part
+- id: pattern
+  label: Send a known pattern
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if pattern else 'part' }
+- id: log
+  label: Log (a new CSV file)
+  dtype: file_save
+  default: ''
+  hide: ${ 'none' if log else 'part' }
+- id: record
+  label: Record the antenna (a new SigMF name)
+  dtype: file_save
+  default: ''
+  hide: ${ 'none' if record else 'part' }
 inputs:
 - label: rx
   dtype: complex
@@ -61,6 +76,9 @@ outputs:
 - domain: message
   id: bursts
   optional: true
+- domain: message
+  id: status
+  optional: true
 asserts:
 - ${ not scenario.build().why_not_on_air }
 - ${ scenario.info_bits >= 88 or 'info_bits' not in scenario.off_its_paper() }
@@ -72,7 +90,7 @@ asserts:
 - ${ not (file and udp) }
 templates:
   imports: from gnuradio import marc
-  make: marc.RadioSource(${scenario}, source=${source}, file=${file}, udp=${udp}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, max_wait=${max_wait})
+  make: marc.RadioSource(${scenario}, source=${source}, file=${file}, udp=${udp}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, max_wait=${max_wait}, pattern=${pattern}, log=${log}, record=${record})
 documentation: |
   A source on the air. It sends a file and then its repairs, or UDP datagrams (PORT on loopback, or
   HOST:PORT), or else idle frames. Its receiver tells it the time.
@@ -80,4 +98,6 @@ documentation: |
   Connect rx to a Device Source, tx to a Device Sink, and the sink's async_msgs back here. A stock USRP
   Sink needs the TSB tag name burst_len. Delay is how far ahead the node works; raise it if bursts
   are late. With None, datagrams are dropped after 1 s, or after two cycles if those take longer.
+
+  status feeds a Status Display. The log and the recording never replace a file: see docs/measuring.md.
 file_format: 1

@@ -23,10 +23,34 @@ parameters:
   default: '0'
   hide: part
 outputs:
-- label: bits
+- label: s1
   dtype: byte
   vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
-  multiplicity: ${ len(marc.item_lengths(scenario, 'payload')) }
+- label: s2
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 2 }
+- label: s3
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 3 }
+- label: s4
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 4 }
+- label: s5
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 5 }
+- label: s6
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 6 }
+- label: s7+
+  dtype: byte
+  vlen: ${ marc.item_lengths(scenario, 'payload')[0] }
+  multiplicity: ${ max(len(marc.item_lengths(scenario, 'payload')) - 6, 1) }
+  hide: ${ len(marc.item_lengths(scenario, 'payload')) < 7 }
 asserts: ['${ cycles >= 0 }', '${ rate >= 0 }', '${ seed >= 0 }']
 templates:
   imports: from gnuradio import marc

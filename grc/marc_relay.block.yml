@@ -14,10 +14,10 @@ parameters:
   default: '1'
   hide: ${ 'none' if scenario.scheme == 'multirelay' else 'all' }
 inputs:
-- label: in0
+- label: s1_r
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'at_relay')[0] if len(marc.item_lengths(scenario, 'at_relay')) > 0 else 1 }
-- label: in1
+- label: s2_r
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'at_relay')[1] if len(marc.item_lengths(scenario, 'at_relay')) > 1 else 1 }
   hide: ${ len(marc.item_lengths(scenario, 'at_relay')) <= 1 }

@@ -25,22 +25,95 @@ parameters:
   option_labels: [None, Source 1, Source 2]
   hide: ${ 'none' if blocked else 'part' }
 inputs:
-- label: s
+- label: tx1
   dtype: complex
-  vlen: ${ marc.item_lengths(scenario, 'sent')[0] }
-  multiplicity: ${ len(marc.item_lengths(scenario, 'payload')) }
-- label: r
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:1][-1] }
+- label: tx2
   dtype: complex
-  vlen: ${ marc.item_lengths(scenario, 'sent')[-1] }
-  multiplicity: ${ len(marc.item_lengths(scenario, 'sent')) - len(marc.item_lengths(scenario, 'payload')) }
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:2][-1] }
+- label: tx3
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:3][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 3 }
+- label: tx4
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:4][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 4 }
+- label: tx5
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:5][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 5 }
+- label: tx6
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:6][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 6 }
+- label: tx7
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:7][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 7 }
+- label: tx8
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:8][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 8 }
+- label: tx9
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:9][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 9 }
+- label: tx10
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:10][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 10 }
+- label: tx11
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:11][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 11 }
+- label: tx12
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:12][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 12 }
+- label: tx13
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:13][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 13 }
+- label: tx14
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'sent')[:14][-1] }
+  hide: ${ len(marc.item_lengths(scenario, 'sent')) < 14 }
 outputs:
-- label: to_r
+- label: rx1
   dtype: complex
-  vlen: ${ marc.item_lengths(scenario, 'at_relay')[0] }
-  multiplicity: ${ len(marc.item_lengths(scenario, 'sent')) - len(marc.item_lengths(scenario, 'payload')) }
-- label: to_d
+  vlen: ${ marc.item_lengths(scenario, 'at_relay' if scenario.relays >= 1 else 'at_destination')[0] }
+- label: rx2
   dtype: complex
-  vlen: ${ marc.item_lengths(scenario, 'at_destination')[0] }
+  vlen: ${ marc.item_lengths(scenario, 'at_relay' if scenario.relays >= 2 else 'at_destination')[0] }
+- label: rx3
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'at_relay' if scenario.relays >= 3 else 'at_destination')[0] }
+  hide: ${ scenario.relays + 1 < 3 }
+- label: rx4
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'at_relay' if scenario.relays >= 4 else 'at_destination')[0] }
+  hide: ${ scenario.relays + 1 < 4 }
+- label: rx5
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'at_relay' if scenario.relays >= 5 else 'at_destination')[0] }
+  hide: ${ scenario.relays + 1 < 5 }
+- label: rx6
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'at_relay' if scenario.relays >= 6 else 'at_destination')[0] }
+  hide: ${ scenario.relays + 1 < 6 }
+- label: rx7
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'at_relay' if scenario.relays >= 7 else 'at_destination')[0] }
+  hide: ${ scenario.relays + 1 < 7 }
+- label: rx8
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'at_relay' if scenario.relays >= 8 else 'at_destination')[0] }
+  hide: ${ scenario.relays + 1 < 8 }
+- label: rx9
+  dtype: complex
+  vlen: ${ marc.item_lengths(scenario, 'at_relay' if scenario.relays >= 9 else 'at_destination')[0] }
+  hide: ${ scenario.relays + 1 < 9 }
 asserts:
 - ${ -150 <= ebn0_db <= 150 }
 - ${ seed >= 0 }

@@ -39,6 +39,8 @@ _EXPORTS = {
     "blocks.radio.devices.device": ["Device"],
     "blocks.radio.air": ["AirSink", "AirSource"],
     "blocks.radio.continuous": ["BurstsToStream"],
+    "blocks.displays.picture_blocks": ["PictureDisplay", "PictureSource"],
+    "blocks.displays.status_display": ["StatusDisplay"],
     "radio.emulator.service": ["simulated_air"],
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -9,6 +9,6 @@ def test_plots_name_curves_by_the_keys_that_differ_and_show_limits(suffix, start
     points = marc.sweep("paper", ebn0=[5, 80], grid={"iterations": [1, 4]}, cycles=256, jobs=1)
     assert points[1].rate().value == 0 < points[1].rate().high
     legend = [text.get_text() for text in marc.plot(points, tmp_path / f"f.{suffix}").legends[0].texts]
-    assert legend == ["iterations 1", "iterations 4", "no errors seen: 95% upper limit"]
+    assert legend == ["1 iteration", "4 iterations", "no errors seen: 95% upper limit"]
     assert (tmp_path / f"f.{suffix}").read_bytes().startswith(start)
     assert [curve.x for curve in gather_curves(points, "ber", "iterations")] == [[1, 4], [1, 4]]

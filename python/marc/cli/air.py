@@ -2,12 +2,16 @@
 
 import contextlib
 import threading
+import time
+from collections.abc import Callable
 from typing import Annotated
 
 from typer import Option
 
 from . import options as o
-from .output import print_json
+from .output import note, print_json
+
+_POLL_SECONDS, _SPEED_SECONDS = 0.1, 3
 
 
 def air(
@@ -28,7 +32,7 @@ def air(
     from ..schemes.scenario import LINK_KEYS
 
     changes = dict(AirSettings.read(o.assignments(air_overrides, "--air-set")))
-    channel_keys = {*LINK_KEYS, "fading", "fading_blocks", "rician_k_db"}
+    channel_keys = {*LINK_KEYS, "fading", "fading_blocks", "rician_k_db", "waveform"}
     channel_keys |= {"scheme", "modulation", "code", "code_rate"}  # these set Es/N0
     o.warn_of_unused(overrides, "it is a setting of the nodes, not of the air", channel_keys.__contains__)
     shared = simulated_air(o.scenario_of(scenario, overrides), o.one_level("--ebn0", ebn0), seed, speed, **changes)
@@ -39,4 +43,30 @@ def air(
         else:
             print(f"The simulated air is ready; start nodes with --air {port}", flush=True)
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        threading.Event().wait(seconds)
+        _watch(shared.state, speed, seconds)
+
+
+def _watch(state: Callable[[], tuple[set[int], float]], speed: float, seconds: float | None) -> None:
+    """Says who comes and goes, and when the air falls behind its `speed` or catches up."""
+    from ..channel.nodes import NODE_NAMES
+
+    connected, air_then = state()
+    began = then = time.monotonic()
+    was_slow = False
+    while seconds is None or time.monotonic() - began < seconds:
+        time.sleep(_POLL_SECONDS)
+        (nodes, air_now), now = state(), time.monotonic()
+        for node in sorted(nodes ^ connected):
+            on_air = ", ".join(NODE_NAMES[other] for other in sorted(nodes)) or "no one"
+            note(f"{NODE_NAMES[node]} has {'connected' if node in nodes else 'left'}; on the air: {on_air}")
+        if nodes != connected or not nodes:
+            connected, air_then, then = nodes, air_now, now
+        elif speed and now - then > _SPEED_SECONDS:
+            reached, air_then, then = (air_now - air_then) / (now - then), air_now, now
+            is_slow = reached < (0.97 if was_slow else 0.9) * speed
+            if is_slow and not was_slow:
+                cure = "free the CPU, or lower --speed"
+                note(f"The air cannot keep real time: it runs at speed {reached:.2g}, not {speed:g}; {cure}")
+            elif was_slow and not is_slow:
+                note("The air keeps up again")
+            was_slow = is_slow

@@ -7,21 +7,19 @@ import signal
 import threading
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
+from ..errors import InputError
 from . import options as o
 from .output import note, print_json, print_table, status_line
-from .radio_options import Offset, hertz
-
-if TYPE_CHECKING:
-    from ..radio.transport.file_receiver import Delivery
+from .radio_options import Log, Offset, Pattern, hertz
+from .received import is_delivered, report_deliveries, report_totals
 
 File1 = Annotated[Path, Argument(metavar="FILE1", help="What source 1 sends.")]
 File2 = Annotated[Path, Argument(metavar="FILE2", help="What source 2 sends.")]
-_RANGES_SHOWN = 8
 
 
 def send(
@@ -66,7 +64,7 @@ def send(
     whole = report_deliveries(transfers[0].deliveries, as_json)
     rows = []
     for name, (deliveries, passes, cycles, errors, symbols) in zip(runs, transfers, strict=True):
-        delivered, seconds = sum(map(_delivered, deliveries)), symbols / SYMBOL_RATE
+        delivered, seconds = sum(map(is_delivered, deliveries)), symbols / SYMBOL_RATE
         if as_json:
             counts = {"passes": passes, "cycles": cycles, "frame_errors": errors, "air_seconds": seconds}
             print_json({"run": name, "files_delivered": delivered} | counts)
@@ -79,9 +77,12 @@ def send(
 
 
 def record(
-    file1: File1,
-    file2: File2,
+    context: typer.Context,
     name: Annotated[Path, Option("--output", "-o", metavar="NAME", help="Writes NAME.sigmf-data and -meta.")],
+    file1: Annotated[Path | None, Argument(metavar="[FILE1]", help="What source 1 sends.")] = None,
+    file2: Annotated[Path | None, Argument(metavar="[FILE2]", help="What source 2 sends.")] = None,
+    pattern: Pattern = False,
+    cycles: Annotated[int, Option(min=1, max=10_000_000, metavar="N", help="Of the pattern.")] = 100,
     ebn0: o.Ebn0 = "25",
     passes: Annotated[int, Option(min=1, max=100_000, metavar="N", help="The file, then passes of repairs.")] = 2,
     impaired: Annotated[bool, Option("--impaired", help="Add the oscillator errors and flaws of real radios.")] = False,
@@ -92,17 +93,23 @@ def record(
     seed: o.Seed = 0,
     as_json: o.Json = False,
 ) -> None:
-    """Record what the destination's antenna receives of two files on the simulated air."""
+    """Record what the destination's antenna receives of two files, or of a pattern, on the simulated air."""
     from ..radio.emulator.settings import IDEAL_RADIOS, air_settings
     from ..radio.mac.air_format import air_format
-    from ..radio.recordings.recorder import record_files
+    from ..radio.recordings import recorder
 
+    paths = [path for path in (file1, file2) if path]
+    if len(paths) != (0 if pattern else 2):
+        raise InputError("give either FILE1 and FILE2, or --pattern")
+    idle = {"passes": "--pattern sends no file"} if pattern else {"cycles": "the files decide the length"}
+    o.warn_of_ignored(context, idle)
     link, level = air_format(o.scenario_of(scenario, overrides)), o.one_level("--ebn0", ebn0)
     air = air_settings(
         o.assignments(air_overrides, "--air-set"), link.scheme.settings, {} if impaired else IDEAL_RADIOS
     )
+    traffic = recorder.pattern(cycles, link, air) if pattern else recorder.files(paths, passes, link, air)
     with status_line() as show:
-        path, seconds = record_files([file1, file2], name, link, air, level, passes, seed, lambda s: show(f"{s:.0f} s"))
+        path, seconds = recorder.record(traffic, name, link, air, level, seed, lambda s: show(f"{s:.0f} s"))
     if as_json:
         print_json({"recording": str(path), "air_seconds": seconds, "profile": link.profile})
     else:
@@ -111,12 +118,15 @@ def record(
 
 def decode(
     recording: Annotated[Path, Argument(metavar="RECORDING", help="SigMF, WAV, Gqrx or raw IQ; - for a pipe.")],
-    out: o.Out,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the files here.")] = None,
+    log: Log = None,
     sample_format: Annotated[
         str | None, Option("--format", metavar="TYPE", help="Of raw IQ: cf32, ci32, ci16, ci8 or cu8.")
     ] = None,
     rate: Annotated[float | None, hertz("The sample rate of raw IQ.")] = None,
-    symbol_rate: Annotated[float, hertz("A quarter of the senders' rate.", 1, 1e9)] = 250e3,
+    symbol_rate: Annotated[
+        float | None, hertz("A quarter of the senders' rate; 250k if it does not say.", 1, 1e9)
+    ] = None,
     offset: Offset = None,
     bursts: Annotated[bool, Option("--bursts", help="Print each burst's timing, offset, gain and noise.")] = False,
     scenario: Annotated[str | None, Option(metavar="NAME", help="Needed unless an air profile was sent.")] = None,
@@ -124,16 +134,21 @@ def decode(
     plugins: o.Plugins = None,
     as_json: o.Json = False,
 ) -> None:
-    """Decode a recording into files."""
+    """Decode a recording into files, or measure it into a log."""
     from ..radio.recordings.playback import RecordingDecoder
     from ..radio.recordings.reading import open_recording
     from ..radio.transport.folders import prepare_folder
+    from ..radio.waveforms.waveform import SYMBOL_RATE
 
+    if out is None and log is None:
+        raise InputError("give --out DIR for the files, or --log FILE.csv, or both")
     source = open_recording(recording, sample_format, rate)
-    settings = o.scenario_of(scenario or "default", overrides) if scenario or overrides else None
+    settings = _scenario_of_recording(source.hints.scenario, scenario, overrides)
     warn_of_link_keys(overrides)
-    decoder = RecordingDecoder(source, settings, out, symbol_rate, offset)
-    prepare_folder(out)
+    symbol_rate = symbol_rate or source.hints.symbol_rate or SYMBOL_RATE
+    decoder = RecordingDecoder(source, settings, out, symbol_rate, offset, log)
+    if out:
+        prepare_folder(out)
     try:
         with status_line() as show, _interrupt_ends_input(source.size is None) as stop:
             said: set[str] = set()
@@ -151,9 +166,19 @@ def decode(
         deliveries = decoder.finish()
     if problem := decoder.problem():
         note(f"marc: {recording}: {problem}")
-    if not any(deliveries):
-        raise typer.Exit(1)
-    raise typer.Exit(0 if report_deliveries(deliveries, as_json) else 1)
+    report_totals(decoder.totals, as_json)
+    if out is None or (any(decoder.has_pattern) and not any(deliveries)):
+        raise typer.Exit(0 if decoder.has_decoded else 1)
+    raise typer.Exit(0 if any(deliveries) and report_deliveries(deliveries, as_json, decoder.has_pattern) else 1)
+
+
+def _scenario_of_recording(noted: dict[str, Any] | None, name: str | None, overrides: list[str] | None) -> Any:
+    """None if the bursts are to tell. A node's recording has noted the node's own."""
+    from ..schemes.loading import load_scenario, scenario_from
+
+    if noted and not name:
+        return load_scenario(scenario_from(noted), **o.assignments(overrides))
+    return o.scenario_of(name or "default", overrides) if name or overrides else None
 
 
 @contextlib.contextmanager
@@ -179,32 +204,3 @@ def warn_of_link_keys(overrides: list[str] | None) -> None:
     from ..schemes.scenario import LINK_KEYS
 
     o.warn_of_unused(overrides, "the air decides the links' gains", lambda key: key not in LINK_KEYS)
-
-
-def report_deliveries(by_source: list[list[Delivery]], as_json: bool) -> bool:
-    """Whether every source delivered, and nothing is left partial."""
-    from ..config.typed_text import printable
-
-    for source, deliveries in enumerate(by_source, 1):
-        if not deliveries and not as_json:
-            print(f"source {source}: nothing arrived; all of it is missing")
-        for path, size, problem, missing in deliveries:
-            if as_json:
-                row: dict[str, Any] = {
-                    "source": source,
-                    "path": str(path),
-                    "bytes": size,
-                    "delivered": not problem,
-                }
-                print_json(row | {"problem": problem, "missing": missing})
-                continue
-            outcome = f"not delivered: {problem}" if problem else f"{size} bytes, SHA-256 matches"
-            print(f"source {source}: {printable(str(path))}: {outcome}")
-            if missing:
-                more = f" and {len(missing) - _RANGES_SHOWN} more (--json lists all)" * (len(missing) > _RANGES_SHOWN)
-                print(f"  missing bytes {', '.join(f'{a}-{b - 1}' for a, b in missing[:_RANGES_SHOWN])}{more}")
-    return all(map(_delivered, by_source))
-
-
-def _delivered(deliveries: list[Delivery]) -> bool:
-    return bool(deliveries) and not any(delivery.problem for delivery in deliveries)

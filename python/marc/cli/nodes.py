@@ -12,8 +12,10 @@ from typer import Argument, Option
 from ..errors import InputError, RadioError
 from . import options as o
 from . import radio_options as r
-from .files import report_deliveries, warn_of_link_keys
-from .output import keep_drivers_off_the_results, note, print_json, status_line
+from .files import warn_of_link_keys
+from .node_display import node_display
+from .output import keep_drivers_off_the_results, note, print_json
+from .received import report_deliveries, report_totals
 
 
 def node(
@@ -39,10 +41,14 @@ def node(
     lock_seconds: r.LockSeconds = 20,
     delay: Annotated[int, Option(min=1, max=63, metavar="N", help="Cycles by which a node works ahead.")] = 4,
     file: Annotated[Path | None, Option(metavar="PATH", help="A source sends this, then its repairs.")] = None,
+    pattern: r.Pattern = False,
     udp: Annotated[str, Option(metavar="[HOST:]PORT", help="Datagrams in, or out.", show_default=False)] = "",
     max_wait: Annotated[float | None, Option(metavar="S", help="Drop datagrams that wait longer; 1 if unset.")] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="The destination writes files here.")] = None,
     files: Annotated[int | None, Option(min=1, metavar="N", help="It stops once this many have arrived.")] = None,
+    log: r.Log = None,
+    record: Annotated[Path | None, Option(metavar="NAME", help="A new SigMF recording of the antenna.")] = None,
+    progress: Annotated[bool, Option("--progress", help="Print the status every second, with --json too.")] = False,
     seconds: o.Seconds = None,
     scenario: Annotated[
         str | None, Option(metavar="NAME", help="`default` if unset; a destination then follows any air profile.")
@@ -52,7 +58,8 @@ def node(
     as_json: o.Json = False,
 ) -> None:
     """Run one node (source1, source2, relay or destination) on a radio or on the simulated air, until Ctrl-C."""
-    _check_node_options(role, usrp, soapy, air, frequency, file, udp, out, files)
+    _check_node_options(role, usrp, soapy, air, frequency, file, udp, out, files, pattern or None, log or record)
+    _check_new_files(log, record)
     transmits, shares_time = role != "destination", timing == "shared" and bool(usrp)
     if symbol_rate not in (None, rate / 4) and transmits:
         raise InputError(f"--symbol-rate must be a quarter of --rate ({rate:g}), except for the destination")
@@ -69,10 +76,12 @@ def node(
 
     settings, graph = o.scenario_of(scenario or "default", overrides), Graph()
     block: Any
+    kept: dict[str, Any] = {"log": log or "", "record": record or ""}
     if role == "relay":
-        block = RadioRelay(settings, timing, delay, rate)
+        block = RadioRelay(settings, timing, delay, rate, **kept)
     elif transmits:
-        block = RadioSource(settings, int(role[-1]), file or "", udp, timing, delay, rate, max_wait=max_wait)
+        sent: dict[str, Any] = {"max_wait": max_wait if udp else None, "pattern": pattern}
+        block = RadioSource(settings, int(role[-1]), file or "", udp, timing, delay, rate, **sent, **kept)
     if air:
         source, sink = AirSource(air, role, rate), AirSink(air, role, rate) if transmits else None
         centre = ppm = 0.0
@@ -101,12 +110,14 @@ def node(
         expected, search = centre + (offset or 0), offset is None
         given = settings if scenario or overrides else None
         block = RadioDestination(
-            given, out or "", udp, rate, symbol_rate=symbol_rate, offset=expected, ppm=ppm, search=search
+            given, out or "", udp, rate, symbol_rate=symbol_rate, offset=expected, ppm=ppm, search=search, **kept
         )
+        block.always_measures = True
+    block.instruments.frequency = frequency - centre if frequency and not air else None
     add_node(graph, block, [source], sink)
 
     try:
-        _run_node(graph, block, seconds, files)
+        _run_node(graph, block, seconds, files, progress, as_json)
     except RadioError:
         _report(role, block, as_json, writes_files=out is not None)
         raise
@@ -119,27 +130,42 @@ def node(
 
 def _report(role: str, block: Any, as_json: bool, writes_files: bool) -> bool:
     """False if files were to be written, and not all of them are whole."""
-    if role == "destination":
-        block.flush()
+    block.flush()
     for line in block.health.advice():
         note(line)
     if as_json:
         print_json({"node": role} | dict(block.node.counts))
     else:
         print(block.health.summary())
-    return report_deliveries(block.deliveries, as_json) if writes_files else True
+        if role == "destination" and (block.instruments.has_log or any(block.inbox.has_pattern)):
+            report_totals(block.instruments.logbook.status.totals, as_json)
+    return report_deliveries(block.deliveries, as_json, block.inbox.has_pattern) if writes_files else True
+
+
+def _check_new_files(log: Path | None, record: Path | None) -> None:
+    """Before a radio is opened."""
+    from ..radio.recordings.writing import recording_paths
+    from ..radio.transport.folders import check_new_file
+
+    if log:
+        check_new_file("--log", log)
+    for path in recording_paths("--record", record) if record else ():
+        check_new_file("--record", path)
 
 
 def _check_node_options(role: str, *options: object) -> None:
-    usrp, soapy, air, frequency, file, udp, out, files = (option not in (None, "") for option in options)
+    usrp, soapy, air, frequency, file, udp, out, files, pattern, keeps = (
+        option not in (None, "") for option in options
+    )
     is_source, is_destination = role.startswith("source"), role == "destination"
     problems = {
         "give one of --usrp ARGS, --soapy ARGS or --air PORT": usrp + soapy + air != 1,
         "a radio needs --frequency, on which you must be licensed to transmit": not air and not frequency,
         "--soapy is for the destination only: transmitters need a USRP's timed bursts": soapy and not is_destination,
-        "a source needs either --file or --udp": is_source and file == udp,
-        "the destination needs --out or --udp": is_destination and not (out or udp),
+        "a source needs either --file or --udp, or --pattern": is_source and file + udp + pattern != 1,
+        "the destination needs --out or --udp, or --log or --record": is_destination and not (out or udp or keeps),
         "--file is for sources only": file and not is_source,
+        "--pattern is for sources only; a receiver recognises it by itself": pattern and not is_source,
         "--out is for the destination only, and --files needs it": (out and not is_destination) or (files and not out),
         "--udp is not for the relay": udp and role == "relay",
     }
@@ -160,19 +186,13 @@ def _idle_options(transmits: bool, air: str | None, udp: str, has_reference: boo
     return idle
 
 
-def _run_node(graph: Any, block: Any, seconds: float | None, files: int | None) -> None:
+def _run_node(graph: Any, block: Any, seconds: float | None, files: int | None, progress: bool, as_json: bool) -> None:
     gc.freeze()  # a full collection of all that is loaded by now would hold the samples up
-    started = advised = time.monotonic()
-    with status_line() as show, contextlib.suppress(KeyboardInterrupt):
+    started = time.monotonic()
+    with node_display(block, progress, as_json) as update, contextlib.suppress(KeyboardInterrupt):
 
         def is_done() -> bool:
-            nonlocal advised
-            if time.monotonic() - advised > 2:
-                advised = time.monotonic()
-                for line in block.health.advice():
-                    show("")
-                    note(line)
-            show(block.health.summary())
+            update()
             has_files = files is not None and block.node.counts["files"] >= files
             return has_files or (seconds is not None and time.monotonic() - started > seconds)
 

@@ -1,6 +1,7 @@
 """Options of the commands that open a radio."""
 
 import math
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
@@ -36,3 +37,5 @@ Clock = Annotated[
     Literal["external", "gpsdo"] | None, Option(help="Lock to this reference; external with --timing shared.")
 ]
 LockSeconds = Annotated[float, Option(min=0, max=1e6, metavar="S", help="How long to wait for that lock.")]
+Pattern = Annotated[bool, Option("--pattern", help="Send known payloads, so that receivers count bit errors.")]
+Log = Annotated[Path | None, Option(metavar="FILE.csv", help="A new file, for each cycle's SNRs and errors.")]

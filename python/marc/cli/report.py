@@ -65,13 +65,18 @@ def _print_settings(study: Study, shared: dict[str, Any]) -> None:
 
 def _row(point: Point) -> str:
     ber, task = point.rate("ber"), point.task
-    rates = _rate(ber), f"{ber.low:.2e} - {ber.high:.2e}", _rate(point.rate("fer")), _rate(point.rate("per"))
+    rates = (
+        rate_text(ber),
+        f"{ber.low:.2e} - {ber.high:.2e}",
+        rate_text(point.rate("fer")),
+        rate_text(point.rate("per")),
+    )
     counts = point.counts.cycles, round(point.errors)
     levels = f"{task.ebn0_db:.2f}", f"{task.snr_db:.2f}"
     return _ROW.format(*levels, *counts, *rates, f"{point.counts.seconds:.1f}", point.stopped_by)
 
 
-def _rate(rate: Rate) -> str:
+def rate_text(rate: Rate) -> str:
     return f"{rate.value:.2e}" if rate.value else f"<{rate.high:.1e}"
 
 

@@ -9,6 +9,7 @@ from typer import Argument, Option
 from ..engines.names import DEFAULT_ENGINE, EngineName
 from ..errors import InputError
 from . import options as o
+from .logs import plot_logs
 from .output import note
 
 _QUICK_DIVISOR = 12
@@ -76,9 +77,11 @@ def sweep(
 
 def plot(
     context: typer.Context,
-    files: Annotated[list[Path], Argument(metavar="FILE.csv...", help="Result files.")],
+    files: Annotated[list[Path], Argument(metavar="FILE.csv...", help="Result files, or the logs of radio nodes.")],
     figure: o.Figure = None,
-    measure: Annotated[Literal["ber", "fer", "per"], Option(help="The rate to show.")] = "ber",
+    measure: Annotated[
+        Literal["ber", "fer", "per"] | None, Option(help="The rate to show: ber, or of logs fer.")
+    ] = None,
     x: Annotated[str, Option("--x", metavar="KEY", help="Or snr_db, ebn0_total_db or a scenario key.")] = "ebn0_db",
     target: Annotated[
         list[float] | None,
@@ -90,12 +93,24 @@ def plot(
     plugins: o.Plugins = None,
     as_json: o.Json = False,
 ) -> None:
-    """Draw result files, and tabulate each curve's SNR at a target rate and its diversity."""
+    """Draw result files, and tabulate each curve's SNR at a target rate and its diversity.
+
+    Of logs, it gives error rates against the measured SNR, with and without the relay, beside the simulation's.
+    """
     from .. import api
+    from ..radio.measuring.log_file import is_log
     from ..study.curves import SNR_AXES, gather_curves
     from ..study.results import read_results
     from .report import print_summary
 
+    if logs := [path for path in files if is_log(path)]:
+        if others := [path for path in files if path not in logs]:
+            raise InputError(f"{logs[0]} is a log, and {others[0]} is not; allowed: either logs or result files")
+        o.warn_of_ignored(context, dict.fromkeys(["x", "target", "theory"], "logs are drawn against their own SNRs"))
+        o.warn_of_ignored(context, {} if figure else {"title": "no -o FIGURE is drawn"})
+        plot_logs(logs, figure, measure or "fer", title, by_source, as_json)
+        return
+    measure = measure or "ber"
     if not all(0 < rate < 1 for rate in target or []):
         raise InputError(f"--target {target} is not allowed; allowed: a rate between 0 and 1, such as 1e-4")
     for_the_figure = ["title", "theory"] + ["x"] * (x not in SNR_AXES)

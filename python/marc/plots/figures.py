@@ -13,14 +13,15 @@ from matplotlib.figure import Figure
 
 from ..errors import InputError
 from ..study.curves import SNR_AXES, Curve
+from ..study.phrases import axis_title
 from ..study.point import Measure
 from ..theory.predictions import Prediction, predicted_rate
 
 FORMATS = (".png", ".svg", ".pdf")
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
 _DASHES = ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
 _CUT_SET: dict[str, Any] = {"color": "0.3", "linewidth": 3, "alpha": 0.4}
-_NAMES = {
+AXIS_NAMES = {
     "ber": "Bit error rate",
     "fer": "Frame error rate",
     "per": "Cycle error rate",
@@ -42,7 +43,7 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def styles() -> Iterator[dict[str, Any]]:
-    for colour, dashes, marker in zip(*map(itertools.cycle, (_COLOURS, _DASHES, "osD^P*X<h>p")), strict=False):
+    for colour, dashes, marker in zip(*map(itertools.cycle, (COLOURS, _DASHES, "osD^P*X<h>p")), strict=False):
         yield {
             "color": colour,
             "linestyle": dashes,
@@ -55,7 +56,7 @@ def styles() -> Iterator[dict[str, Any]]:
 def new_figure(title: str, x: str, y: str, legend_rows: int) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(7, 4.6 + 0.19 * min(legend_rows, 40)), layout="constrained")
     axes = figure.subplots()
-    axes.set(xlabel=_NAMES.get(x, x), ylabel=_NAMES.get(y, y))
+    axes.set(xlabel=AXIS_NAMES.get(x, x), ylabel=AXIS_NAMES.get(y, y))
     axes.set_title(title, parse_math=False, fontsize=11, wrap=True)
     axes.grid(which="major", color="0.85")
     return figure, axes
@@ -72,7 +73,7 @@ def spectrum_figure(code: str, distances: list[int], paths: list[int]) -> Figure
         sorted(set(distances)),
         np.bincount(distances, paths)[sorted(set(distances))],
         log=True,
-        color=_COLOURS[0],
+        color=COLOURS[0],
     )
     axes.set(xticks=sorted(set(distances)), ylim=(0.5, None))
     return figure
@@ -90,7 +91,7 @@ def error_rate_figure(
 
     `theory` is drawn for each curve's own scenario; `lines` are further named curves, as (x, rate).
     """
-    figure, axes = new_figure(title, x, measure, len(curves) + len(lines or {}) + 1)
+    figure, axes = new_figure(title, x if x in SNR_AXES else axis_title(x), measure, len(curves) + len(lines or {}) + 1)
     axes.set_yscale("log")
     notes: dict[str, dict[str, Any]] = {}
     if theory and x not in SNR_AXES:
@@ -101,7 +102,7 @@ def error_rate_figure(
         axes.plot(
             positions[seen],
             value[seen],
-            label=textwrap.fill(curve.label + _throughput_note(curve, curves), 95)
+            label=textwrap.fill(curve.words + _throughput_note(curve, curves), 95)
             or ("simulated" if lines or theory else ""),
             linewidth=1.2,
             **style,

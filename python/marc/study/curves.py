@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..schemes.loading import scenario_from, scheme_names
 from ..schemes.scenario import Scenario
 from .counts import Rate
+from .phrases import FIRST_SAID, phrase
 from .point import Measure, Point, Task
 
 SNR_AXES = ("ebn0_db", "snr_db", "ebn0_total_db")
@@ -40,6 +41,7 @@ class Curve:
     x: list[float]
     snr_db: list[float]
     rates: list[Rate]
+    words: str = ""  # the label for a legend
 
     def crossing(self, target: float) -> Reading | None:
         """Where the rate falls through `target`, and where its lower and upper limits do, on a logarithmic scale."""
@@ -102,7 +104,7 @@ def describe(task: Task) -> dict[str, Any]:
     }
 
 
-def labels(descriptions: Sequence[dict[str, Any]], scenarios: Sequence[Scenario]) -> list[str]:
+def labels(descriptions: Sequence[dict[str, Any]], scenarios: Sequence[Scenario], in_words: bool = False) -> list[str]:
     """Each description by the keys in which they differ. Past the first few, a key that has its value in the
     scheme's paper is left unsaid, and so is one that a silent relay makes idle."""
     keys = dict.fromkeys(key for description in descriptions for key in description)
@@ -116,6 +118,10 @@ def labels(descriptions: Sequence[dict[str, Any]], scenarios: Sequence[Scenario]
         if description.get("relay") == "none":
             unsaid |= scenario.idle_keys().keys()
         named = (key for key in differing if description.get(key, "") != "" and key not in unsaid)
+        if in_words:
+            return ", ".join(
+                phrase(key, description[key]) for key in sorted(named, key=lambda key: key not in FIRST_SAID)
+            )
         return ", ".join(f"{key} {shown(description[key])}" for key in named)
 
     return list(map(label, descriptions, scenarios))
@@ -140,12 +146,16 @@ def gather_curves(points: Iterable[Point], measure: Measure, x: str, by_source: 
         groups[tuple(description.items())].append((position, point))
 
     curves = []
-    names = labels([dict(key) for key in groups], [members[0][1].task.scenario for members in groups.values()])
-    for label, members in zip(names, groups.values(), strict=True):
+    described = [dict(key) for key in groups], [members[0][1].task.scenario for members in groups.values()]
+    for keys, words, members in zip(
+        labels(*described), labels(*described, in_words=True), groups.values(), strict=True
+    ):
         positions, ordered = zip(*sorted(members, key=lambda member: member[0]), strict=True)
         for source in range(1, ordered[0].counts.sources + 1) if by_source else [None]:
-            name = ", ".join(filter(None, [label, source and f"source {source}"]))  # type: ignore[list-item]
+            name, legend = (
+                ", ".join(filter(None, [own, f"source {source}" if source else ""])) for own in (keys, words)
+            )
             rates = [point.rate(measure, source) for point in ordered]
             snrs = [point.task.snr_db for point in ordered]
-            curves.append(Curve(name, ordered[0].task.scenario, source, list(positions), snrs, rates))
+            curves.append(Curve(name, ordered[0].task.scenario, source, list(positions), snrs, rates, legend))
     return curves

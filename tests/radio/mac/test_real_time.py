@@ -47,6 +47,7 @@ from gnuradio.marc.kernels.cache import KernelCache
 from gnuradio.marc.radio.front_end.tuner import Band
 from gnuradio.marc.radio.mac.monitor import Monitor
 from gnuradio.marc.radio.mac.destination import DestinationNode
+from gnuradio.marc.radio.mac.second_try import without_the_relay
 from gnuradio.marc.radio.mac.warm_up import warm_up
 from gnuradio.marc.radio.transport.receive_queue import ReceiveQueue
 from radio_support import Network
@@ -57,7 +58,7 @@ warm_up(network.link, displays=True)
 
 
 def deliver(cycles, decisions):
-    monitor.displays(cycles, decisions)
+    monitor.displays(cycles, decisions, without_the_relay(cycles, network.link))
     queue.accept(decisions)
 
 

@@ -79,7 +79,11 @@ class RandomFrames(FrameSource):
                 return []
             count = math.ceil(min(count, self._rate * _NAP_SECONDS))
             self._due = max(self._due, time.monotonic() - _NAP_SECONDS) + count / self._rate
-        return list(random_payloads(self._scheme, Draws(self._seed, range(sent, sent + count))))
+        return list(self.payloads(range(sent, sent + count)))
+
+    def payloads(self, frames: range) -> Bits:
+        """By source, bit and frame. Frames count from the start of the run."""
+        return random_payloads(self._scheme, Draws(self._seed, frames))
 
 
 class ErrorCounter(SchemeBlock):

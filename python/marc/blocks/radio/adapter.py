@@ -16,30 +16,43 @@ from ...errors import InputError, RadioError
 from ...radio.front_end.clipping import is_clipped
 from ...radio.mac.health import SILENT_SECONDS, HealthReport
 from ...radio.mac.nodes import Node, TimedBurst
+from ...radio.measuring.status_text import status_lines
 from ..base import Supervised, keep_buffer_sizes
 from ..failure import exit_if_stuck
 from ..frames.tags import read_tags
 from ..wiring import Wiring
 from . import usrp_tags as tags
 from .devices.chain import RATE_TOLERANCE
+from .instruments import Instruments
 from .watch import RadioWatch, radio_source_of
 
-_BURSTS = pmt.intern("bursts")
+_BURSTS, _STATUS = pmt.intern("bursts"), pmt.intern("status")
+_STATUS_SECONDS = 0.5
 _RADIO_KEYS = tags.RX_TIME, tags.RX_RATE, tags.RX_FREQ
 _LONGEST_CALL = 1 << 15  # samples: about a cycle of profile 1
 
 
 class NodeBlock(Supervised, gr.basic_block):
-    """With `report_seconds`, it prints its counts that often. Each burst's measurements go to the port `bursts`."""
+    """With `report_seconds`, it prints its counts that often.
+
+    Each burst's measurements go to the port `bursts`, and the text of a live display to the port `status`.
+    """
 
     def __init__(
-        self, name: str, node: Node, out_sig: py_io_signature, sample_rate: float, report_seconds: float
+        self,
+        name: str,
+        node: Node,
+        out_sig: py_io_signature,
+        sample_rate: float,
+        report_seconds: float,
+        instruments: Instruments | None = None,
     ) -> None:
         check_range("sample_rate", sample_rate, 1)
         check_range("report_seconds", report_seconds, 0, math.inf)
         gr.basic_block.__init__(self, f"Radio{name.title()}Node", [np.complex64], out_sig)
         self.node, self.health, self.sample_rate = node, HealthReport(name, node), sample_rate
-        self._report_seconds, self._reported = report_seconds, time.monotonic()
+        self.instruments, self._role = instruments or Instruments(name, node, sample_rate, "", ""), name
+        self._report_seconds, self._reported, self._shown = report_seconds, time.monotonic(), 0.0
         self.device_time: int | None = None  # of the next sample
         self.first_time: int | None = None  # of the first sample since the graph started or was unlocked
         self._is_at_the_antenna = True
@@ -47,10 +60,12 @@ class NodeBlock(Supervised, gr.basic_block):
         self._tuning: list[float] = []  # as the latest tags had it
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.message_port_register_out(_BURSTS)
+        self.message_port_register_out(_STATUS)
 
     def begin(self, wiring: Wiring, resumed: bool) -> None:
         self._is_at_the_antenna = not any(map(wiring.writers, wiring.writers(self)))
         self.first_time = None
+        self.instruments.begin()
         if not resumed and self.device_time is not None:
             self.device_time = None
             self.node.restart()
@@ -61,8 +76,28 @@ class NodeBlock(Supervised, gr.basic_block):
 
     def end(self, finished: bool) -> None:
         self.stop_watching()
+        self.instruments.end(finished)
         if finished:
             self._report()
+
+    def flush(self) -> None:
+        """After `stop()`: logs the last few cycles too."""
+        self.instruments.end(finished=True)
+
+    def status(self) -> dict[str, Any]:
+        """Its links, error rates, files and troubles of the last few seconds."""
+        status = self.instruments.logbook.status
+        figures = {"node": self._role, **status.figures(), "files": [], "queue_delay_ms": None, **self.traffic()}
+        advice = [*self.health.recent_advice(), *status.troubles(figures).values()]
+        return figures | {"counts": dict(self.node.counts), "advice": list(dict.fromkeys(advice))}
+
+    def traffic(self) -> dict[str, Any]:
+        """The `files` or the `queue_delay_ms` of its status."""
+        return {}
+
+    @property
+    def is_displayed(self) -> bool:
+        return not pmt.is_null(self.message_subscribers(_STATUS))
 
     def stop_watching(self) -> None:
         if self._watch:
@@ -81,13 +116,20 @@ class NodeBlock(Supervised, gr.basic_block):
             self._read_tags(values)
         self.node.counts["clipping"] += is_clipped(samples[:count])
         now = self.device_time or 0
+        self.instruments.add_samples(now, samples[:count])
         bursts = self.node.feed(now, samples[:count])
+        self.instruments.add_bursts()
         self.device_time, self.first_time = now + count, now if self.first_time is None else self.first_time
         self.consume(0, count)
         for burst in self.node.received if not pmt.is_null(self.message_subscribers(_BURSTS)) else ():
             self.message_port_pub(_BURSTS, pmt.to_pmt(burst.report._asdict()))
         if time.monotonic() - self._reported > self._report_seconds:
             self._report()
+        if time.monotonic() - self._shown > _STATUS_SECONDS:
+            self._shown = time.monotonic()
+            if self.is_displayed:  # as bytes, since GNU Radio never frees a string
+                text = "\n".join(status_lines(self.status())).encode(errors="replace")
+                self.message_port_pub(_STATUS, pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(text), list(text))))
         return bursts
 
     def what_has_stopped(self) -> str:
@@ -112,6 +154,8 @@ class NodeBlock(Supervised, gr.basic_block):
         elif self._watch and tuning == self._tuning:  # a radio with no clock cannot say how much was lost
             self.node.counts["overflows"] += is_running
         self._tuning = tuning
+        if "rx_freq" in values:
+            self.instruments.frequency = pmt.to_double(values["rx_freq"])
 
     def _report(self) -> None:
         self._reported = time.monotonic()

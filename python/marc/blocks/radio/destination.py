@@ -3,6 +3,7 @@
 import logging
 from collections import Counter, deque
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from gnuradio.gr.gateway import py_io_signature
@@ -15,6 +16,7 @@ from ...radio.mac.air_format import PROFILES, AirFormat, air_format, profile_for
 from ...radio.mac.cycles import Cycle, frames_received
 from ...radio.mac.destination import DestinationNode
 from ...radio.mac.monitor import Monitor
+from ...radio.mac.second_try import without_the_relay
 from ...radio.mac.warm_up import warm_up
 from ...radio.transport.file_receiver import Delivery
 from ...radio.transport.folders import prepare_folder
@@ -26,12 +28,14 @@ from ..base import guarded
 from ..wiring import Wiring
 from .adapter import NodeBlock
 from .devices.device import MOST_PPM
+from .instruments import Instruments
 
 _CALLED_PRODUCE = -2
-_MOST_WAITING = 16  # batches that have been decoded, and not yet shown
+_MOST_WAITING = 16  # batches that have been decoded, and not yet measured
+_FILES_SHOWN = 3  # of each source
 _MOST_TUNED_SAMPLES = 8192  # in a call, so that one that decodes has at most one burst to demodulate
 
-log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 class RadioDestination(NodeBlock):
@@ -50,6 +54,8 @@ class RadioDestination(NodeBlock):
         offset: In Hz: where in the input's band the signal is expected.
         ppm: By how much the radio's sample clock is known to run fast.
         search: Whether to seek the signal all over that band while none comes where it is expected.
+        log: A new CSV file, for a row on each source in each cycle.
+        record: A new SigMF recording, for the antenna's samples.
 
     >>> scenario, graph = marc.load_scenario(), gr.top_block()
     >>> air = marc.simulated_air(scenario)
@@ -70,6 +76,8 @@ class RadioDestination(NodeBlock):
         offset: float = 0,
         ppm: float = 0,
         search: bool = True,
+        log: str | Path = "",
+        record: str | Path = "",
     ) -> None:
         check_range("sample_rate", sample_rate, 1)
         check_range("offset", offset, -sample_rate / 2, sample_rate / 2)
@@ -87,7 +95,11 @@ class RadioDestination(NodeBlock):
             warm_up(link, displays=True)
         out_sig = py_io_signature(0, 6, [np.complex64] * 3 + [np.float32] * 3)
         node = DestinationNode(links[0] if scenario else None, self._outlet.deliver, band)
-        super().__init__("destination", node, out_sig, sample_rate, report_seconds)
+        tuning = {"symbol_rate": symbol_rate, "centre": band.centre, "offset": band.offset}
+        keys = links[0].scheme.settings.as_dict() if scenario else None
+        instruments = Instruments("destination", node, band.sample_rate, log, record, scenario=keys, **tuning)
+        super().__init__("destination", node, out_sig, sample_rate, report_seconds, instruments)
+        self.always_measures = bool(log)  # otherwise only while something displays it
         self._most_samples = round(_MOST_TUNED_SAMPLES * band.step)
         self._outlet.node, self._outlet.counts, self._outlet.cures = node, node.counts, self.health.cures
 
@@ -100,6 +112,9 @@ class RadioDestination(NodeBlock):
         try:
             if finished:
                 self.node.flush()
+                self.instruments.add_bursts()
+            while self._outlet.to_measure:
+                self._measure()
         finally:
             self.stop_watching()
             self.deliveries = self.inbox.finish() or [[], []]
@@ -113,17 +128,29 @@ class RadioDestination(NodeBlock):
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        self._outlet.is_shown, waiting = bool(output_items), len(self._outlet.to_show)
+        is_wanted = self.always_measures or bool(output_items) or self.is_displayed
+        self._outlet.is_measured, waiting = is_wanted, len(self._outlet.to_measure)
         self.listen(input_items[0][: self._most_samples])
         self._outlet.count_files()
-        # The displays decode all over again, which is too much for a call that has just decoded.
-        if 0 < len(self._outlet.to_show) == waiting or waiting > _MOST_WAITING:
-            profile, cycles, decisions = self._outlet.to_show.popleft()
-            shown = self._monitors[profile].displays(cycles, decisions)
+        # Measuring decodes all over again, which is too much for a call that has just decoded.
+        if 0 < len(self._outlet.to_measure) == waiting or waiting > _MOST_WAITING:
+            link, cycles, decisions, direct = self._measure()
+            shown = self._monitors[link.profile].displays(cycles, decisions, direct) if output_items else []
             for port, (items, values) in enumerate(zip(output_items, shown, strict=False)):
                 items[: len(values)] = values[: len(items)]  # a slow display loses the rest
                 self.produce(port, min(len(values), len(items)))
         return _CALLED_PRODUCE if output_items else 0
+
+    def traffic(self) -> dict[str, Any]:
+        by_source = enumerate((receiver.progress()[-_FILES_SHOWN:] for receiver in self.inbox.files), 1)
+        return {"files": [{"source": source} | file._asdict() for source, files in by_source for file in files]}
+
+    def _measure(self) -> tuple[AirFormat, list[Cycle], Bits, Bits]:
+        """The oldest batch that waits, with its decisions without the relay."""
+        link, cycles, decisions = self._outlet.to_measure.popleft()
+        direct = without_the_relay(cycles, link)
+        self.instruments.logbook.add(link, cycles, decisions, direct)
+        return link, cycles, decisions, direct
 
 
 class _Outlet:
@@ -135,8 +162,8 @@ class _Outlet:
 
     def __init__(self, link: AirFormat, folder: Path | None, udp: UdpOutput | None) -> None:
         self.queue = ReceiveQueue(link.scheme.settings, folder, udp.send if udp else None, is_live=True)
-        self.is_shown = False
-        self.to_show: deque[tuple[int, list[Cycle], Bits]] = deque(maxlen=2 * _MOST_WAITING)
+        self.is_measured = False
+        self.to_measure: deque[tuple[AirFormat, list[Cycle], Bits]] = deque()
         self._udp = udp
 
     def count_files(self) -> None:
@@ -151,7 +178,7 @@ class _Outlet:
             self.counts[f"{NODE_NAMES[source]} frames failed"] = self.queue.failed[source]
         if self._udp and self._udp.unsent:
             if "unsent" not in self.cures:
-                log.warning("%s.", self._udp.problem)
+                logger.warning("%s.", self._udp.problem)
             self.counts["unsent"], self.cures["unsent"] = self._udp.unsent, self._udp.problem
-        if self.is_shown:
-            self.to_show.append((self.node.link.profile, cycles, decisions))
+        if self.is_measured:
+            self.to_measure.append((self.node.link, cycles, decisions))

@@ -1,8 +1,11 @@
 """The sources and the relay on the air, as blocks. Each takes its antenna's samples, which also tell it the time."""
 
 import itertools
+import logging
 import math
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ...arguments import check_range, typed
 from ...arrays import Array
@@ -14,6 +17,7 @@ from ...radio.mac.warm_up import warm_up
 from ...radio.transport.file_sender import FileSender
 from ...radio.transport.live_queue import MAX_WAIT, LiveQueue
 from ...radio.transport.packets import Packet, PacketFormat
+from ...radio.transport.pattern import pattern_payloads
 from ...radio.transport.sockets import UdpInput
 from ...radio.transport.transmit_queue import burst_payloads
 from ...radio.waveforms.waveform import SAMPLE_RATE
@@ -21,11 +25,13 @@ from ...schemes.scenario import Scenario
 from ..frames.adapter import numbered
 from .transmitting import BufferedTransmitter, TransmittingBlock
 
+logger = logging.getLogger(__name__)
+
 
 class RadioSource(BufferedTransmitter):
     """A source on the air: its antenna's complex samples in, and bursts out, tagged for a USRP sink.
 
-    With neither `file` nor `udp` it sends idle frames.
+    With no `file`, `udp` or `pattern` it sends idle frames.
 
     Args:
         scenario: All nodes need the same frames.
@@ -38,6 +44,9 @@ class RadioSource(BufferedTransmitter):
         report_seconds: Between printed reports of its counts; 0 for none.
         max_wait: In seconds. A datagram that has waited longer for its turn is dropped, and counted.
             By default 1, or two cycles if those take longer.
+        pattern: In the place of a file, send payloads that a receiver knows, so that it counts bit errors.
+        log: A new CSV file, for a row on each source in each cycle.
+        record: A new SigMF recording, for the antenna's samples.
 
     >>> scenario, graph = marc.load_scenario(), gr.top_block()
     >>> air = marc.simulated_air(scenario)
@@ -56,28 +65,32 @@ class RadioSource(BufferedTransmitter):
         sample_rate: float = SAMPLE_RATE,
         report_seconds: float = 0,
         max_wait: float | None = None,
+        pattern: bool = False,
+        log: str | Path = "",
+        record: str | Path = "",
     ) -> None:
         index, link = numbered("source", source, 2), air_format(scenario)
-        capacity = PacketFormat(link.scheme.settings).capacity
+        packet_format, frames = PacketFormat(link.scheme.settings), link.waveform.frames
         if file and udp:
             raise InputError("a source sends either a file or UDP datagrams, not both")
-        packets = FileSender(Path(file), capacity).carousel() if file else itertools.repeat(Packet())
+        if pattern and (file or udp):
+            raise InputError("a source that sends the pattern has no room for a file or datagrams")
+        if max_wait is not None and not udp:
+            logger.warning("max_wait has no effect, since only datagrams wait.")
+        sender = FileSender(Path(file), packet_format.capacity) if file else None
+        packets = sender.carousel() if sender else itertools.repeat(Packet())
         check_range("sample_rate", sample_rate, 1)
-        queue = LiveQueue(capacity, _longest_wait(max_wait, link.period / sample_rate))
+        queue = LiveQueue(packet_format.capacity, _longest_wait(max_wait, link.period / sample_rate))
         self._udp = UdpInput(str(udp), queue) if udp else None
         if self._udp:
             packets = iter(self._udp.queue.take, None)
-        node = SourceNode(
-            link,
-            index,
-            burst_payloads(link.scheme.settings, link.waveform.frames, packets),
-            timing,
-            delay,
-            sample_rate=sample_rate,
-        )
-        warm_up(link)
-        inner = _SourceBlock(NODE_NAMES[index], node, sample_rate, report_seconds)
-        inner.udp = self._udp
+        payloads = burst_payloads(link.scheme.settings, frames, packets)
+        if pattern:
+            payloads = partial(pattern_payloads, packet_format, frames, index)
+        node = SourceNode(link, index, payloads, timing, delay, sample_rate=sample_rate)
+        warm_up(link, displays=bool(log))
+        inner = _SourceBlock(NODE_NAMES[index], node, sample_rate, report_seconds, log, record)
+        inner.udp, inner.sender, inner.number = self._udp, sender, source
         super().__init__(inner)
 
 
@@ -92,7 +105,14 @@ def _longest_wait(given: float | None, cycle_seconds: float) -> float:
 
 
 class _SourceBlock(TransmittingBlock):
+    number: int
     udp: UdpInput | None = None
+    sender: FileSender | None = None
+
+    def traffic(self) -> dict[str, Any]:
+        if self.sender:
+            return {"files": [{"source": self.number} | self.sender.progress()._asdict()]}
+        return {"queue_delay_ms": round(1000 * self.udp.queue.wait)} if self.udp else {}
 
     def listen(self, samples: Array) -> list[TimedBurst]:
         before = self.nitems_read(0)
@@ -114,6 +134,8 @@ class RadioRelay(BufferedTransmitter):
         delay: In cycles: how long after the sources' bursts it sends its own.
         sample_rate: In samples a second, the same for all nodes.
         report_seconds: Between printed reports of its counts; 0 for none.
+        log: A new CSV file, for a row on each source in each cycle.
+        record: A new SigMF recording, for the antenna's samples.
 
     >>> scenario, graph = marc.load_scenario(), gr.top_block()
     >>> air = marc.simulated_air(scenario)
@@ -128,8 +150,10 @@ class RadioRelay(BufferedTransmitter):
         delay: int = DEFAULT_DELAY,
         sample_rate: float = SAMPLE_RATE,
         report_seconds: float = 0,
+        log: str | Path = "",
+        record: str | Path = "",
     ) -> None:
         link = air_format(scenario)
         node = RelayNode(link, timing, delay, sample_rate)
-        warm_up(link)
-        super().__init__(TransmittingBlock("relay", node, sample_rate, report_seconds))
+        warm_up(link, displays=bool(log))
+        super().__init__(TransmittingBlock("relay", node, sample_rate, report_seconds, log, record))

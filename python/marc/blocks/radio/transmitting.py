@@ -3,6 +3,7 @@
 import logging
 import weakref
 from collections import deque
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,16 +13,18 @@ from gnuradio.gr.gateway import py_io_signature
 
 from ...arrays import Array
 from ...radio.mac.nodes import TimedBurst, TransmittingNode
+from ...radio.waveforms.waveform import SAMPLES_PER_SYMBOL
 from ..base import Composite, guarded
 from ..wiring import Wiring, reachable
 from . import usrp_tags as tags
 from .adapter import NodeBlock
 from .devices.muting import mute, unmute
+from .instruments import Instruments
 from .watch import usrp_sink_of
 
 _MOST_WAITING = 128
 
-log = logging.getLogger(__name__)
+logger = logging.getLogger(__name__)
 
 
 class BufferedTransmitter(Composite):
@@ -36,9 +39,10 @@ class BufferedTransmitter(Composite):
         self._inner = inner
         self.connect(self, inner, blocks.copy(gr.sizeof_gr_complex), self)
         self.message_port_register_hier_in("async_msgs")
-        self.message_port_register_hier_out("bursts")
         self.connect_own_port(self, "async_msgs", inner, "async_msgs")
-        self.connect_own_port(inner, "bursts", self, "bursts")
+        for port in "bursts", "status":
+            self.message_port_register_hier_out(port)
+            self.connect_own_port(inner, port, self, port)
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -52,8 +56,20 @@ class BufferedTransmitter(Composite):
 class TransmittingBlock(NodeBlock):
     node: TransmittingNode
 
-    def __init__(self, name: str, node: TransmittingNode, sample_rate: float, report_seconds: float) -> None:
-        super().__init__(name, node, py_io_signature(1, 1, [np.complex64]), sample_rate, report_seconds)
+    def __init__(
+        self,
+        name: str,
+        node: TransmittingNode,
+        sample_rate: float,
+        report_seconds: float,
+        log: str | Path = "",
+        record: str | Path = "",
+    ) -> None:
+        settings = {"symbol_rate": sample_rate / SAMPLES_PER_SYMBOL, "scenario": node.link.scheme.settings.as_dict()}
+        instruments = Instruments(name, node, sample_rate, log, record, **settings)
+        if log and not node.listens:
+            logger.warning("The log of %s will have no rows, since it listens to no one.", name)
+        super().__init__(name, node, py_io_signature(1, 1, [np.complex64]), sample_rate, report_seconds, instruments)
         # Room for every burst that waits for its slot: with a full buffer, this block could not listen.
         self._room = (2 * node.delay + 4) * node.link.waveform.length
         self.set_min_output_buffer(0, -(-self._room // 8192) * 8192)
@@ -82,7 +98,7 @@ class TransmittingBlock(NodeBlock):
             isinstance(block, NodeBlock) or str(block).startswith(("add_cc", "add_blk", "add_vcc"))
             for block in stock_blocks[1:]
         ):
-            log.warning(
+            logger.warning(
                 "%s sends bursts with nothing between them, but an adder, a channel model or a receiver needs "
                 "every sample. Put a Bursts to Stream block behind it.",
                 self.gateway.name(),
@@ -114,6 +130,8 @@ class TransmittingBlock(NodeBlock):
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         if len(input_items[0]) and len(self._waiting) < _MOST_WAITING:
             bursts = self.listen(input_items[0])
+            if self.instruments.has_log and self.node.listens:
+                self.instruments.logbook.overhear(self.node.link)
             self._waiting.extend(bursts)
             self._queued += sum(len(burst.samples) for burst in bursts)
             self.promise = self._queued, self.device_time or 0

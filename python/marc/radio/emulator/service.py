@@ -44,6 +44,11 @@ class SharedAir:
         self._changed = threading.Condition()
         self._started = time.monotonic()
 
+    def state(self) -> tuple[set[int], float]:
+        """The nodes that are on, and the seconds of air that have passed."""
+        with self._changed:
+            return set(self.air.true_times()), self.air.now / self.air.settings.sample_rate
+
     def switch_on(self, node: int, *, resume: bool = False) -> bool:
         """False if that node is already on."""
         with self._changed:

@@ -77,6 +77,10 @@ class Tuner:
         """As a count of its output samples."""
         return 0 if self._origin is None else round((device_time - self._origin) / self._band.step)
 
+    def device_time_of(self, time: int) -> int:
+        """The inverse of `time_of`."""
+        return (self._origin or 0) + round(time * self._band.step)
+
     def __call__(self, device_time: int, samples: Samples) -> tuple[int, Samples]:
         """Both times are those of the first sample, each as a count of its own samples."""
         if self._origin is None or device_time != self._expected:

@@ -67,6 +67,9 @@ class DestinationNode(Node):
         self._take_received()
         self._finish_all_cycles()
 
+    def device_time_of(self, time: float) -> int:
+        return self.scanner.tuner.device_time_of(super().device_time_of(time))
+
     def remarks(self) -> dict[str, str]:
         return self.scanner.remarks()
 

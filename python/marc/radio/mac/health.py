@@ -1,10 +1,13 @@
 """A node's counts as one line, and what to change when they show trouble."""
 
+import threading
+import time
 from collections import Counter
 
 from .nodes import Node
 
 SILENT_SECONDS = 5  # without samples, after which a radio counts as dead
+_RECENT_SECONDS = 10
 _ADVICE = {
     "late": "bursts were late: raise --delay, lower --rate, or free the CPU",
     "underflows": "the transmitter ran dry in mid-burst: raise --delay, or lower --rate",
@@ -20,6 +23,9 @@ class HealthReport:
         self._name, self._node = name, node
         self._before: Counter[str] = Counter()
         self._remarked: set[str] = set()
+        self._lock = threading.Lock()  # a display asks from another thread
+        self._unsaid: dict[str, None] = {}
+        self._noticed: dict[str, float] = {}  # when each piece of advice last applied
         self.cures: dict[str, str] = {}  # beside the usual ones, by the name of a count
         self.if_deaf = ""  # what to say once, should no burst come
 
@@ -29,6 +35,18 @@ class HealthReport:
 
     def advice(self) -> list[str]:
         """On what has gone wrong, or has been found, since the last call."""
+        with self._lock:
+            self._look()
+            unsaid, self._unsaid = self._unsaid, {}
+        return [f"{self._name}: {line}" for line in unsaid]
+
+    def recent_advice(self) -> list[str]:
+        """What has applied in the last few seconds, for a display."""
+        with self._lock:
+            self._look()
+            return list(self._noticed)
+
+    def _look(self) -> None:
         counts = Counter(dict(self._node.counts))
         grown, self._before = counts - self._before, counts
         cures = _ADVICE | self.cures | {"mismatched": self._node.receiver.mismatch}
@@ -39,4 +57,6 @@ class HealthReport:
         if self.if_deaf and self._node.listens and not any(name.endswith("detected") for name in +counts):
             lines.append(self.if_deaf)
             self.if_deaf = ""
-        return [f"{self._name}: {line}" for line in lines]
+        now, self._unsaid = time.monotonic(), self._unsaid | dict.fromkeys(lines)
+        recent = {line: when for line, when in self._noticed.items() if now - when < _RECENT_SECONDS}
+        self._noticed = recent | dict.fromkeys(lines, now)

@@ -5,7 +5,6 @@ import numpy as np
 from ...arrays import Array, Bits
 from ...channel.nodes import RELAY, SOURCES
 from ...coding.crc import crc_passes
-from ...schemes.scheme import run_destination
 from .air_format import AirFormat
 from .cycles import Cycle, receptions_of
 
@@ -18,13 +17,15 @@ class Monitor:
         self._link = link
         self._sums = np.zeros(3)  # frames that failed with the relay, without it, and all frames
 
-    def displays(self, cycles: list[Cycle], decisions: Bits) -> list[Array]:
-        """For each cycle: a frame of each transmitter's symbols; Pe; and the error rates with and without the relay."""
+    def displays(self, cycles: list[Cycle], decisions: Bits, direct: Bits) -> list[Array]:
+        """For each cycle: a frame of each transmitter's symbols; Pe; and the error rates with and without the relay.
+
+        The `direct` decisions are those without it.
+        """
         link, scheme, frames = self._link, self._link.scheme, decisions.shape[-1]
         received = receptions_of(cycles, _TRANSMITTERS, link)
         errors = scheme.relay_error_probability(received)[:frames].reshape(len(cycles), -1).mean(axis=1)
-        direct = receptions_of([cycle.without([RELAY]) for cycle in cycles], _TRANSMITTERS, link)
-        both = decisions, run_destination(scheme, direct)[..., :frames]
+        both = decisions, direct
         failed = np.array([[~crc_passes(bits, 32) for bits in by_source] for by_source in both])
         by_cycle = failed.reshape(len(both), len(SOURCES), len(cycles), -1).sum(axis=(1, 3)).T
         rates = np.array([self._running_rates(counts) for counts in by_cycle], np.float32)

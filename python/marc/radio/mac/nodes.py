@@ -52,6 +52,10 @@ class Node:
         """The next samples have nothing to do with the earlier ones."""
         self.receiver.forget()
 
+    def device_time_of(self, time: float) -> int:
+        """Of a time of its receiver's."""
+        return (self.receiver.origin or 0) + round(time)
+
     def remarks(self) -> dict[str, str]:
         """On what else it has found on the air, by subject."""
         return {}

@@ -41,7 +41,7 @@ class BurstReceiver:
         self.mismatch = ""
         self.origin: int | None = None  # device time, as a count of samples, of this receiver's time zero
         self.settled = 0.0  # every burst that started before this time has been given out
-        self._rate, self._nodes = sample_rate, nodes
+        self.sample_rate, self._nodes = sample_rate, nodes
         self._marks: deque[tuple[int, Samples]] = deque()  # each with its preamble, rid of interference
         self._latest: dict[int, tuple[int, float]] = {}  # by node: the cycle and time of its latest burst
         self._restart(0)
@@ -217,8 +217,8 @@ class BurstReceiver:
             run1=header.run1,
             run2=header.run2,
             detected=detected,
-            seconds=time / self._rate,
-            offset_hz=offset * self._rate,
+            seconds=time / self.sample_rate,
+            offset_hz=offset * self.sample_rate,
             phase_drift_degrees=math.degrees(symbols.phase_drift),
             gain_db=gain_db,
             noise_db=gain_db - snr_db,

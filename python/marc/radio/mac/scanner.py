@@ -27,7 +27,7 @@ _SURVEY_INTERVAL = 8  # pieces
 
 class Scanner:
     def __init__(self, receiver: BurstReceiver, band: Band) -> None:
-        self._receiver, self._band, self._tuner = receiver, band, Tuner(band, receiver.kind)
+        self._receiver, self._band, self.tuner = receiver, band, Tuner(band, receiver.kind)
         self._given_link = receiver.link
         self._search, self._survey = BandSearch(band, list(WAVEFORMS.values())), Survey(band)
         self._block = math.ceil(BLOCK * band.step)
@@ -80,8 +80,8 @@ class Scanner:
         """By subject: where the signal is, if not where it was expected, and what is in its way."""
         if not self._is_placed:
             return {}
-        (frequency, is_swapped), remarks = self._tuner.tuning, {"ignored": self._ignored} if self._ignored else {}
-        if self._tuner.tuning != Tuning(self._band.expected):
+        (frequency, is_swapped), remarks = self.tuner.tuning, {"ignored": self._ignored} if self._ignored else {}
+        if self.tuner.tuning != Tuning(self._band.expected):
             found = f"found the signal at {self._survey.place_of(frequency)}" + ", with I and Q swapped" * is_swapped
             remarks[found] = found
         kind, (sample_rate, symbol_rate, *_) = self._receiver.kind, self._band
@@ -123,7 +123,7 @@ class Scanner:
         if link is None or not link.matches(header):
             self.foreign = describe_mismatch(header, self._given_link)
             return False
-        places = self._band.expected, self._tuner.tuning.frequency
+        places = self._band.expected, self.tuner.tuning.frequency
         if self._runs and self._runs.isdisjoint(header.runs) and not any(self._is_near(frequency, at) for at in places):
             self._ignored = f"ignoring another network at {self._survey.place_of(frequency)}; --offset would choose it"
             return False
@@ -137,12 +137,12 @@ class Scanner:
         while self._history.backlog and most_samples > 0:
             device_time, piece = self._history.backlog.popleft()
             most_samples, self._quiet = most_samples - len(piece), self._quiet + len(piece)
-            bursts += self._sort(self._receiver.feed(*self._tuner(device_time, piece)))
+            bursts += self._sort(self._receiver.feed(*self.tuner(device_time, piece)))
         return bursts
 
     def _sort(self, bursts: list[Burst]) -> list[Burst]:
         """Those that can be given out, with their offsets counted from the band's centre."""
-        tuned, is_swapped = self._tuner.tuning
+        tuned, is_swapped = self.tuner.tuning
         for burst in bursts:
             if burst.time < self._heard_until:
                 continue  # played again, from before the search began
@@ -172,13 +172,13 @@ class Scanner:
         return bursts
 
     def _decide(self) -> list[Burst]:
-        (found, _, header), tuned = best_sighting(self._sightings, self._band), self._tuner.tuning
+        (found, _, header), tuned = best_sighting(self._sightings, self._band), self.tuner.tuning
         self._sightings, self._is_placed, link = [], True, self._link_for(header)
         is_tuned = self._is_near(found.frequency, tuned.frequency) and found.is_swapped == tuned.is_swapped
         if is_tuned and link is self._receiver.link:
             return self._release()
         self._withheld, self._receiver.link = [], link
-        self._tuner.tune(tuned if is_tuned else found, self._receiver.kind)
-        self._receiver.rewind(self._tuner.time_of(self._history.rewind()))
+        self.tuner.tune(tuned if is_tuned else found, self._receiver.kind)
+        self._receiver.rewind(self.tuner.time_of(self._history.rewind()))
         self._search.forget()
         return []

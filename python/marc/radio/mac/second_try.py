@@ -30,6 +30,11 @@ def decode(cycles: list[Cycle], link: AirFormat) -> Decoded:
     return Decoded(cycles, decisions[..., : len(cycles) * link.waveform.frames], by_burst(passed, len(cycles), link))
 
 
+def without_the_relay(cycles: list[Cycle], link: AirFormat) -> Bits:
+    """The decisions that the direct links alone would have given."""
+    return decode([cycle.without([RELAY]) for cycle in cycles], link).decisions
+
+
 def suspects(decoded: Decoded, link: AirFormat) -> list[tuple[int, int]]:
     """Each as its cycle's index and its node: the bursts without which a frame that failed could still be decoded."""
     found = {

@@ -18,6 +18,7 @@ from .cycles import Cycle
 from .destination import DestinationNode
 from .monitor import Monitor
 from .nodes import RelayNode
+from .second_try import without_the_relay
 
 _CYCLES = 4
 
@@ -32,7 +33,7 @@ def warm_up(link: AirFormat, *, displays: bool = False) -> None:
 
     def show(cycles: list[Cycle], decisions: Bits) -> None:
         if displays:
-            monitor.displays(cycles, decisions)
+            monitor.displays(cycles, decisions, without_the_relay(cycles, link))
 
     destination = DestinationNode(link, show)
     destination.feed(0, samples)

@@ -1,4 +1,4 @@
-"""A recording through the destination, into files."""
+"""A recording through the destination, into files and a log."""
 
 import threading
 from collections.abc import Iterator
@@ -13,6 +13,9 @@ from ..mac.air_format import air_format
 from ..mac.burst import BurstReport
 from ..mac.cycles import Cycle, frames_received
 from ..mac.destination import DestinationNode
+from ..mac.second_try import without_the_relay
+from ..measuring.log_file import LogWriter
+from ..measuring.logbook import Logbook
 from ..transport.file_receiver import Delivery
 from ..transport.receive_queue import ReceiveQueue
 from ..waveforms.kinds import WIDEST_HALF_BAND
@@ -26,9 +29,10 @@ class RecordingDecoder:
         self,
         recording: Recording,
         scenario: Scenario | None,
-        out: Path,
+        out: Path | None,
         symbol_rate: float,
         offset: float | None = None,
+        log: Path | None = None,
     ) -> None:
         rates = {capture.rate or recording.rate for capture in recording.captures}
         for rate in rates:
@@ -39,20 +43,37 @@ class RecordingDecoder:
                 f"--offset {offset:g} is outside the recording; allowed: up to {self._rate / 2:g} Hz, either way"
             )
         band = Band(self._rate, symbol_rate, offset=offset)
+        if offset is None:
+            band = band._replace(centre=recording.hints.centre, offset=recording.hints.offset)
         self._node = DestinationNode(air_format(scenario) if scenario else None, self._deliver, band)
         self._half_band = WIDEST_HALF_BAND / band.step  # of the fastest capture
         self._queue: ReceiveQueue | None = None
         self._read = 0  # samples
+        self._log = LogWriter(log, "destination") if log else None
+        self._logbook = Logbook(self._node, self._log.add if self._log else None)
+        self.totals = self._logbook.status.totals
 
     def run(self, stop: threading.Event | None = None) -> Iterator[list[BurstReport]]:
         """Yields the bursts found since the last time. Once `stop` is set, the recording counts as ended."""
+        if self._log:
+            self._log.begin()
         for time, samples in self._stream():
             self._node.feed(time, samples)
-            yield [burst.report for burst in self._node.received]
+            yield self._reports()
             if stop and stop.is_set():
                 break
         self._node.flush()
-        yield [burst.report for burst in self._node.received]
+        self._logbook.flush()
+        yield self._reports()
+
+    @property
+    def has_pattern(self) -> list[bool]:
+        """By source."""
+        return self._queue.has_pattern if self._queue else [False, False]
+
+    @property
+    def has_decoded(self) -> bool:
+        return self._queue is not None and any(self._queue.decoded)
 
     def progress(self) -> str:
         if total := self._recording.samples:
@@ -63,19 +84,26 @@ class RecordingDecoder:
         return self._node.remarks()
 
     def finish(self) -> list[list[Delivery]]:
-        return self._queue.finish() if self._queue else [[], []]
+        return (self._queue.finish() if self._queue else None) or [[], []]
 
     def problem(self) -> str:
         """Why little or nothing came of it."""
-        if self._node.receiver.mismatch or not (self._queue and any(self._queue.decoded)):
+        if self._node.receiver.mismatch or not self.has_decoded:
             return self._node.why_nothing_came()
         return ""
+
+    def _reports(self) -> list[BurstReport]:
+        reports, receiver = [burst.report for burst in self._node.received], self._node.receiver
+        self._logbook.status.add_bursts(reports, receiver.now / receiver.sample_rate)
+        return reports
 
     def _deliver(self, cycles: list[Cycle], decisions: Bits) -> None:
         assert self._node.link is not None
         self._queue = self._queue or ReceiveQueue(self._node.link.scheme.settings, self._out)
         self._queue.use(self._node.link.scheme.settings)
         self._queue.accept(frames_received(cycles, decisions))
+        if self._log or any(self._queue.has_pattern):
+            self._logbook.add(self._node.link, cycles, decisions, without_the_relay(cycles, self._node.link))
 
     def _stream(self) -> Iterator[tuple[int, Samples]]:
         """Captures follow each other without a gap unless they say otherwise; a hidden one only costs a lock."""

@@ -1,74 +1,78 @@
-"""What the destination's antenna receives of two files on the simulated air, as a SigMF recording."""
+"""What the destination's antenna receives on the simulated air, as a SigMF recording."""
 
 import itertools
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-from sigmf import SigMFFile
-from sigmf.sigmffile import get_sigmf_filenames
-
-from ... import __version__
+from ...arrays import Bits
+from ...channel.nodes import SOURCES
 from ...channel.randomness import generators
-from ...errors import InputError
 from ..emulator.air import Air, run_in_step
 from ..emulator.settings import AirSettings
 from ..mac.air_format import AirFormat
 from ..mac.nodes import DEFAULT_DELAY, transmitters
 from ..transport.file_sender import FileSender
 from ..transport.packets import PacketFormat
+from ..transport.pattern import pattern_payloads
 from ..transport.transmit_queue import burst_payloads
+from ..waveforms.waveform import SAMPLES_PER_SYMBOL
+from .writing import RecordingWriter, recording_paths
 
 _CYCLES_TO_FIND_THE_LEADER = 3 * DEFAULT_DELAY
 
 
-def record_files(
-    paths: Sequence[Path],
+class Traffic(NamedTuple):
+    payloads: Sequence[Callable[[int], Bits | None]]  # of each source, by the cycle's number
+    cycles: int  # until they have ended
+
+
+def files(paths: Sequence[Path], passes: int, link: AirFormat, settings: AirSettings) -> Traffic:
+    """The shorter file goes on with repairs until the longer is done."""
+    scenario, per_burst = link.scheme.settings, link.waveform.frames
+    senders = [FileSender(path, PacketFormat(scenario).capacity) for path in paths]
+    cycles = -(-max(sender.length_of(passes) for sender in senders) // per_burst) + _late_start(settings)
+    queues = [itertools.islice(sender.carousel(), cycles * per_burst) for sender in senders]
+    return Traffic([burst_payloads(scenario, per_burst, queue) for queue in queues], cycles)
+
+
+def pattern(cycles: int, link: AirFormat, settings: AirSettings) -> Traffic:
+    """Each source sends that many bursts."""
+    packets = PacketFormat(link.scheme.settings)
+
+    def of(source: int) -> Callable[[int], Bits | None]:
+        sent = itertools.count()
+        return lambda cycle: (
+            pattern_payloads(packets, link.waveform.frames, source, cycle) if next(sent) < cycles else None
+        )
+
+    return Traffic([of(source) for source in SOURCES], cycles + _late_start(settings))
+
+
+def record(
+    traffic: Traffic,
     name: Path,
     link: AirFormat,
     settings: AirSettings,
     ebn0_db: float,
-    passes: int,
     seed: int,
     progress: Callable[[float], None] = lambda seconds: None,
 ) -> tuple[Path, float]:
-    """Returns the metadata's path and the seconds recorded. The shorter file repeats until the longer is done."""
-    scenario, per_burst, streams = link.scheme.settings, link.waveform.frames, generators(seed)
-    senders = [FileSender(path, PacketFormat(scenario).capacity) for path in paths]
+    """Returns the metadata's path and the seconds recorded. A seed can make it again, so it replaces an earlier one."""
+    scenario, streams = link.scheme.settings, generators(seed)
     air = Air(scenario, settings, scenario.snr_db(ebn0_db), streams, link.period)
-    cycles = -(-max(sender.length_of(passes) for sender in senders) // per_burst)
-    cycles += 0 if settings.shared_clock else _CYCLES_TO_FIND_THE_LEADER
-    queues = [itertools.islice(sender.carousel(), cycles * per_burst) for sender in senders]
-    nodes = transmitters(
-        link, [burst_payloads(scenario, per_burst, queue) for queue in queues], settings.timing, streams("run ids")
-    )
-
-    if name.is_dir():
-        raise InputError(f"-o {name} is a folder; allowed: a name for the recording, such as {name / 'air'}")
-    names = get_sigmf_filenames(name)
-    names["data_fn"].parent.mkdir(parents=True, exist_ok=True)
+    nodes = transmitters(link, traffic.payloads, settings.timing, streams("run ids"))
+    for path in recording_paths("-o", name):
+        path.unlink(missing_ok=True)
     description = f"gr-marc air profile {link.profile} at Eb/N0 {ebn0_db:g} dB, on simulated air with seed {seed}"
     rate = settings.destination_rate or settings.sample_rate
-    metadata = SigMFFile(
-        global_info={
-            "core:datatype": "cf32_le",
-            "core:sample_rate": rate,
-            "core:recorder": f"gr-marc {__version__}",
-            "core:description": description,
-        }
-    )
-    written, first, expected = 0, 0, None
-    with names["data_fn"].open("wb") as data:
-        for time, samples in itertools.islice(run_in_step(air, nodes, link.period), cycles + 2 * DEFAULT_DELAY):
-            if time != expected:
-                # Written before the samples, so that whatever reaches the disk can be decoded.
-                first = time if expected is None else first
-                capture = {
-                    "core:frequency": settings.carrier_hz - settings.tuning_offset_hz,
-                    "core:global_index": time - first,
-                }
-                metadata.add_capture(written, capture)
-                names["meta_fn"].write_text(metadata.dumps() + "\n")
-            data.write(samples.astype("<c8").tobytes())
-            written, expected = written + len(samples), time + len(samples)
-            progress(written / rate)
-    return names["meta_fn"], written / rate
+    writer = RecordingWriter(name, rate, description, {"symbol_rate": settings.sample_rate / SAMPLES_PER_SYMBOL}, "-o")
+    for received in itertools.islice(run_in_step(air, nodes, link.period), traffic.cycles + 2 * DEFAULT_DELAY):
+        writer.add(*received, {"core:frequency": settings.carrier_hz - settings.tuning_offset_hz})
+        progress(writer.samples / rate)
+    return writer.path, writer.samples / rate
+
+
+def _late_start(settings: AirSettings) -> int:
+    """Of source 2, in cycles."""
+    return 0 if settings.shared_clock else _CYCLES_TO_FIND_THE_LEADER

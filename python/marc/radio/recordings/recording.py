@@ -12,7 +12,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from lzma import LZMAError
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +35,18 @@ class Capture(NamedTuple):
     rate: float | None = None
 
 
+class Hints(NamedTuple):
+    """What gr-marc has noted in a recording of its own, so that it decodes as it did live."""
+
+    symbol_rate: float | None = None
+    centre: float = 0
+    offset: float | None = None
+    scenario: dict[str, Any] | None = None
+
+
+_NO_HINTS = Hints()
+
+
 class Description(NamedTuple):
     """What a file says of itself. The user may add to that, or correct it."""
 
@@ -44,6 +56,7 @@ class Description(NamedTuple):
     rate: float | None = None
     captures: tuple[Capture, ...] = (Capture(0),)
     channels: int = 1
+    hints: Hints = _NO_HINTS
 
 
 @dataclass(frozen=True)
@@ -54,6 +67,7 @@ class Recording:
     rate: float
     captures: tuple[Capture, ...] = (Capture(0),)
     channels: int = 1
+    hints: Hints = _NO_HINTS
 
     @property
     def samples(self) -> int | None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import re
 import tarfile
 import zipfile
@@ -14,10 +15,10 @@ from sigmf.sigmffile import get_sigmf_filenames
 
 from ...config.typed_text import decode_text, parse_number
 from ...errors import InputError
-from .recording import DAMAGE, Capture, Description, Opener, up_to_any_damage
+from .recording import DAMAGE, Capture, Description, Hints, Opener, up_to_any_damage
 
 _ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
-_MAX_METADATA_BYTES = 64 << 20
+MAX_METADATA_BYTES = 64 << 20
 
 
 def describe_sigmf(path: Path, may_be_raw: bool) -> Description:
@@ -32,6 +33,7 @@ def describe_sigmf(path: Path, may_be_raw: bool) -> Description:
         return Description(
             *(opener, max(size, 0), None if datatype is None else str(datatype)),
             *(captures[0].rate if rate is None else float(rate), captures, 1 if channels is None else channels),
+            hints=_hints(header),
         )
     except InputError:
         raise
@@ -39,6 +41,14 @@ def describe_sigmf(path: Path, may_be_raw: bool) -> Description:
         raise InputError(f"it is a damaged archive: {error}") from None
     except (ValueError, TypeError, AttributeError, OverflowError, RecursionError) as error:
         raise InputError(f"it does not hold SigMF metadata: {error}") from None
+
+
+def _hints(header: dict[str, Any]) -> Hints:
+    symbol_rate, centre, offset = (_number(header, f"marc:{key}") for key in ("symbol_rate", "centre", "offset"))
+    if not (symbol_rate is None or symbol_rate > 0) or not math.isfinite((centre or 0) + (offset or 0)):
+        raise InputError("its marc:symbol_rate, marc:centre or marc:offset is no frequency")
+    keys = header.get("marc:scenario")
+    return Hints(symbol_rate, centre or 0, offset, None if keys is None else dict(keys))
 
 
 def _number(entry: dict[str, Any], key: str) -> float | None:
@@ -127,8 +137,8 @@ def _locate_in_archive(path: Path) -> tuple[dict[str, Any], Opener, int]:
 
 
 def _metadata(file: IO[bytes]) -> dict[str, Any]:
-    raw = file.read(_MAX_METADATA_BYTES + 1)
-    if len(raw) > _MAX_METADATA_BYTES:
-        raise InputError(f"its metadata is larger than the limit of {_MAX_METADATA_BYTES >> 20} MiB")
+    raw = file.read(MAX_METADATA_BYTES + 1)
+    if len(raw) > MAX_METADATA_BYTES:
+        raise InputError(f"its metadata is larger than the limit of {MAX_METADATA_BYTES >> 20} MiB")
     metadata: dict[str, Any] = json.loads(decode_text(raw))
     return metadata

@@ -10,8 +10,8 @@ _MOST_WAITING = 200_000  # packets: over ten minutes of air, should a disk stall
 class Background:
     """Runs calls in order, in a thread that lasts until `finish`. What one raises comes out of a later method."""
 
-    def __init__(self) -> None:
-        self._calls: queue.Queue[Callable[[], None] | None] = queue.Queue(_MOST_WAITING)
+    def __init__(self, most_waiting: int = _MOST_WAITING) -> None:
+        self._calls: queue.Queue[Callable[[], None] | None] = queue.Queue(most_waiting)
         self._thread: threading.Thread | None = None
         self._error: Exception | None = None
 

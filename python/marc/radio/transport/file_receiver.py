@@ -9,7 +9,7 @@ from typing import BinaryIO, NamedTuple
 from .erasure.code import ErasureCode
 from .file_code import FileCode, Piece
 from .folders import claim, rename, safe_name
-from .manifest import Manifest, ManifestReader
+from .manifest import Manifest, ManifestReader, Progress
 from .packets import Kind, Packet
 
 _MOST_TRANSFERS = 8
@@ -37,6 +37,12 @@ class _Transfer:
     def describe(self, manifest: Manifest) -> None:
         self.manifest = manifest
         self.decoder.set_size(manifest.size)
+
+    def progress(self) -> Progress:
+        held = self.decoder.progress * self.content.capacity
+        if self.manifest is None:
+            return Progress(None, None, held)
+        return Progress(safe_name(self.manifest.name), min(held / max(self.manifest.size, 1), 0.99), held)
 
     def reopen(self) -> None:
         """After `close` has left it as a partial file."""
@@ -113,6 +119,13 @@ class FileReceiver:
         """Whether the latest file with this tag has arrived whole."""
         delivery = self._deliveries.get(self._on_air(tag))
         return delivery is not None and not delivery.problem
+
+    def progress(self) -> list[Progress]:
+        """The files that have arrived whole, and then those that are on their way. Any thread may ask."""
+        whole = [
+            Progress(own.path.name, 1, own.size or 0) for own in list(self._deliveries.values()) if not own.problem
+        ]
+        return whole + [transfer.progress() for transfer in list(self._transfers.values())]
 
     def lacks(self, tag: int, size: int) -> tuple[bool, Sequence[int]]:
         """Whether a file's manifest is still needed, and which of its pieces are."""

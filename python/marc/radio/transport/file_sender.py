@@ -11,7 +11,7 @@ from typing import BinaryIO
 from ...errors import InputError
 from .erasure.code import ErasureCode
 from .file_code import FileCode
-from .manifest import Manifest
+from .manifest import Manifest, Progress
 from .packets import Kind, Packet
 
 _PACKETS_BETWEEN_MANIFESTS = 256
@@ -34,6 +34,7 @@ class FileSender:
             Packet(Kind.MANIFEST, self.tag, number, encoded[start : start + capacity])
             for number, start in enumerate(range(0, len(encoded), capacity))
         ]
+        self._bytes_sent = 0
         self._stride = _PACKETS_BETWEEN_MANIFESTS * len(self.manifest_packets)
 
     def content(self, numbers: Iterable[int]) -> Iterator[Packet]:
@@ -62,7 +63,13 @@ class FileSender:
 
     def carousel(self) -> Iterator[Packet]:
         for pass_number in itertools.count():
-            yield from self.one_pass(pass_number)
+            for packet in self.one_pass(pass_number):
+                self._bytes_sent += self._code.capacity * (packet.kind != Kind.MANIFEST)
+                yield packet
+
+    def progress(self) -> Progress:
+        """Of the `carousel`."""
+        return Progress(self._path.name, self._bytes_sent / max(self.manifest.size, 1), self._bytes_sent)
 
     def _check_unchanged(self, file: BinaryIO) -> None:
         if os.fstat(file.fileno()).st_mtime_ns != self._modified:

@@ -17,13 +17,20 @@ def safe_name(raw: bytes) -> str:
     return "unnamed" if name in ("", ".", "..") else name
 
 
-def prepare_folder(folder: Path) -> None:
+def prepare_folder(folder: Path, option: str = "--out") -> None:
     """Fails now, not after the transmission, if nothing can be written there."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
-        raise InputError(f"--out {folder}: {error.strerror}; allowed: a folder that can be written") from None
+        raise InputError(f"{option} {folder}: {error.strerror}; allowed: a folder that can be written") from None
+
+
+def check_new_file(option: str, path: Path) -> None:
+    """Fails now if it could not be made, or would replace another."""
+    if os.path.lexists(path):
+        raise InputError(f"{option}: {path} exists, and a measurement is never replaced; allowed: a new name")
+    prepare_folder(path.parent, option)
 
 
 def claim(folder: Path, name: str, suffix: str) -> Path:

@@ -32,6 +32,12 @@ class LiveQueue:
         self.accepted = self.dropped = 0
         self.longest_wait = 0.0  # in seconds, of a datagram that was sent
 
+    @property
+    def wait(self) -> float:
+        """In seconds, of the datagram that is next."""
+        with self._lock:
+            return self._now - self._waiting[0].since if self._waiting else 0.0
+
     def put(self, datagram: bytes) -> None:
         with self._lock:
             if self._packets >= _MOST_PACKETS:

@@ -29,6 +29,14 @@ class Manifest(NamedTuple):
         return Manifest(int.from_bytes(raw[1:6]), raw[6:38], raw[_FIXED_BYTES : _FIXED_BYTES + raw[38]])
 
 
+class Progress(NamedTuple):
+    """Of a file on its way."""
+
+    name: str | None
+    share: float | None  # None if the size is not known; over 1 while a sender is at its repairs
+    bytes: int
+
+
 class ManifestReader:
     """Collects the pieces of each tag's manifest. A piece that contradicts them belongs to another file's."""
 

@@ -1,0 +1,1 @@
+"""Blocks with a window, for GRC's QT GUI."""

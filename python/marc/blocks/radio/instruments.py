@@ -1,0 +1,72 @@
+"""A radio node's log and recording, which another thread writes."""
+
+from datetime import datetime, timezone
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ...arrays import Samples
+from ...radio.mac.nodes import Node
+from ...radio.measuring.log_file import LogWriter
+from ...radio.measuring.logbook import Logbook
+from ...radio.measuring.row import Row
+from ...radio.recordings.writing import RecordingWriter
+from ...radio.transport.background import Background
+from ...schemes.scenario import Scenario
+
+_MOST_WAITING = 4096  # calls, which hold up to 1 GB of samples should a disk stall
+
+
+class Instruments:
+    """For the node of that `name`, whose samples come at `rate`. The `settings` go into its recording."""
+
+    def __init__(
+        self, name: str, node: Node, rate: float, log: str | Path, record: str | Path, **settings: Any
+    ) -> None:
+        self._node, self._writer = node, Background(_MOST_WAITING)
+        self._log = LogWriter(Path(log), name) if log else None
+        description = f"The antenna of gr-marc's {name}"
+        self._recording = RecordingWriter(Path(record), rate, description, settings) if record else None
+        self._stretch = rate / node.receiver.sample_rate  # of a burst, in the radio's samples
+        self.logbook = Logbook(node, partial(_write_rows, self._writer, self._log) if self._log else None)
+        self.frequency: float | None = None  # of the samples' centre, in Hz
+
+    @property
+    def has_log(self) -> bool:
+        return self._log is not None
+
+    def begin(self) -> None:
+        if self._log:
+            self._log.begin()
+
+    def add_samples(self, device_time: int, samples: Samples) -> None:
+        if self._recording and len(samples):
+            capture: dict[str, Any] = {"core:datetime": f"{datetime.now(timezone.utc):%Y-%m-%dT%H:%M:%S.%fZ}"}
+            capture |= {"core:frequency": self.frequency} if self.frequency else {}
+            self._writer.submit(partial(self._recording.add, device_time, samples.copy(), capture))
+
+    def add_bursts(self) -> None:
+        """Those of the node's latest call."""
+        node, link = self._node, self._node.receiver.link
+        self.logbook.status.add_bursts(
+            (burst.report for burst in node.received), node.receiver.now / node.receiver.sample_rate
+        )
+        if self._recording is None or link is None:
+            return
+        for burst in node.received:
+            length = round(link.waveform.length * self._stretch)
+            self._writer.submit(
+                partial(self._recording.annotate, node.device_time_of(burst.time), length, burst.report)
+            )
+
+    def end(self, finished: bool) -> None:
+        """Waits until all is on the disk. Unless the node has `finished`, a source may yet return."""
+        try:
+            if finished:
+                self.logbook.flush()
+        finally:
+            self._writer.finish()
+
+
+def _write_rows(writer: Background, log: LogWriter, rows: list[Row], scenario: Scenario) -> None:
+    writer.submit(partial(log.add, rows, scenario))

@@ -1,0 +1,71 @@
+"""`marc plot` on the logs of radio nodes."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from ..errors import InputError
+from .output import print_json, print_table
+
+if TYPE_CHECKING:
+    from ..study.counts import Rate
+    from ..study.measured import MeasuredCurve
+
+
+def plot_logs(
+    paths: list[Path],
+    figure: Path | None,
+    measure: Literal["ber", "fer", "per"],
+    title: str,
+    by_source: bool,
+    as_json: bool,
+) -> None:
+    from ..plots.figures import check_figure_path, save
+    from ..plots.log_figures import testbed_figure
+    from ..radio.measuring.log_file import read_log
+    from ..study.measured import measured_curves
+
+    if measure == "per":
+        raise InputError("--measure per is not allowed with logs; allowed: fer, ber")
+    if figure:
+        check_figure_path(figure)
+    logs = [own for path in dict.fromkeys(paths) for own in read_log(path) if any(row.frames for row in own.rows)]
+    if not logs:
+        raise InputError(f"{', '.join(map(str, paths))}: no frames in it yet")
+    curves = measured_curves(logs, measure, by_source)
+    if figure:
+        save(testbed_figure(curves, logs, measure, title), figure)
+    for curve in curves:
+        _print_json(curve, measure) if as_json else _print_table(curve, measure)
+
+
+def _print_json(curve: MeasuredCurve, measure: str) -> None:
+    for own, simulated in curve.pairs():
+        row: dict[str, Any] = {"curve": curve.label, "snr_db": own.snr_db, "bursts": own.bursts}
+        for name, rate in (measure, own.with_relay), (f"{measure}_direct", own.without_relay):
+            row |= {name: rate.value, f"{name}_low": rate.low, f"{name}_high": rate.high}
+        row[f"{measure}_predicted"] = simulated and simulated.with_relay.value
+        row[f"{measure}_direct_predicted"] = simulated and simulated.without_relay.value
+        print_json(row)
+
+
+def _print_table(curve: MeasuredCurve, measure: str) -> None:
+    if curve.label:
+        print(curve.label)
+    rows = [
+        [
+            "not heard" if own.snr_db is None else f"{own.snr_db:.1f}",
+            own.bursts,
+            *(_rate(own.with_relay), _rate(simulated and simulated.with_relay)),
+            *(_rate(own.without_relay), _rate(simulated and simulated.without_relay)),
+        ]
+        for own, simulated in curve.pairs()
+    ]
+    print_table(["Es/N0", "bursts", measure.upper(), "simulated", "without the relay", "simulated"], rows)
+
+
+def _rate(rate: Rate | None) -> str:
+    from .report import rate_text
+
+    return "-" if rate is None else rate_text(rate)

@@ -1,0 +1,69 @@
+"""How a destination's files and error counts are shown at the end."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from .output import print_json, print_table
+
+if TYPE_CHECKING:
+    from ..radio.measuring.status import Totals
+    from ..radio.transport.file_receiver import Delivery
+
+_RANGES_SHOWN = 8
+
+
+def report_totals(totals: Totals, as_json: bool) -> None:
+    measured = {source: counts for source, counts in totals.by_source.items() if counts["frames"]}
+    if as_json:
+        for source, counts in measured.items():
+            print_json({"source": source} | counts)
+    elif measured:
+        print_table(
+            ["", "frames", "failed", "without the relay", "bit errors"],
+            [
+                [
+                    f"source {source}",
+                    c["frames"],
+                    *(_share(c[key], c["frames"]) for key in ("failed", "failed_direct")),
+                    _share(c["bit_errors"], c["bits"]),
+                ]
+                for source, c in measured.items()
+            ],
+        )
+
+
+def _share(errors: int, count: int) -> str:
+    return f"{errors} ({errors / count:.2g})" if count else "-"
+
+
+def report_deliveries(
+    by_source: list[list[Delivery]], as_json: bool, has_pattern: Sequence[bool] = (False, False)
+) -> bool:
+    """Whether every source delivered that sent no pattern, and nothing is left partial."""
+    from ..config.typed_text import printable
+
+    for source, deliveries in enumerate(by_source, 1):
+        if not deliveries and not as_json and not has_pattern[source - 1]:
+            print(f"source {source}: nothing arrived; all of it is missing")
+        for path, size, problem, missing in deliveries:
+            if as_json:
+                row: dict[str, Any] = {
+                    "source": source,
+                    "path": str(path),
+                    "bytes": size,
+                    "delivered": not problem,
+                }
+                print_json(row | {"problem": problem, "missing": missing})
+                continue
+            outcome = f"not delivered: {problem}" if problem else f"{size} bytes, SHA-256 matches"
+            print(f"source {source}: {printable(str(path))}: {outcome}")
+            if missing:
+                more = f" and {len(missing) - _RANGES_SHOWN} more (--json lists all)" * (len(missing) > _RANGES_SHOWN)
+                print(f"  missing bytes {', '.join(f'{a}-{b - 1}' for a, b in missing[:_RANGES_SHOWN])}{more}")
+    return all(is_delivered(own) or (has_pattern[s] and not own) for s, own in enumerate(by_source))
+
+
+def is_delivered(deliveries: list[Delivery]) -> bool:
+    return bool(deliveries) and not any(delivery.problem for delivery in deliveries)

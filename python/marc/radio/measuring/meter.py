@@ -1,0 +1,113 @@
+"""Counts each source's errors in each cycle, with the relay and without it."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import Bits, Flags
+from ...channel.nodes import RELAY, SOURCES
+from ...coding.crc import crc_passes
+from ...schemes.scheme import run_source
+from ..mac.air_format import AirFormat
+from ..mac.burst import Burst
+from ..mac.cycles import Cycle
+from ..transport.packets import HEADER_BYTES, PacketFormat
+from ..transport.pattern import pattern_payloads
+from ..waveforms.noise_tracking import equivalent_noise
+from .roll_call import Answer, RollCall
+from .row import Row
+
+_SIGMAS_OF_A_PATTERN = 6  # by which frames that all failed must be nearer to the pattern than chance would have them
+_BEYOND_NOISE_DB = -8  # the Es/N0 that noise alone never seems to have
+
+
+class Meter:
+    """For the cycles of one air format, whose times count samples at `sample_rate`."""
+
+    def __init__(self, link: AirFormat, sample_rate: float) -> None:
+        self.link, self._rate = link, sample_rate
+        self._packets = PacketFormat(link.scheme.settings)
+        self._pattern_runs: dict[int, int | None] = dict.fromkeys(SOURCES)  # by source: the run that sends one
+        self._roll_call = RollCall(link.period / sample_rate, self._lost)
+
+    def measure(self, cycles: Sequence[Cycle], decisions: Bits, direct: Bits) -> list[Row]:
+        """Both are by source, bit and frame: with the relay, and had it been ignored. Some rows come in later calls."""
+        crc_bits, rows = self.link.scheme.settings.crc_bits, []
+        both = np.array([decisions, direct]).swapaxes(0, 1)
+        passed = np.array([[crc_passes(bits, crc_bits) for bits in own] for own in both])
+        for index, cycle in enumerate(cycles):
+            frames = slice(index * self.link.waveform.frames, (index + 1) * self.link.waveform.frames)
+            own = [self._row(cycle, s, both[s, :, :-crc_bits, frames], passed[s, :, frames]) for s in SOURCES]
+            # The relay also answers cycles from before the first sample. Their loss is not the links' fault.
+            if cycle.start > -self.link.waveform.slot or any(row.failed < row.frames for row in own):
+                rows += self._roll_call.add([Answer(row, _has_sent(cycle, s)) for s, row in enumerate(own)])
+        return rows
+
+    def flush(self) -> list[Row]:
+        return self._roll_call.flush()
+
+    def _row(self, cycle: Cycle, source: int, payloads: Bits, passed: Flags) -> Row:
+        """The first axis of both is for with the relay and without it."""
+        own, relayed = cycle.bursts.get(source), cycle.relayed(source)
+        row = Row(round(cycle.start / self._rate, 6), cycle.number, source + 1, relayed=int(relayed is not None))
+        if relays := relayed or cycle.bursts.get(RELAY):
+            snr_db, offset, level = _figures(relays, relays.report.snr_db)
+            row = row._replace(relay_snr_db=snr_db, relay_offset_hz=offset, relay_level_dbfs=level)
+        if (burst := own or relayed) is None:
+            return row
+        failed, failed_direct = np.count_nonzero(~passed, axis=1).tolist()
+        row = row._replace(run=burst.header.runs[source], frames=passed.shape[1], failed=failed)
+        row, sent = row._replace(failed_direct=failed_direct), None if failed else payloads[0]
+        pattern = self._pattern(row)
+        if self._is_pattern(row, payloads[0] ^ pattern, passed[0]):
+            row, sent = _with_bit_errors(row, payloads ^ pattern), pattern
+        if own is None:
+            return row
+        snr_db, offset, level = _figures(own, own.report.snr_db if sent is None else self._snr_db(own, source, sent))
+        return row._replace(snr_db=snr_db, offset_hz=offset, level_dbfs=level)
+
+    def _lost(self, row: Row) -> Row:
+        """Frames of which nothing arrived count as if they had been decoded to zeros."""
+        frames = self.link.waveform.frames
+        row = row._replace(frames=frames, failed=frames, failed_direct=frames)
+        is_pattern = self._pattern_runs[row.source - 1] == row.run
+        return _with_bit_errors(row, np.array([self._pattern(row)] * 2)) if is_pattern else row
+
+    def _pattern(self, row: Row) -> Bits:
+        return pattern_payloads(self._packets, self.link.waveform.frames, row.source - 1, row.cycle)
+
+    def _is_pattern(self, row: Row, wrong: Bits, passed: Flags) -> bool:
+        """Frames that are too spoilt to tell are taken to be what the same run sent before."""
+        source, data = row.source - 1, wrong[8 * HEADER_BYTES :][: 8 * self._packets.capacity]
+        if passed.any():
+            self._pattern_runs[source] = None if wrong[:, passed].any() else row.run
+        elif data.size - 2 * np.count_nonzero(data) > _SIGMAS_OF_A_PATTERN * math.sqrt(data.size):
+            self._pattern_runs[source] = row.run
+        return self._pattern_runs[source] == row.run
+
+    def _snr_db(self, burst: Burst, source: int, payloads: Bits) -> float:
+        """From every symbol, now that they are known, where the receiver had only its pilots."""
+        sent = run_source(self.link.scheme, source, payloads).symbols
+        received, noise = burst.frames[: len(sent)], burst.noise[: len(sent)]
+        gain = np.sum(received * sent.conj() / noise) / np.sum(np.abs(sent) ** 2 / noise)
+        excess = np.mean(np.abs(received - gain * sent) ** 2 / noise) / (abs(gain) ** 2 + 1e-6)
+        return -10 * math.log10(equivalent_noise(noise.ravel() * np.float64(excess + 1e-6)))
+
+
+def _has_sent(cycle: Cycle, source: int) -> bool:
+    """Which sources a relay's burst includes is only a guess, unless its header was read."""
+    own, relayed = cycle.bursts.get(source), cycle.relayed(source)
+    is_heard = own is not None and (own.report.detected or own.report.snr_db > _BEYOND_NOISE_DB)
+    return is_heard or (relayed is not None and relayed.report.detected)
+
+
+def _figures(burst: Burst, snr_db: float) -> tuple[float, float, float]:
+    return round(snr_db, 2), round(burst.report.offset_hz, 1), round(burst.report.gain_db, 2)
+
+
+def _with_bit_errors(row: Row, wrong: Bits) -> Row:
+    """As in the simulations, a frame fails if its payload is wrong, and errors in its CRC do not count."""
+    (errors, errors_direct), (failed, failed_direct) = wrong.sum(axis=(1, 2)).tolist(), wrong.any(axis=1).sum(axis=1)
+    row = row._replace(bits=wrong[0].size, bit_errors=errors, bit_errors_direct=errors_direct)
+    return row._replace(failed=int(failed), failed_direct=int(failed_direct))

@@ -1,0 +1,93 @@
+"""What the simulation makes of the very links that a log measured.
+
+Each burst becomes a steady channel at its measured Es/N0, with the true gain known. Whatever the real radios add to
+that shows as the distance between a measured curve and its prediction.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Array, Flags, Reals
+from ...channel.nodes import SOURCES
+from ...channel.noise import complex_noise
+from ...channel.signals import Reception, Transmission
+from ...schemes.outcome import Outcome
+from ...schemes.scheme import frames_at_once, run_destination, run_relay, run_source
+from ..mac.air_format import AirFormat
+from .row import Row
+
+_MOST_FRAMES = 12_000  # of each source
+_UNLOGGED_SNR_DB = 40.0  # of a link into the relay, if the relay kept no log
+
+
+class Prediction(NamedTuple):
+    rows: list[Row]  # with the simulation's counts in the place of the measured ones
+    has_links_into_relay: bool
+
+
+def predicted(rows: Sequence[Row], at_relay: Sequence[Row], link: AirFormat) -> Prediction:
+    """Of the destination's `rows`, with those of the relay's own log if there is one. A long log is sampled evenly."""
+    cycles = _by_cycle(rows)
+    repeats = min(max(_MOST_FRAMES // len(cycles), 1), 4 * link.waveform.frames)
+    chosen = [cycle for cycle in cycles[:: math.ceil(len(cycles) / _MOST_FRAMES)] for _ in range(repeats)]
+    into_relay = {(row.run, row.cycle): row.snr_db for row in at_relay if row.snr_db is not None}
+    rng, step, counted = np.random.default_rng(0), frames_at_once(link.scheme.settings), []
+    for first in range(0, len(chosen), step):
+        batch = chosen[first : first + step]
+        with_relay, direct = _wrong_bits(batch, into_relay, link, rng).tolist()
+        counted += [
+            _with_counts(row, with_relay[source][n], direct[source][n], link.scheme.settings.payload_bits)
+            for n, cycle in enumerate(batch)
+            for source, row in enumerate(cycle)
+            if row.frames
+        ]
+    return Prediction(counted, any((row.run, row.cycle) in into_relay for row in rows))
+
+
+def _by_cycle(rows: Sequence[Row]) -> list[list[Row]]:
+    cycles: dict[tuple[float, int], list[Row]] = {}
+    for row in rows:
+        silent = [Row(row.time, row.cycle, source + 1) for source in SOURCES]
+        cycles.setdefault((row.time, row.cycle), silent)[row.source - 1] = row
+    return list(cycles.values())
+
+
+def _wrong_bits(
+    cycles: list[list[Row]], into_relay: dict[tuple[int | None, int], float], link: AirFormat, rng: np.random.Generator
+) -> Array:
+    """With the relay and without it, by source and cycle."""
+    scheme, by_source = link.scheme, list(zip(*cycles, strict=True))
+    payloads = rng.integers(0, 2, (len(SOURCES), scheme.settings.payload_bits, len(cycles)), np.uint8)
+    sent = [run_source(scheme, source, payloads[source]) for source in SOURCES]
+    relayed: Flags = np.array([[row.relayed > 0 for row in rows] for rows in by_source])
+    snrs = [
+        [into_relay.get((row.run, row.cycle), _UNLOGGED_SNR_DB) if row.relayed else None for row in rows]
+        for rows in by_source
+    ]
+    forwarded = run_relay(scheme, 0, [_received(sent[source], snrs[source], rng) for source in SOURCES])
+    direct = [_received(sent[source], [row.snr_db for row in by_source[source]], rng) for source in SOURCES]
+    from_relay = [next((row.relay_snr_db for row in cycle if row.relayed), None) for cycle in cycles]
+    included = scheme.included_in(forwarded) & relayed if link.has_relay else relayed
+    both = (
+        _received(forwarded, from_relay, rng, scheme.relay_side(included)),
+        _received(forwarded, [None] * len(cycles), rng, scheme.relay_side(np.zeros_like(included))),
+    )
+    return np.array([Outcome.compare(payloads, run_destination(scheme, [*direct, own])).wrong_bits for own in both])
+
+
+def _received(
+    sent: Transmission, snrs_db: Sequence[float | None], rng: np.random.Generator, side: Reals | None = None
+) -> Reception:
+    """None is a burst that did not arrive."""
+    arrived = np.array([snr_db is not None for snr_db in snrs_db], np.float32)
+    noise = np.array([10 ** (-min(max(snr_db or 0, -60), 60) / 10) for snr_db in snrs_db], np.float32)
+    samples = (sent.symbols + complex_noise(rng, sent.symbols.shape) * np.sqrt(noise)) * arrived
+    return Reception(samples, noise, np.ones_like(samples) * arrived, sent.side[:0] if side is None else side)
+
+
+def _with_counts(row: Row, wrong: int, wrong_direct: int, bits: int) -> Row:
+    row = row._replace(frames=1, failed=int(wrong > 0), failed_direct=int(wrong_direct > 0))
+    return row._replace(bits=bits, bit_errors=wrong, bit_errors_direct=wrong_direct)
