@@ -9,14 +9,14 @@ parameters:
   default: scenario
   hide: part
 inputs:
-- label: s1_d
+- label: in1
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'at_destination')[0] if len(marc.item_lengths(scenario, 'at_destination')) > 0 else 1 }
-- label: s2_d
+- label: in2
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'at_destination')[1] if len(marc.item_lengths(scenario, 'at_destination')) > 1 else 1 }
   hide: ${ len(marc.item_lengths(scenario, 'at_destination')) <= 1 }
-- label: r_d
+- label: in3
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'at_destination')[2] if len(marc.item_lengths(scenario, 'at_destination')) > 2 else 1 }
   hide: ${ len(marc.item_lengths(scenario, 'at_destination')) <= 2 }

@@ -14,10 +14,10 @@ parameters:
   default: '1'
   hide: ${ 'none' if scenario.scheme == 'multirelay' else 'all' }
 inputs:
-- label: s1_r
+- label: in1
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'at_relay')[0] if len(marc.item_lengths(scenario, 'at_relay')) > 0 else 1 }
-- label: s2_r
+- label: in2
   dtype: complex
   vlen: ${ marc.item_lengths(scenario, 'at_relay')[1] if len(marc.item_lengths(scenario, 'at_relay')) > 1 else 1 }
   hide: ${ len(marc.item_lengths(scenario, 'at_relay')) <= 1 }

@@ -127,6 +127,6 @@ templates:
 documentation: |
   The fading network of the multirelay scheme, in which signals add up at each receiver.
 
-  Inputs: each source, then each relay. Outputs: what each relay receives, then what the
-  destination receives.
+  tx counts the transmitters: each source, then each relay. rx counts the receivers: each relay, and
+  last the destination.
 file_format: 1

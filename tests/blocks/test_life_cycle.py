@@ -5,7 +5,9 @@ import inspect
 import threading
 import time
 import weakref
+from functools import partial
 
+import pmt
 import psutil
 import pytest
 from block_support import wire_nodes
@@ -42,7 +44,16 @@ def surround(graph, block):
         graph.connect(source, (block, port))
     for port, sink in enumerate(sinks):
         graph.connect((block, port), sink)
+    if not sources + sinks:  # a display of messages
+        graph.msg_connect(blocks.message_strobe(pmt.PMT_T, 5), "strobe", block, "status")
+        return partial(_messages_taken, weakref.ref(block), [0])
     return (lambda: sources[0].nitems_written(0)) if sources else (lambda: sinks[0].nitems_read(0))
+
+
+def _messages_taken(block, count):
+    count[0] += bool(block().text)
+    block().text = ""
+    return count[0]
 
 
 def wait_for_progress(items):

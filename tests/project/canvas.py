@@ -14,7 +14,9 @@ import numpy as np
 gi.require_versions({"Gtk": "3.0", "PangoCairo": "1.0"})
 
 import cairo  # noqa: E402
+from gi.repository import GLib, Gtk  # noqa: E402
 from gnuradio import gr  # noqa: E402
+from gnuradio.grc.gui.canvas import flowgraph  # noqa: E402
 from gnuradio.grc.gui.Platform import Platform  # noqa: E402
 from gnuradio.grc.gui.Utils import make_screenshot  # noqa: E402
 
@@ -74,6 +76,15 @@ def faults(graph):
 
 
 def main(folder, *paths):
+    application = Gtk.Application()  # which a canvas asks for its window
+    application.set_default()
+    flowgraph._ContextMenu = lambda window: None
+    for name in filter(
+        lambda name: name.startswith("TOGGLE_"), dir(flowgraph.Actions)
+    ):  # the View menu, as a new user has it
+        action = getattr(flowgraph.Actions, name)
+        if action.preference_name:
+            action.set_state(GLib.Variant.new_boolean(bool(action.default)))
     parts = gr.major_version(), gr.api_version(), gr.minor_version()
     platform = Platform(version=gr.version(), version_parts=parts, prefs=gr.prefs(), install_prefix=gr.prefix())
     platform.build_library()
@@ -85,8 +96,9 @@ def main(folder, *paths):
         graph.rewrite()
         graph.validate()
         graph.update_elements_to_draw()
-        for _ in range(2):  # the first time gives the blocks their sizes
-            make_screenshot(graph, f"{folder}/{path.stem}.png")
+        graph.create_labels()
+        graph.create_shapes()
+        make_screenshot(graph, f"{folder}/{path.stem}.png")
         found[path.stem] = list(faults(graph))
     print(json.dumps(found))
 

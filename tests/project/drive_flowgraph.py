@@ -18,25 +18,22 @@ def wait_until(condition):
         time.sleep(0.02)
 
 
-def error_rate(counter):
-    settled = counter.frames + 100
-    wait_until(lambda: counter.frames > settled)
-    frames, errors = counter.frames, counter.frame_errors
-    wait_until(lambda: counter.frames > frames + 200)
-    return (counter.frame_errors - errors) / (counter.frames - frames)
-
-
 name = sys.argv[1]
 graph = getattr(importlib.import_module(f"marc_{name}"), f"marc_{name}")()
 graph.start()
-if name == "demonstration":
-    graph.set_block(1)
-    graph.set_ebn0(25)
-    graph.set_position(0.4)
-    assert error_rate(graph.errors_alone) == 1
-    for protocol, works in ("df", True), ("dmf", True), ("none", False):
+if name == "constellations":
+    for protocol in "dmf", "df":
         graph.set_protocol(protocol)
-        assert (error_rate(graph.errors) < 0.1) == works
+        before = graph.report.nitems_written(0)
+        wait_until(lambda before=before: graph.report.nitems_written(0) > before + 200)
+elif name == "demonstration":
+    graph.set_block(1)
+    graph.set_ebn0(24)
+    graph.set_position(0.4)
+    for protocol in "none", "df", "none", "dmf", "none", "selective", "none", "soft":
+        graph.set_protocol(protocol)
+        wanted = 0.99 if protocol == "none" else 0
+        wait_until(lambda wanted=wanted: abs(graph.display.spoilt_share(1, with_relay=True) - wanted) < 0.02)
 else:
     wait_until(lambda: min(graph.node.inbox.decoded) > 100)
 graph.stop()

@@ -1,5 +1,6 @@
 """The shipped flowgraphs, through grcc and the real GRC. Those for radios run in tests/drivers."""
 
+import contextlib
 import json
 import os
 import re
@@ -73,6 +74,7 @@ def test_a_failed_block_ends_each_form_of_program_with_status_1(form, waiting, t
 
 def test_the_doctors_way_to_start_grc_can_use_the_blocks(tmp_path):
     env = {key: value for key, value in os.environ.items() if key != "GRC_BLOCKS_PATH"} | {"HOME": str(tmp_path)}
+    env["PATH"] = os.pathsep.join(set(os.get_exec_path()) - {str(Path(sys.executable).parent)})  # as after pip
     rows = subprocess.run([*MARC, "doctor", "--json"], env=env, capture_output=True, text=True).stdout.splitlines()
     mend = next(row["mend"] for row in map(json.loads, rows) if row["check"] == "block path")
     command = mend.partition("or: ")[2].replace("gnuradio-companion", "grcc")
@@ -85,7 +87,7 @@ def test_the_file_example_copies_its_files(programs):
     assert (programs / "received1").read_bytes() == Path(os.__file__).read_bytes()
 
 
-@pytest.mark.parametrize("name", ["demonstration", "simulated_air"])
+@pytest.mark.parametrize("name", ["demonstration", "constellations", "simulated_air"])
 def test_live_examples_run(name, programs):
     assert "as expected" in run(programs, HERE / "drive_flowgraph.py", name)
 
@@ -125,13 +127,54 @@ def test_a_flowgraph_of_release_1_0_compiles_and_runs(tmp_path):
     assert 0 < float(re.search(r"FER (\S+)", run(tmp_path, "marc_parts.py"))[1]) < 0.05
 
 
+@contextlib.contextmanager
+def screen(size="1366x768"):
+    """The environment of a program on a display of its own."""
+    with running(
+        "Xvfb", "-displayfd", 1, "-nolisten", "tcp", "-screen", 0, f"{size}x24", stderr=subprocess.DEVNULL
+    ) as server:
+        yield os.environ | {"DISPLAY": f":{server.stdout.readline().strip()}"} | CACHE
+        server.send_signal(signal.SIGTERM)
+        server.wait()
+
+
+def test_every_canvas_fits_and_has_a_note_and_no_wire_that_crosses_or_runs_backwards(tmp_path):
+    crossed = yaml.safe_load((ROOT / "gr-marc/flowgraphs/nodes.grc").read_text())
+    next(block for block in crossed["blocks"] if block["name"] == "source1")["states"]["coordinate"] = [304, 1000]
+    (tmp_path / "crossed.grc").write_text(yaml.safe_dump(crossed))
+    with screen() as env:
+        env |= {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(tmp_path)}
+        command = [sys.executable, HERE / "canvas.py", tmp_path, *FLOWGRAPHS, tmp_path / "crossed.grc"]
+        faults = json.loads(subprocess.check_output(command, env=env).splitlines()[-1])
+    found = " ".join(faults.pop("crossed"))
+    assert "crosses" in found and "reaches" in found
+    assert faults == {path.stem: [] for path in FLOWGRAPHS}
+
+
+def test_in_the_real_demonstration_a_cut_link_spoils_one_picture_and_the_relay_keeps_the_other_whole(
+    programs, tmp_path
+):
+    with screen() as env:
+        command = [sys.executable, HERE / "drive_demonstration.py", tmp_path / "screen.png"]
+        done = subprocess.run(
+            command, cwd=programs, env=env | {"HOME": str(tmp_path)}, capture_output=True, timeout=400
+        )
+    assert done.returncode == 0, done.stderr
+    seen = json.loads(done.stdout.splitlines()[-1])
+    assert 1200 <= seen["size"][0] <= 1366 and 600 <= seen["size"][1] <= 700
+    assert not seen["needs scrolling"]
+    assert seen["picture width"] >= 300
+    assert seen["wrong pixels"]["source 1, without the relay"] > 0.8
+    assert seen["wrong pixels"]["source 1, with the relay"] < 0.01
+
+
 def test_the_real_grc_opens_a_copy_and_runs_it(tmp_path):
     (tmp_path / ".gnuradio").mkdir()
     # With no terminal to start, and the warning about that already seen, GRC runs the program itself.
     (tmp_path / ".gnuradio/config.conf").write_text("[grc]\nxterm_executable = none\n")
     (tmp_path / ".gnuradio/grc.conf").write_text("[main]\nxterm_missing = none\n")
-    with running("Xvfb", "-displayfd", 1, "-nolisten", "tcp", stderr=subprocess.DEVNULL) as server:
-        env = os.environ | {"DISPLAY": f":{server.stdout.readline().strip()}", "HOME": str(tmp_path)} | CACHE
+    with screen("1280x1024") as env:
+        env |= {"HOME": str(tmp_path)}
         received = tmp_path / "marc-flowgraphs/received2"
 
         def pressing_run_starts_it():
@@ -141,5 +184,3 @@ def test_the_real_grc_opens_a_copy_and_runs_it(tmp_path):
         with running(*MARC, "grc", "files", cwd=tmp_path, env=env):
             wait_until(pressing_run_starts_it, 90)
             wait_until(lambda: received.read_bytes() == Path(shutil.__file__).read_bytes())
-        server.send_signal(signal.SIGTERM)
-        server.wait()

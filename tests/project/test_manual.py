@@ -66,3 +66,16 @@ def test_links_lead_somewhere(page):
     assert [
         link for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()) if not (page.parent / link).exists()
     ] == []
+
+
+@pytest.mark.slow
+def test_the_commands_for_measuring_run(tmp_path):
+    run("bash", "-ec", listings("docs/measuring.md", "sh"), cwd=tmp_path)
+    assert (tmp_path / "air.png").exists()
+
+
+@pytest.mark.slow
+def test_grcc_runs_as_the_manual_says(tmp_path):
+    assert "20000 frames" in run(
+        "bash", "-ec", f"export TMPDIR={tmp_path}\n{listings('docs/install.md', 'sh')}", cwd=ROOT
+    )

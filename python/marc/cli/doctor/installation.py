@@ -93,6 +93,12 @@ def _block_folders() -> list[Path]:
 def _blocks() -> Finding:
     """GRC evaluates the blocks' parameters in its own Python, so that has to import gr-marc too."""
     folders, companion = _block_folders(), shutil.which("gnuradio-companion")
+    if (
+        companion
+        and Path(companion).parent == Path(sys.executable).parent
+        and b"gr-marc" in Path(companion).read_bytes()
+    ):
+        return Finding("block path", "ok", f"{companion} starts GRC with the blocks")
     export = "" if folders else f"export GRC_BLOCKS_PATH={shlex.quote(str(shipped('grc')))}"
     if companion and _ask(_interpreter_of(companion), "from gnuradio.marc import __version__") is None:
         detail = "GRC can use the blocks only when this Python runs it, as `marc grc` does"

@@ -1,0 +1,70 @@
+"""Starts the generated demonstration as a user does, clicks on it, and prints what is then on the screen, as JSON."""
+
+import json
+import subprocess
+import sys
+import time
+
+import numpy as np
+from PyQt5 import Qt
+
+from gnuradio.marc.blocks.displays.pictures import HEIGHT, WIDTH, pictures
+
+sys.path.insert(0, "")
+import marc_demonstration
+
+
+def click(widget, place):
+    point = widget.mapToGlobal(place)
+    subprocess.run(["xdotool", "mousemove", str(point.x()), str(point.y()), "click", "1"], check=True)
+
+
+def wrong_pixels(screen, widget, sent):
+    """The share of a picture's pixels whose middle on the screen is far from the colour that was sent."""
+    size = Qt.QSize(WIDTH, HEIGHT).scaled(widget.size(), Qt.Qt.KeepAspectRatio)
+    area = Qt.QRect(Qt.QPoint(), size)
+    area.moveCenter(widget.mapToGlobal(widget.rect().center()))
+    image = screen.copy(area).toImage().convertToFormat(Qt.QImage.Format_RGBX8888)
+    shown = np.frombuffer(image.constBits().asstring(image.byteCount()), np.uint8).reshape(size.height(), -1, 4)
+    rows, columns = (
+        ((np.arange(n) + 0.5) * has / n).astype(int) for n, has in zip(sent.shape, shown.shape[:2], strict=False)
+    )
+    return float((np.abs(shown[rows][:, columns, :3] - sent.astype(int)).max(axis=2) > 48).mean())
+
+
+def as_a_user(application):
+    (window,) = (widget for widget in application.topLevelWidgets() if widget.isVisible())
+
+    def wait_until(condition):
+        deadline = time.monotonic() + 300
+        while not condition():
+            assert time.monotonic() < deadline
+            application.processEvents()
+            time.sleep(0.02)
+
+    wait_until(lambda: window.display.spoilt_share(1, with_relay=False) < 0.5)
+    cut = next(button for button in window.findChildren(Qt.QRadioButton) if button.text() == "Source 1")
+    click(cut, Qt.QPoint(8, cut.height() // 2))
+    window.set_ebn0(18)
+    display = window.display
+    wait_until(
+        lambda: display.spoilt_share(1, with_relay=False) == 1 and display.spoilt_share(1, with_relay=True) < 0.01
+    )
+    drawn = time.monotonic() + 1
+    wait_until(lambda: time.monotonic() > drawn)
+    screen = application.primaryScreen().grabWindow(0)
+    screen.save(sys.argv[1])
+    names = "source 1, without the relay", "source 1, with the relay"
+    shown = {name: window.findChild(Qt.QWidget, name) for name in names}
+    seen = {
+        "size": [window.width(), window.height()],
+        "needs scrolling": any(bar.isVisible() for bar in window.findChildren(Qt.QScrollBar)),
+        "picture width": min(widget.width() for widget in shown.values()),
+        "wrong pixels": {name: wrong_pixels(screen, widget, pictures()[0]) for name, widget in shown.items()},
+    }
+    print(json.dumps(seen))
+    window.close()
+
+
+Qt.QApplication.exec_ = as_a_user
+marc_demonstration.main()

@@ -1,0 +1,155 @@
+"""Patterns and logs, against counts that are made from docs/air-format.md and the decisions alone."""
+
+
+import numpy as np
+import pandas as pd
+import pytest
+import specified
+from gnuradio import marc
+from support import ROOT, marc_json
+from support import marc as run_marc
+
+from gnuradio.marc.radio.mac.cycles import frames_received
+from gnuradio.marc.radio.mac.destination import DestinationNode
+from gnuradio.marc.radio.measuring.log_file import read_log
+from gnuradio.marc.radio.measuring.roll_call import Answer, RollCall
+from gnuradio.marc.radio.measuring.row import Row
+from gnuradio.marc.study.measured import measured_curves
+
+PINNED = ROOT / "tests/data/log-v1.csv"
+
+
+def logged(folder, *options):
+    marc_json("record", "--pattern", "-o", folder / "air", *options)
+    totals = marc_json("decode", folder / "air.sigmf-meta", "--log", folder / "log.csv")
+    return pd.read_csv(folder / "log.csv"), totals
+
+
+def pattern(source, cycle, frames, payload_bits):
+    size = 8 * (payload_bits // 8 - 6)
+    data = np.reshape(specified.bits(f"pattern {source} {cycle}", frames * size), (frames, size))
+    head = specified.bits_of(7 << 40 | source << 24 | cycle, 48)
+    filled = np.pad(np.hstack([np.tile(head, (frames, 1)), data]), [(0, 0), (0, payload_bits - 48 - size)])
+    return (filled ^ specified.bits("scrambler", payload_bits)).T
+
+
+def counted(samples, without_relay=False):
+    """By source and cycle: wrong frames and wrong bits."""
+    counts = {}
+
+    def deliver(cycles, decisions):
+        bits, frames = node.link.scheme.settings.payload_bits, node.link.waveform.frames
+        for source, own in enumerate(frames_received(cycles, decisions), 1):
+            for n, cycle in enumerate(cycle for cycle in cycles if cycle.has(source - 1)):
+                wrong = own[:bits, n * frames :][:, :frames] != pattern(source, cycle.number, frames, bits)
+                counts[source, cycle.number] = wrong.any(axis=0).sum(), wrong.sum()
+
+    node = DestinationNode(None, deliver)
+    node.receiver._nodes = (0, 1) if without_relay else range(4)
+    node.feed(0, samples)
+    node.flush()
+    return counts
+
+
+@pytest.mark.parametrize(("scenario", "ebn0", "cycles"), [("default", 5, 80), ("wideband", 3, 30)])
+def test_the_logs_errors_are_those_of_an_independent_count(scenario, ebn0, cycles, tmp_path):
+    log, totals = logged(tmp_path, "--scenario", scenario, "--ebn0", ebn0, "--cycles", cycles)
+    samples, rows = np.fromfile(tmp_path / "air.sigmf-data", "<c8"), log.set_index(["source", "cycle"])
+    assert list(log.source) == [1, 2] * cycles
+    assert log.time.is_monotonic_increasing
+    assert 0 < log.failed.sum() < log.failed_direct.sum() < log.frames.sum()
+    for columns, counts in (
+        (["failed", "bit_errors"], counted(samples)),
+        (["failed_direct", "bit_errors_direct"], counted(samples, True)),
+    ):
+        assert len(counts) > 1.8 * cycles
+        assert {key: tuple(rows.loc[key, columns]) for key in counts} == counts
+    assert [own["bit_errors"] for own in totals] == list(log.groupby("source").bit_errors.sum())
+
+
+@pytest.mark.parametrize("scenario", ["default", "wideband"])
+@pytest.mark.parametrize("esn0_db", [5, 15, 25, 35])
+def test_every_snr_in_it_is_within_half_a_db(scenario, esn0_db, tmp_path):
+    options = "--scenario", scenario, "--set", "fading=awgn", "--set", "relay_destination_gain_db=0"
+    log, _ = logged(tmp_path, *options, "--ebn0", esn0_db - 10 * np.log10(2), "--cycles", 25)
+    assert len(log) == 50
+    assert np.abs(log.snr_db - esn0_db).max() < 0.5
+    assert log.relay_snr_db.mean() == pytest.approx(esn0_db, abs=0.3)
+
+
+def test_a_blocked_source_has_no_snr_and_fails_only_without_the_relay(tmp_path):
+    log, _ = logged(tmp_path, "--cycles", 10, "--set", "fading=awgn", "--air-set", "blocked=source1")
+    first = log[log.source == 1]
+    assert first.snr_db.isna().all() and first.relay_snr_db.notna().all()
+    assert (first.failed.sum(), first.failed_direct.sum(), first.bits.sum()) == (0, 40, 40 * 989)
+
+
+def test_files_are_logged_with_no_bits_and_a_log_is_never_replaced(two_files, tmp_path):
+    marc_json("record", *two_files, "-o", tmp_path / "air", "--passes", 1)
+    command = "decode", tmp_path / "air.sigmf-meta", "--log", tmp_path / "log.csv"
+    marc_json(*command, "--out", tmp_path / "out")
+    before = (tmp_path / "log.csv").read_bytes()
+    assert pd.read_csv(tmp_path / "log.csv").bits.isna().all()
+    assert "never replaced" in run_marc(*command, code=2).stderr
+    assert (tmp_path / "log.csv").read_bytes() == before
+    assert "needs --pattern" in run_marc("plot", tmp_path / "log.csv", "--measure", "ber", code=2).stderr
+
+
+def roll_call(heard):
+    """Of a string for each source, with its run id in each cycle in which it is heard. A cycle lasts 0.1 s."""
+    calls, rows = RollCall(0.1, lambda row: row._replace(frames=4, failed=4)), []
+    for cycle, runs in enumerate(zip(*heard, strict=True)):
+        own = [Row(cycle / 10, cycle, s, frames=4 * (run != "."), run=run) for s, run in enumerate(runs, 1)]
+        rows += calls.add([Answer(row, row.frames > 0) for row in own]) if set(runs) != {"."} else []
+    rows += calls.flush()
+    assert [row.cycle for row in rows] == sorted(row.cycle for row in rows)
+    return ["".join("x" if row.failed else "o" if row.frames else "." for row in rows[s::2]) for s in (0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("heard", "expected"),
+    [
+        (["aa..aa", "bbbbbb"], ["ooxxoo", "oooooo"]),
+        (["aa..aa", "bb..bb"], ["ooxxoo", "ooxxoo"]),
+        (["..aa..", "bbbbbb"], ["..oo..", "oooooo"]),
+        (["aa..cc", "bbbbbb"], ["oo..oo", "oooooo"]),
+        (["a" + "." * 12 + "a", "b" * 14], ["o" + "." * 12 + "o", "o" * 14]),
+    ],
+)
+def test_a_silence_counts_as_a_loss_only_if_the_same_run_soon_returns(heard, expected):
+    assert roll_call(heard) == expected
+
+
+@pytest.mark.slow
+def test_with_error_free_links_into_the_relay_the_prediction_meets_the_measurement(tmp_path):
+    logged(tmp_path, "--cycles", 500, "--ebn0", 6, "--set", "source_relay_gain_db=30")
+    (curve,) = measured_curves(read_log(tmp_path / "log.csv"), "fer", by_source=False)
+    pairs = [(own[n], simulated[n]) for own, simulated in curve.pairs() for n in (-2, -1)]
+    assert len(pairs) > 30
+    assert np.mean([own.low <= simulated.value <= own.high for own, simulated in pairs]) >= 0.95
+    assert sum(0.05 < simulated.value < 0.9 for _, simulated in pairs) > 8
+
+
+@pytest.mark.parametrize("resave", [lambda text: text, lambda text: text[:-20]], ids=["whole", "cut short"])
+def test_the_pinned_log_opens_and_plots(resave, tmp_path):
+    (tmp_path / "log.csv").write_text(resave(PINNED.read_text()))
+    rows = marc_json("plot", tmp_path / "log.csv", "-o", tmp_path / "log.png")
+    assert sum(row["bursts"] for row in rows) == len(pd.read_csv(PINNED)) - (resave("x") != "x")
+    assert all(row["fer_low"] <= row["fer"] <= row["fer_high"] and row["fer_predicted"] is not None for row in rows)
+    assert (tmp_path / "log.png").stat().st_size > 10_000
+
+
+@pytest.mark.parametrize("saving", [{}, {"sep": ";", "decimal": ","}, {"sep": "\t", "encoding": "utf-16"}], ids=str)
+def test_a_log_that_a_spreadsheet_has_saved_again_is_the_same(saving, tmp_path):
+    pd.read_csv(PINNED).to_csv(tmp_path / "log.csv", **saving)
+    assert read_log(tmp_path / "log.csv")[0][1:] == read_log(PINNED)[0][1:]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [(",destination,1,", ",destination,2,", "upgrade"), (",4,", ",four,", "not a whole"), (",frames", ",", "lacks")],
+)
+def test_a_log_that_cannot_be_read_says_why(old, new, cause, tmp_path):
+    (path := tmp_path / "log.csv").write_text(PINNED.read_text().replace(old, new))
+    with pytest.raises(marc.InputError, match=cause):
+        read_log(path)

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+from gnuradio import marc
+from sigmf import sigmffile
+
+from gnuradio.marc.channel.noise import complex_noise
+from gnuradio.marc.radio.mac.burst import BurstReport
+from gnuradio.marc.radio.recordings.reading import open_recording
+from gnuradio.marc.radio.recordings.writing import RecordingWriter
+
+REPORT = BurstReport("relay", 5, 7, 8, True, *[0.0] * 7)
+
+
+def test_it_is_valid_sigmf_after_every_step_with_its_gaps_and_bursts(tmp_path, rng):
+    writer, pieces = RecordingWriter(tmp_path / "air", 1e6, "a test", {"symbol_rate": 1e5}), []
+    for time in 5000, 6000, 9000, 100:  # a gap, and then the clock is set back
+        pieces.append(complex_noise(rng, (1000,)))
+        writer.add(time, pieces[-1], {})
+        writer.annotate(time + 10, 500, REPORT)
+        (found := sigmffile.fromfile(writer.path)).validate()
+        assert (found.read_samples() == np.concatenate(pieces)).all()
+    assert [own["core:sample_start"] for own in found.get_annotations()] == [10, 1010, 2010, 3010]
+    first, second, third = ((own["core:sample_start"], own["core:global_index"]) for own in found.get_captures())
+    assert (first, second, third[0]) == ((0, 0), (2000, 4000), 3000)
+    assert open_recording(writer.path).hints.symbol_rate == 1e5
+
+
+@pytest.mark.parametrize("existing", ["air.sigmf-meta", "air.sigmf-data"])
+def test_it_replaces_nothing_even_if_that_appears_later(existing, tmp_path):
+    early = RecordingWriter(tmp_path / "air", 1e6, "", {})
+    (tmp_path / existing).write_text("mine")
+    with pytest.raises(marc.InputError, match="never replaced"):
+        RecordingWriter(tmp_path / "air", 1e6, "", {})
+    with pytest.raises(FileExistsError):
+        early.add(0, np.zeros(10, np.complex64), {})
+    assert (tmp_path / existing).read_text() == "mine"
