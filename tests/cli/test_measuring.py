@@ -7,6 +7,7 @@ import pty
 import re
 import signal
 import subprocess
+import time
 
 import pandas as pd
 import pytest
@@ -20,7 +21,7 @@ def network(folder, *air_options, every_node=()):
     """The air, with a relay that logs and two sources of the pattern; and a way to start the destination."""
     with contextlib.ExitStack() as stack:
         air = stack.enter_context(running(*MARC, "air", "--port", 0, "--json", *air_options, *every_node))
-        common = "--air", json.loads(air.stdout.readline())["port"], *every_node
+        common = "--air", json.loads(next(line for line in air.stdout if "port" in line))["port"], *every_node
 
         def start(role, *options, **process):
             return stack.enter_context(running(*MARC, "node", role, *common, *options, cwd=folder, **process))
@@ -28,7 +29,7 @@ def network(folder, *air_options, every_node=()):
         start("relay", "--log", "relay.csv", "--delay", 12)
         for role in "source1", "source2":
             start(role, "--pattern", "--delay", 12)
-        wait_until(lambda: lines_in(folder / "relay.csv") > 20)
+        wait_until(lambda: lines_in(folder / "relay.csv") > 20 and pd.read_csv(folder / "relay.csv").run.nunique() == 2)
         yield air, lambda *options, **process: start("destination", *options, **process)
 
 
@@ -86,8 +87,11 @@ def test_a_terminal_of_80_columns_gets_a_panel_and_the_air_says_who_comes_and_th
         shown = b""
         while shown.count(b"kbit/s") < 6:
             shown += os.read(terminal, 4096)
-        next(line for line in air.stdout if "destination has connected; on the air: source1, source2, relay" in line)
-        next(line for line in air.stdout if "cannot keep real time" in line)
+        time.sleep(4)  # in which no one comes or goes
+        air.terminate()
+        said = air.stdout.read()
+    assert re.search(r"destination has connected; on the air: source1, .*relay, destination", said)
+    assert "cannot keep real time" in said
     for end in terminal, own_end:
         os.close(end)
     lines = re.sub(r"\x1b\[[0-9;?]*[a-zA-Z]", "", shown.decode()).splitlines()

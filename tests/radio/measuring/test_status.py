@@ -47,7 +47,10 @@ def test_the_text_fits_80_columns_whatever_comes(name, share, offset, count):
     source = {"frames": count, "fer": 1e-5, "fer_direct": None, "ber": 0.5, "bits_per_second": count}
     lines = status_lines(
         {
-            "node": "destination", "profile": 0, "seconds": 1e7, "queue_delay_ms": count,
+            "node": "destination",
+            "profile": 0,
+            "seconds": 1e7,
+            "queue_delay_ms": count,
             "links": {"relay": {"snr_db": -11.1, "offset_hz": offset, "level_dbfs": -120}, "source1": None},
             "sources": {"source1": source},
             "files": [{"source": 1, "name": name, "share": share, "bytes": count}],

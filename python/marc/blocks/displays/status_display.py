@@ -42,7 +42,9 @@ class StatusDisplay(Supervised, gr.basic_block):
         from PyQt5 import QtCore, QtGui, QtWidgets
 
         label = QtWidgets.QLabel(self.text)
-        label.setFont(QtGui.QFontDatabase.systemFont(QtGui.QFontDatabase.FixedFont))
+        font = QtGui.QFont("monospace", 10)
+        font.setStyleHint(QtGui.QFont.TypeWriter)
+        label.setFont(font)
         label.setTextFormat(QtCore.Qt.TextFormat.PlainText)  # a file's name comes from the air
         label.setAlignment(QtCore.Qt.AlignmentFlag.AlignTop)
         label.setMinimumSize(

@@ -191,6 +191,7 @@ class RelayNode(TransmittingNode):
             frames = symbols[rows, index * waveform.frames : (index + 1) * waveform.frames]
             bursts.append(TimedBurst((self.receiver.origin or 0) + time, waveform.modulate(header, frames)))
             self._free_from = time + waveform.length
+            self.receiver.will_transmit(time, waveform.length)
             self.counts["sent"] += 1
         return bursts
 

@@ -44,6 +44,7 @@ class BurstReceiver:
         self.sample_rate, self._nodes = sample_rate, nodes
         self._marks: deque[tuple[int, Samples]] = deque()  # each with its preamble, rid of interference
         self._latest: dict[int, tuple[int, float]] = {}  # by node: the cycle and time of its latest burst
+        self._drowned: deque[tuple[int, int]] = deque()  # the first and the last mark that its own bursts hide
         self._restart(0)
 
     @property
@@ -89,6 +90,11 @@ class BurstReceiver:
         self._restart(self.now if self.origin is None else device_time - self.origin)
         self.settled = min(self.settled, self.now)
 
+    def will_transmit(self, time: int, length: int) -> None:
+        """Its own node, which then drowns whatever a search might find. Tracked bursts are still demodulated."""
+        reach = self.kind.search_reach
+        self._drowned.append((time - 2 * reach, time + length - reach))
+
     def note_mismatch(self, header: BurstHeader) -> None:
         self.counts["mismatched"] += 1
         self.mismatch = describe_mismatch(header, self.link)
@@ -97,6 +103,7 @@ class BurstReceiver:
         self._buffer, self._searched = SampleBuffer(time), time - self.kind.mark_offset
         self._marks.clear()
         self._latest.clear()
+        self._drowned.clear()
         for track in self.tracks.values():
             track.next_cycle = track.first_cycle_after(time)
 
@@ -107,6 +114,8 @@ class BurstReceiver:
 
     def _in_order_of_time(self, end: int) -> Iterator[Burst | None]:
         while True:
+            while self._drowned and self._drowned[0][0] <= self._searched:
+                self._searched = max(self._searched, self._drowned.popleft()[1])
             due = {track: track.time_of(track.next_cycle) + self.kind.mark_offset for track in self.tracks.values()}
             track = min(due, key=due.__getitem__, default=None)
             predicted = due[track] if track else math.inf
@@ -115,7 +124,8 @@ class BurstReceiver:
                 yield self._acquire(*self._marks.popleft())
             # A mark that lies just before a due burst can wait: if that one is clear, there is none.
             elif not self._marks and self._searched < min(predicted - 2 * self.kind.search_reach, last):
-                self._search(math.ceil(min(predicted - _NEAR, last, self._searched + _LONGEST_SEARCH)))
+                drowned = self._drowned[0][0] if self._drowned else math.inf
+                self._search(math.ceil(min(predicted - _NEAR, last, drowned, self._searched + _LONGEST_SEARCH)))
             elif track and predicted <= last:
                 yield from self._follow(track, round(predicted))
             else:

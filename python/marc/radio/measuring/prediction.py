@@ -75,7 +75,8 @@ def _wrong_bits(
         _received(forwarded, from_relay, rng, scheme.relay_side(included)),
         _received(forwarded, [None] * len(cycles), rng, scheme.relay_side(np.zeros_like(included))),
     )
-    return np.array([Outcome.compare(payloads, run_destination(scheme, [*direct, own])).wrong_bits for own in both])
+    joint, alone = (Outcome.compare(payloads, run_destination(scheme, [*direct, own])).wrong_bits for own in both)
+    return np.array([joint * (alone > 0), alone])  # a radio's destination tries again without the relay
 
 
 def _received(
