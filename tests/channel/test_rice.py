@@ -74,5 +74,5 @@ def test_the_outage_of_one_rician_link_is_rices_law(k_db, snr_db):
 def test_the_simulated_air_has_a_line_of_sight(rng):
     settings = AirSettings.read(IDEAL_RADIOS)
     path, clocks = Path(settings, rng, 1, True, np.inf, rician_k=4), [Oscillator(settings, rng, 0) for _ in range(2)]
-    powers = [abs(path.carry(np.ones(20, np.complex64), 10, *clocks)[1][10]) ** 2 for _ in range(1500)]
+    powers = [abs(path.carry(np.ones(60, np.complex64), 10, *clocks)[1][40]) ** 2 for _ in range(1500)]
     assert stats.kstest(powers, lambda power: rice_cdf(power, 4)).pvalue > 0.001

@@ -59,7 +59,7 @@ def test_a_failed_block_ends_each_form_of_program_with_status_1(form, waiting, t
     """Two antennas claim one node, so the second fails as the graph starts. The first would run for ever."""
     graph = yaml.safe_load((ROOT / "gr-marc/flowgraphs/simulated_air.grc").read_text())
     graph["options"]["parameters"] |= {"generate_options": form, "run_options": waiting}
-    graph["blocks"] = [block for block in graph["blocks"] if not block["id"].startswith("qtgui")]
+    graph["blocks"] = [block for block in graph["blocks"] if not block["id"].startswith(("qtgui", "snippet"))]
     named = {block["name"]: block for block in graph["blocks"]}
     graph["connections"] = [wire for wire in graph["connections"] if wire[2] in named]
     named["source2_rx"]["parameters"]["node"] = "'source1'"

@@ -16,6 +16,7 @@ from gnuradio.marc.study.definition import load_study
 
 # A key takes the first of its values that differs from the one that it has, and is allowed.
 VALUES = {
+    "waveform": ["ofdm"],
     "code": ["5,7", "5,7,7", "1,15/13"],
     "code_rate": ["2/3"],
     "rician_k_db": [6],

@@ -143,7 +143,7 @@ def decode(
     if out is None and log is None:
         raise InputError("give --out DIR for the files, or --log FILE.csv, or both")
     source = open_recording(recording, sample_format, rate)
-    settings = _scenario_of_recording(source.hints.scenario, scenario, overrides)
+    settings = _scenario_of_recording(source.hints, scenario, overrides)
     warn_of_link_keys(overrides)
     symbol_rate = symbol_rate or source.hints.symbol_rate or SYMBOL_RATE
     decoder = RecordingDecoder(source, settings, out, symbol_rate, offset, log)
@@ -172,13 +172,16 @@ def decode(
     raise typer.Exit(0 if any(deliveries) and report_deliveries(deliveries, as_json, decoder.has_pattern) else 1)
 
 
-def _scenario_of_recording(noted: dict[str, Any] | None, name: str | None, overrides: list[str] | None) -> Any:
+def _scenario_of_recording(noted: Any, name: str | None, overrides: list[str] | None) -> Any:
     """None if the bursts are to tell. A node's recording has noted the node's own."""
+    from ..radio.mac.air_format import PROFILE_SCENARIOS
     from ..schemes.loading import load_scenario, scenario_from
 
-    if noted and not name:
-        return load_scenario(scenario_from(noted), **o.assignments(overrides))
-    return o.scenario_of(name or "default", overrides) if name or overrides else None
+    if noted.scenario and not name:
+        return load_scenario(scenario_from(noted.scenario), **o.assignments(overrides))
+    return (
+        o.scenario_of(name or PROFILE_SCENARIOS.get(noted.profile, "default"), overrides) if name or overrides else None
+    )
 
 
 @contextlib.contextmanager

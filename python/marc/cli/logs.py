@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..errors import InputError
-from .output import print_json, print_table
+from .output import note, print_json, print_table
 
 if TYPE_CHECKING:
     from ..study.counts import Rate
@@ -33,6 +33,8 @@ def plot_logs(
     logs = [own for path in dict.fromkeys(paths) for own in read_log(path) if any(row.frames for row in own.rows)]
     if not logs:
         raise InputError(f"{', '.join(map(str, paths))}: no frames in it yet")
+    for path in set(paths) - {own.path for own in logs}:
+        note(f"marc: {path} has no frames in it, and is left out.")
     curves = measured_curves(logs, measure, by_source)
     if figure:
         save(testbed_figure(curves, logs, measure, title), figure)

@@ -133,22 +133,23 @@ def _report(role: str, block: Any, as_json: bool, writes_files: bool) -> bool:
     block.flush()
     for line in block.health.advice():
         note(line)
+    if role == "destination" and (block.instruments.has_log or any(block.inbox.has_pattern)):
+        report_totals(block.instruments.logbook.status.totals, as_json)
     if as_json:
         print_json({"node": role} | dict(block.node.counts))
     else:
         print(block.health.summary())
-        if role == "destination" and (block.instruments.has_log or any(block.inbox.has_pattern)):
-            report_totals(block.instruments.logbook.status.totals, as_json)
     return report_deliveries(block.deliveries, as_json, block.inbox.has_pattern) if writes_files else True
 
 
 def _check_new_files(log: Path | None, record: Path | None) -> None:
     """Before a radio is opened."""
+    from ..radio.measuring.log_file import check_new_log
     from ..radio.recordings.writing import recording_paths
     from ..radio.transport.folders import check_new_file
 
     if log:
-        check_new_file("--log", log)
+        check_new_log(log)
     for path in recording_paths("--record", record) if record else ():
         check_new_file("--record", path)
 

@@ -105,6 +105,8 @@ def plot(
 
     if logs := [path for path in files if is_log(path)]:
         if others := [path for path in files if path not in logs]:
+            if not others[0].stat().st_size:
+                raise InputError(f"{others[0]} is empty")
             raise InputError(f"{logs[0]} is a log, and {others[0]} is not; allowed: either logs or result files")
         o.warn_of_ignored(context, dict.fromkeys(["x", "target", "theory"], "logs are drawn against their own SNRs"))
         o.warn_of_ignored(context, {} if figure else {"title": "no -o FIGURE is drawn"})

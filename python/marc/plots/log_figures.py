@@ -52,7 +52,7 @@ def _draw_rates(axes: Axes, curves: Sequence[MeasuredCurve], measure: LogMeasure
             if curve.predicted:
                 x, (value, _, _) = _points(curve.predicted, has_relay, aside)
                 line = np.where((value > 0) & (x > aside), value, np.nan)
-                axes.plot(x, line, "-" if has_relay else "--", color=colour, linewidth=1.2, alpha=0.7)
+                axes.plot(x, line, ".-" if has_relay else ".--", markersize=3, color=colour, linewidth=1.2, alpha=0.7)
                 axes.plot(x[x == aside], value[x == aside], "_", color=colour, markersize=18, alpha=0.7)
                 assumed = curve.has_relay and not curve.has_links_into_relay
                 notes[

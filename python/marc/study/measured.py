@@ -15,9 +15,10 @@ from ..radio.mac.air_format import air_format
 from ..radio.measuring.log_file import Log
 from ..radio.measuring.prediction import predicted
 from ..radio.measuring.row import Row
+from ..radio.measuring.status import spaced
 from ..schemes.loading import scenario_from
 from .counts import ErrorCounts, Rate
-from .phrases import phrase
+from .phrases import FIRST_SAID, phrase
 
 LogMeasure = Literal["ber", "fer"]
 _COLUMNS = {  # the errors with the relay, those without it, and what they are counted among
@@ -52,17 +53,23 @@ class MeasuredCurve(NamedTuple):
 
 def measured_curves(logs: Sequence[Log], measure: LogMeasure, by_source: bool) -> list[MeasuredCurve]:
     """One for each scenario that a destination logged. Other nodes' logs get curves only if there is none of those."""
-    at_relay = [row for own in logs if own.node == "relay" for row in own.rows]
-    groups: dict[tuple[str, str], list[Log]] = defaultdict(list)
-    for own in [own for own in logs if own.node == "destination"] or logs:
-        groups[own.node, repr(own.keys)].append(own)
+    measured = [own for own in logs if own.node == "destination"] or list(logs)
+    at_relay = [own for own in logs if own.node == "relay" and own not in measured]
+    groups: dict[tuple[str, str, bool], list[Log]] = defaultdict(list)
+    for own in measured:
+        own = _with_the_relays_keys(own, at_relay)
+        groups[own.node, repr(own.keys), any(row.relayed for row in own.rows)].append(own)
+    for own in logs:
+        if own not in measured and not (own.node == "relay" and any(_share_a_run(own, other) for other in measured)):
+            log.warning("%s is left out: beside a destination's log, only its own relay's is of use.", own.path)
+    names = _labels([members[0] for members in groups.values()])
     curves = []
-    for members in groups.values():
+    for label, members in zip(names, groups.values(), strict=True):
         rows = [row for own in members for row in own.rows]
         if not (counted := [row for row in rows if getattr(row, _COLUMNS[measure][2])]):
             raise InputError(f"{members[0].path} has no bits counted, which needs --pattern; allowed: --measure fer")
-        simulated, knew_links = _simulated(members[0], rows, at_relay)
-        edges, label = _bin_edges(counted), _label(members[0], [others[0] for others in groups.values()])
+        simulated, knew_links = _simulated(members, at_relay)
+        edges = _bin_edges(counted)
         for source in (1, 2) if by_source else [None]:
             own_rows, own_simulated = (
                 [row for row in some if source in (None, row.source)] for some in (counted, simulated)
@@ -73,20 +80,39 @@ def measured_curves(logs: Sequence[Log], measure: LogMeasure, by_source: bool) -
     return curves
 
 
-def _simulated(first: Log, rows: list[Row], at_relay: list[Row]) -> tuple[list[Row], bool]:
+def _share_a_run(one: Log, other: Log) -> bool:
+    return bool({row.run for row in one.rows} & {row.run for row in other.rows} - {None})
+
+
+def _with_the_relays_keys(own: Log, at_relay: list[Log]) -> Log:
+    """A burst does not say which strategy made it, so a destination only assumes one."""
+    for relays in at_relay:
+        if own.keys and "relay" in relays.keys and _share_a_run(own, relays):
+            return own._replace(keys=own.keys | {"relay": relays.keys["relay"]})
+    return own
+
+
+def _simulated(logs: list[Log], at_relay: list[Log]) -> tuple[list[Row], bool]:
     try:
-        if not first.keys:
+        if not logs[0].keys:
             raise InputError("it does not say its scenario")
-        return predicted(rows, at_relay, air_format(scenario_from(first.keys)))
+        link = air_format(scenario_from(logs[0].keys))
+        return predicted([own.rows for own in logs], [own.rows for own in at_relay], link)
     except InputError as error:
-        log.warning("%s gets no prediction: %s.", first.path, error)
+        log.warning("%s gets no prediction: %s.", logs[0].path, error)
         return [], False
 
 
-def _label(own: Log, all_logs: list[Log]) -> str:
-    differing = [key for key in own.keys if any(other.keys.get(key) != own.keys[key] for other in all_logs)]
-    words = [phrase(key, own.keys[key]) for key in differing[:3]]
-    return ", ".join([f"at {'the ' * (own.node == 'relay')}{own.node}"] * (own.node != "destination") + words)
+def _labels(logs: list[Log]) -> list[str]:
+    """By as few keys as tell them apart, or else by their files' names."""
+    words = [[] if own.node == "destination" else [f"at {spaced(own.node)}"] for own in logs]
+    for key in dict.fromkeys([*FIRST_SAID, *(key for own in logs for key in own.keys)]):
+        more = [
+            [*said, phrase(key, own.keys[key])] if key in own.keys else said
+            for said, own in zip(words, logs, strict=True)
+        ]
+        words = more if len(set(map(tuple, more))) > len(set(map(tuple, words))) else words
+    return [", ".join(said + [own.path.name] * (words.count(said) > 1)) for said, own in zip(words, logs, strict=True)]
 
 
 def _bin_edges(rows: list[Row]) -> list[float]:

@@ -13,7 +13,7 @@ from gnuradio.marc.blocks.base import Graph
 from gnuradio.marc.blocks.radio import usrp_tags
 from gnuradio.marc.blocks.radio.node_graph import add_node
 from gnuradio.marc.radio.emulator.settings import AirSettings
-from gnuradio.marc.radio.recordings.recorder import record_files
+from gnuradio.marc.radio.recordings import recorder
 
 EPOCH = 1_800_000_000_000_123  # samples; a double cannot hold this as seconds
 LOST = slice(30_000, 30_777)
@@ -130,7 +130,8 @@ def test_another_rate_is_refused_at_the_antenna_and_named_if_nothing_is_heard_be
 
 @pytest.fixture
 def recording(two_files, tmp_path):
-    record_files(two_files, tmp_path / "air", Network().link, AirSettings.read({"blocked": "source1"}), 40, 1, 0, print)
+    link, air = Network().link, AirSettings.read({"blocked": "source1"})
+    recorder.record(recorder.files(two_files, 1, link, air), tmp_path / "air", link, air, 40, 0)
     return np.fromfile(tmp_path / "air.sigmf-data", np.complex64)
 
 

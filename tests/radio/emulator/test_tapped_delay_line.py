@@ -97,7 +97,7 @@ def test_with_no_fading_a_burst_keeps_its_energy(rng):
 def test_multipath_none_has_no_echo(rng):
     air = settings("none", echo_db=0, echo_symbols=8)
     clocks = [Oscillator(air, rng, 0) for _ in range(2)]
-    assert np.count_nonzero(Path(air, rng, 1, False, math.inf).carry(IMPULSE, 0, *clocks)[1]) <= 4
+    assert np.ptp(np.flatnonzero(Path(air, rng, 1, False, math.inf).carry(IMPULSE, 0, *clocks)[1])) <= 2 * REACH
 
 
 @pytest.mark.parametrize(

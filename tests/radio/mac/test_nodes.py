@@ -131,3 +131,13 @@ def test_other_scenarios_go_on_ofdm_and_meet_several_fades_in_a_frame(name):
     assert network.link.digest != air_format(scenario.derive(waveform="single-carrier")).digest
     network.run(16)
     assert min(network.run(10)) >= 9
+
+
+def test_a_radio_that_is_switched_on_hears_the_bursts_that_were_already_queued():
+    network = Network()
+    network.run(16)
+    network.air.switch_on(3)
+    network.destination.restart()
+    before = network.destination.counts["source1 detected"]
+    network.run(3)
+    assert network.destination.counts["source1 detected"] >= before + 2

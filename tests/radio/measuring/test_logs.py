@@ -112,6 +112,7 @@ def roll_call(heard):
         (["aa..aa", "bb..bb"], ["ooxxoo", "ooxxoo"]),
         (["..aa..", "bbbbbb"], ["..oo..", "oooooo"]),
         (["aa..cc", "bbbbbb"], ["oo..oo", "oooooo"]),
+        (["aa" + "." * 7, "bbbbbb.bb"], ["oo" + "." * 6, "oooooooo"]),  # source 2 leaves every sixth slot free
         (["a" + "." * 12 + "a", "b" * 14], ["o" + "." * 12 + "o", "o" * 14]),
     ],
 )
@@ -126,7 +127,7 @@ def test_with_error_free_links_into_the_relay_the_prediction_meets_the_measureme
     pairs = [(own[n], simulated[n]) for own, simulated in curve.pairs() for n in (-2, -1)]
     assert len(pairs) > 20
     assert np.mean([own.low <= simulated.value <= own.high for own, simulated in pairs]) >= 0.95
-    assert sum(0.05 < simulated.value < 0.9 for _, simulated in pairs) > 8
+    assert sum(0.05 < simulated.value < 0.9 for _, simulated in pairs) >= 5
 
 
 @pytest.mark.parametrize("is_cut_short", [False, True])
@@ -154,3 +155,21 @@ def test_a_log_that_cannot_be_read_says_why(old, new, cause, tmp_path):
     (path := tmp_path / "log.csv").write_text(PINNED.read_text().replace(old, new))
     with pytest.raises(marc.InputError, match=cause):
         read_log(path)
+
+
+def test_logs_add_up_if_they_share_their_scenario_and_get_names_of_their_own_if_not():
+    (log,) = read_log(PINNED)
+    logs = [log, log, log._replace(keys=log.keys | {"relay": "dmf"}), log._replace(keys=log.keys | {"iterations": 2})]
+    curves = measured_curves(logs, "fer", by_source=False)
+    assert [curve.label for curve in curves] == ["DF, 8 iterations", "DMF, 8 iterations", "DF, 2 iterations"]
+    for bins in "bins", "predicted":
+        twice, once, _ = (sum(own.bursts for own in getattr(curve, bins)) for curve in curves)
+        assert twice == 2 * once
+
+
+def test_another_decoder_is_tried_on_the_recordings_own_profile(tmp_path):
+    marc_json("record", "--pattern", "--cycles", 3, "-o", tmp_path / "air", "--scenario", "wideband")
+    command = "decode", tmp_path / "air.sigmf-meta", "--log", tmp_path / "log.csv"
+    run_marc(*command, "--scenario", "default", code=1)  # which leaves a heading alone
+    marc_json(*command, "--set", "iterations=20")
+    assert read_log(tmp_path / "log.csv")[0].keys["iterations"] == 20

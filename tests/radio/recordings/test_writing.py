@@ -1,12 +1,15 @@
+import json
+
 import numpy as np
 import pytest
 from gnuradio import marc
 from sigmf import sigmffile
+from support import marc as command
 
 from gnuradio.marc.channel.noise import complex_noise
 from gnuradio.marc.radio.mac.burst import BurstReport
 from gnuradio.marc.radio.recordings.reading import open_recording
-from gnuradio.marc.radio.recordings.writing import RecordingWriter
+from gnuradio.marc.radio.recordings.writing import OF_A_NODE, RecordingWriter
 
 REPORT = BurstReport("relay", 5, 7, 8, True, *[0.0] * 7)
 
@@ -34,3 +37,17 @@ def test_it_replaces_nothing_even_if_that_appears_later(existing, tmp_path):
     with pytest.raises(FileExistsError):
         early.add(0, np.zeros(10, np.complex64), {})
     assert (tmp_path / existing).read_text() == "mine"
+
+
+def test_any_number_of_gaps_fit(tmp_path):
+    writer = RecordingWriter(tmp_path / "air", 1e6, "a test", {})
+    for gap in range(100):
+        writer.add(20 * gap, np.zeros(10, np.complex64), {})
+        writer.annotate(20 * gap, 5, REPORT)
+        assert [len(json.loads(writer.path.read_text())[key]) for key in ("captures", "annotations")] == [gap + 1] * 2
+
+
+def test_the_simulator_does_not_replace_a_nodes_recording(tmp_path):
+    RecordingWriter(tmp_path / "air", 1e6, f"{OF_A_NODE} relay", {}).add(0, np.ones(10, np.complex64), {})
+    assert "never replaced" in command("record", "--pattern", "-o", tmp_path / "air", code=2).stderr
+    assert (tmp_path / "air.sigmf-data").stat().st_size == 80

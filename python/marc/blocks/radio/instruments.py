@@ -10,7 +10,7 @@ from ...radio.mac.nodes import Node
 from ...radio.measuring.log_file import LogWriter
 from ...radio.measuring.logbook import Logbook
 from ...radio.measuring.row import Row
-from ...radio.recordings.writing import RecordingWriter
+from ...radio.recordings.writing import OF_A_NODE, RecordingWriter
 from ...radio.transport.background import Background
 from ...schemes.scenario import Scenario
 
@@ -25,7 +25,7 @@ class Instruments:
     ) -> None:
         self._node, self._writer = node, Background(_MOST_WAITING)
         self._log = LogWriter(Path(log), name) if log else None
-        description = f"The antenna of gr-marc's {name}"
+        description = f"{OF_A_NODE} {name}"
         self._recording = RecordingWriter(Path(record), rate, description, settings) if record else None
         self._stretch = rate / node.receiver.sample_rate  # of a burst, in the radio's samples
         self.logbook = Logbook(node, partial(_write_rows, self._writer, self._log) if self._log else None)
@@ -54,6 +54,7 @@ class Instruments:
         if self._recording is None or link is None:
             return
         for burst in node.received:
+            self._writer.submit(partial(self._recording.note_profile, burst.header.profile))
             length = round(link.waveform.length * self._stretch)
             self._writer.submit(
                 partial(self._recording.annotate, node.device_time_of(burst.time), length, burst.report)

@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,13 @@ class _Radio:
     is_on: bool = True
     arriving: list[TimedBurst] = field(default_factory=list)
     sending: list[tuple[int, int]] = field(default_factory=list)
+
+
+class _Queued(NamedTuple):
+    sender: int
+    clock: Oscillator
+    start: float  # in true time
+    samples: Samples
 
 
 def with_gains_of_the_air(scenario: Scenario) -> Scenario:
@@ -126,16 +134,20 @@ class Air:
         self._transmitters = [FrontEnd(settings, rng, LEVEL) for rng in self._rngs]
         self._receivers = [FrontEnd(settings, rng, level) for rng in self._rngs]
         self._radios: dict[int, _Radio] = {}
+        self._queued: list[_Queued] = []  # for a radio that is switched on before they are sent
 
     def switch_on(self, node: int, *, resume: bool = False) -> None:
         """With `resume`, it is the radio that was switched off, whose clock has run on."""
-        if not (resume and node in self._radios):
+        is_new = not (resume and node in self._radios)
+        if is_new:
             clock = Oscillator(self.settings, self._clock_rngs[node], self.now)
             self._radios[node] = _Radio(clock, clock.now(self.now))
         radio = self._radios[node]
         if not self._keeps_up(radio):
             radio.position = radio.oscillator.now(self.now)
         radio.is_on = True
+        for burst in self._queued if is_new else ():
+            self._carry(burst, node)
 
     def switch_off(self, node: int) -> None:
         self._radios[node].is_on = False
@@ -157,11 +169,19 @@ class Air:
         if start < self.now or self._rngs[node].random() < self.settings.late_share:
             return False
         radio.sending.append((burst.time, burst.time + len(burst.samples)))
-        samples = self._transmitters[node].distort(burst.samples)
+        queued = _Queued(node, radio.oscillator, start, self._transmitters[node].distort(burst.samples))
+        self._queued = [*(own for own in self._queued[-_MOST_QUEUED:] if own.start > self.now), queued]
         for to, listener in self._radios.items():
-            if (path := self._paths.get((node, to))) and self._keeps_up(listener):
-                listener.arriving.append(TimedBurst(*path.carry(samples, start, radio.oscillator, listener.oscillator)))
+            if self._keeps_up(listener):
+                self._carry(queued, to)
         return True
+
+    def _carry(self, burst: _Queued, to: int) -> None:
+        if path := self._paths.get((burst.sender, to)):
+            listener = self._radios[to]
+            listener.arriving.append(
+                TimedBurst(*path.carry(burst.samples, burst.start, burst.clock, listener.oscillator))
+            )
 
     def receive(self, node: int, count: int, *, listen: bool = True) -> TimedBurst:
         """The next samples. They start later than the last ones ended if there was an overflow."""

@@ -24,7 +24,7 @@ class TappedDelayLine:
     """
 
     def __init__(self, settings: AirSettings, rng: np.random.Generator, fades: bool) -> None:
-        self._ray_taps = _ray_taps(settings.multipath, settings.spread_samples)
+        self._ray_taps = _ray_taps(RAYS[settings.multipath], settings.spread_samples)
         self._fades, self._doppler = fades, settings.doppler_hz / settings.sample_rate if fades else 0
         self._rays = [FadingRay(rng, self._doppler) for _ in self._ray_taps]
         for number, ray in enumerate(self._rays):
@@ -50,8 +50,8 @@ class TappedDelayLine:
 
 
 @lru_cache(maxsize=8)
-def _ray_taps(model: str, spread: float) -> Array:
-    delays, powers_db = np.transpose(RAYS[model])
+def _ray_taps(rays: tuple[tuple[float, float], ...], spread: float) -> Array:
+    delays, powers_db = np.transpose(rays)
     powers = 10 ** (powers_db / 10)
     return np.asarray(np.sqrt(powers / powers.sum())[:, None] * delay_filters(delays * spread))
 

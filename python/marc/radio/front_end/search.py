@@ -14,6 +14,7 @@ from scipy import fft
 from ...arrays import Array, Reals, Samples
 from ..interference import EXCISION_REACH, excise
 from ..waveforms.header import BurstHeader
+from ..waveforms.kinds import USUAL_WAVEFORM
 from ..waveforms.waveform import Waveform
 from .tuner import Band, Tuning, largest_offset
 
@@ -104,12 +105,13 @@ class BandSearch:
         cut[bins] = spectrum.take(centre + bins, mode="wrap")
         samples = excise(fft.ifft(cut, norm="forward", overwrite_x=True), kind.half_band)
         samples = np.pad(samples, (kind.margin, 0))
-        self.probes += 1
+        is_counted = kind is USUAL_WAVEFORM  # any narrow signal now and then looks like the sync symbols of OFDM
+        self.probes += is_counted
         for is_swapped in False, True:
             oriented = samples.conj() if is_swapped else samples
             for mark in kind.find_marks(oriented):
                 window = oriented[max(mark - kind.margin, 0) :][: kind.preamble_window]
-                self.marks += not is_swapped
+                self.marks += is_counted and not is_swapped
                 found = kind.acquire(window) if len(window) == kind.preamble_window else None
                 if found and found.mean_noise < MOST_NOISE:
                     beside = found.lock.offset * self._band.tuned_rate * (-1 if is_swapped else 1)

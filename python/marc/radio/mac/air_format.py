@@ -55,7 +55,7 @@ PROFILES: dict[int, dict[str, Any]] = {
         "waveform": "ofdm",
     },
 }
-_PROFILE_SCENARIOS = {1: "default", 2: "wideband"}  # the shipped ones that send them, with today's best receivers
+PROFILE_SCENARIOS = {1: "default", 2: "wideband"}  # the shipped ones that send them, with today's best receivers
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ def announced_format(header: BurstHeader) -> AirFormat | None:
 
 @cache
 def profile_format(profile: int) -> AirFormat:
-    return air_format(load_scenario(_PROFILE_SCENARIOS[profile]))
+    return air_format(load_scenario(PROFILE_SCENARIOS[profile]))
 
 
 def describe_mismatch(header: BurstHeader, expected: AirFormat | None) -> str:
@@ -162,5 +162,5 @@ def describe_mismatch(header: BurstHeader, expected: AirFormat | None) -> str:
     if expected is None:
         return f"bursts use {sent}; give the senders' --scenario and --set"
     mine = f"profile {expected.profile}" if expected.profile else f"digest {expected.digest:04x}"
-    cure = f"--scenario {_PROFILE_SCENARIOS[header.profile]}" if header.profile else "--scenario and --set"
+    cure = f"--scenario {PROFILE_SCENARIOS[header.profile]}" if header.profile else "--scenario and --set"
     return f"settings mismatch: bursts use {sent}, and this node {mine}; use the senders' {cure}"

@@ -28,7 +28,7 @@ from .tracking import HOLD_SAMPLES
 Timing = Literal["follow", "shared"]
 DEFAULT_DELAY = 4
 _LEADER = 0  # the source whose bursts give the others their slots
-_LISTENING_INTERVAL = 6  # cycles
+LISTENING_INTERVAL = 6  # cycles
 
 
 class TimedBurst(NamedTuple):
@@ -143,7 +143,7 @@ class SourceNode(TransmittingNode):
                 if leader.time_of(cycle) > leader.seen_at + HOLD_SAMPLES:
                     return
                 # A leader that restarts may land on this slot, and can only be received if it is sometimes left free.
-                if cycle % _LISTENING_INTERVAL or self.receiver.now - leader.seen_at < _LISTENING_INTERVAL * period:
+                if cycle % LISTENING_INTERVAL or self.receiver.now - leader.seen_at < LISTENING_INTERVAL * period:
                     yield cycle % CYCLE_NUMBERS, origin + round(leader.time_of(cycle)) + after_leader
 
 

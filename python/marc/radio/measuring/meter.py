@@ -40,7 +40,7 @@ class Meter:
             frames = slice(index * self.link.waveform.frames, (index + 1) * self.link.waveform.frames)
             own = [self._row(cycle, s, both[s, :, :-crc_bits, frames], passed[s, :, frames]) for s in SOURCES]
             # The relay also answers cycles from before the first sample. Their loss is not the links' fault.
-            if cycle.start > -self.link.waveform.slot or any(row.failed < row.frames for row in own):
+            if cycle.start > -self.link.waveform.margin:
                 rows += self._roll_call.add([Answer(row, _has_sent(cycle, s)) for s, row in enumerate(own)])
         return rows
 

@@ -21,6 +21,7 @@ from .row import Row
 
 _MOST_FRAMES = 12_000  # of each source
 _UNLOGGED_SNR_DB = 40.0  # of a link into the relay, if the relay kept no log
+Name = tuple[int | None, ...]
 
 
 class Prediction(NamedTuple):
@@ -28,12 +29,19 @@ class Prediction(NamedTuple):
     has_links_into_relay: bool
 
 
-def predicted(rows: Sequence[Row], at_relay: Sequence[Row], link: AirFormat) -> Prediction:
-    """Of the destination's `rows`, with those of the relay's own log if there is one. A long log is sampled evenly."""
-    cycles = _by_cycle(rows)
+def predicted(logs: Sequence[Sequence[Row]], at_relay: Sequence[Sequence[Row]], link: AirFormat) -> Prediction:
+    """Of a destination's `logs`, with the relay's own if there are any. Long logs are sampled evenly."""
+    cycles = [cycle for rows in logs for cycle in _by_cycle(rows)]
     repeats = min(max(_MOST_FRAMES // len(cycles), 1), 4 * link.waveform.frames)
     chosen = [cycle for cycle in cycles[:: math.ceil(len(cycles) / _MOST_FRAMES)] for _ in range(repeats)]
-    into_relay = {(row.run, row.cycle): row.snr_db for row in at_relay if row.snr_db is not None}
+    into_relay = {
+        name: row.snr_db
+        for rows in at_relay
+        for cycle in _by_cycle(rows)
+        for row in cycle
+        for name in _names(row, cycle)
+        if row.snr_db is not None
+    }
     rng, step, counted = np.random.default_rng(0), frames_at_once(link.scheme.settings), []
     for first in range(0, len(chosen), step):
         batch = chosen[first : first + step]
@@ -44,7 +52,12 @@ def predicted(rows: Sequence[Row], at_relay: Sequence[Row], link: AirFormat) -> 
             for source, row in enumerate(cycle)
             if row.frames
         ]
-    return Prediction(counted, any((row.run, row.cycle) in into_relay for row in rows))
+    return Prediction(counted, any((row.run, row.cycle) in into_relay for cycle in chosen for row in cycle))
+
+
+def _names(row: Row, cycle: list[Row]) -> list[Name]:
+    """By which two logs know a burst, the surest first. Source 2's numbers start again with each run of source 1."""
+    return [(row.run, row.cycle, cycle[0].run), (row.run, row.cycle)]
 
 
 def _by_cycle(rows: Sequence[Row]) -> list[list[Row]]:
@@ -56,17 +69,19 @@ def _by_cycle(rows: Sequence[Row]) -> list[list[Row]]:
 
 
 def _wrong_bits(
-    cycles: list[list[Row]], into_relay: dict[tuple[int | None, int], float], link: AirFormat, rng: np.random.Generator
+    cycles: list[list[Row]], into_relay: dict[Name, float], link: AirFormat, rng: np.random.Generator
 ) -> Array:
     """With the relay and without it, by source and cycle."""
     scheme, by_source = link.scheme, list(zip(*cycles, strict=True))
     payloads = rng.integers(0, 2, (len(SOURCES), scheme.settings.payload_bits, len(cycles)), np.uint8)
     sent = [run_source(scheme, source, payloads[source]) for source in SOURCES]
     relayed: Flags = np.array([[row.relayed > 0 for row in rows] for rows in by_source])
-    snrs = [
-        [into_relay.get((row.run, row.cycle), _UNLOGGED_SNR_DB) if row.relayed else None for row in rows]
-        for rows in by_source
-    ]
+
+    def at_the_relay(row: Row, cycle: list[Row]) -> float | None:
+        known = (into_relay[name] for name in _names(row, cycle) if name in into_relay)
+        return next(known, _UNLOGGED_SNR_DB) if row.relayed else None
+
+    snrs = [[at_the_relay(cycle[source], cycle) for cycle in cycles] for source in SOURCES]
     forwarded = run_relay(scheme, 0, [_received(sent[source], snrs[source], rng) for source in SOURCES])
     direct = [_received(sent[source], [row.snr_db for row in by_source[source]], rng) for source in SOURCES]
     from_relay = [next((row.relay_snr_db for row in cycle if row.relayed), None) for cycle in cycles]

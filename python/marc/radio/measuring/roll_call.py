@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from ...channel.nodes import SOURCES
+from ..mac.nodes import LISTENING_INTERVAL
 from ..waveforms.header import CYCLE_NUMBERS, cycles_between
 from .row import Row
 
@@ -49,13 +50,18 @@ class RollCall:
 
     def _cycles_before(self, row: Row) -> list[list[Answer]]:
         """Those since the latest, of which nothing at all arrived."""
-        if self._latest is None or row.time - self._latest.time > self._patience:
+        latest = self._latest
+        if latest is None or row.time - latest.time > self._patience or not self._are_in_step(latest, row):
             return []
-        time, cycle, count = self._latest.time, self._latest.cycle, cycles_between(self._latest.cycle, row.cycle)
-        if abs(row.time - time - count * self._period) > self._period / 2:
-            return []  # the numbers have started again
+        time, cycle, count = latest.time, latest.cycle, cycles_between(latest.cycle, row.cycle)
         skipped = ((round(time + n * self._period, 6), (cycle + n) % CYCLE_NUMBERS) for n in range(1, count))
         return [[Answer(Row(*when, source + 1)) for source in SOURCES] for when in skipped]
+
+    def _is_left_free(self, row: Row) -> bool:
+        """Source 2 pauses now and then while source 1 is away."""
+        leader = self._heard.get(0)
+        is_alone = leader is None or abs(row.time - leader.time) > LISTENING_INTERVAL * self._period / 2
+        return row.source == 2 and not row.frames and row.cycle % LISTENING_INTERVAL == 0 and is_alone
 
     def _count_losses_before(self, row: Row, source: int) -> None:
         for answer in (answers[source] for answers in self._waiting):
@@ -65,9 +71,14 @@ class RollCall:
 
     def _may_return(self, source: int, answer: Answer, now: float) -> bool:
         heard, row = self._heard.get(source), answer.row
-        if answer.has_sent or heard is None or now - heard.time > self._patience:
+        if answer.has_sent or heard is None or now - heard.time > self._patience or self._is_left_free(row):
             return False
-        return heard.time < row.time and cycles_between(heard.cycle, row.cycle) > 0
+        return heard.time < row.time and self._are_in_step(heard, row)
+
+    def _are_in_step(self, earlier: Row, later: Row) -> bool:
+        """Cycle numbers start again when source 1 does."""
+        expected = earlier.time + cycles_between(earlier.cycle, later.cycle) * self._period
+        return abs(later.time - expected) < self._period / 2
 
 
 def _rows(cycles: Iterable[list[Answer]]) -> list[Row]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...arrays import Bits
 from ...channel.nodes import SOURCES
 from ...channel.randomness import generators
+from ...errors import InputError
 from ..emulator.air import Air, run_in_step
 from ..emulator.settings import AirSettings
 from ..mac.air_format import AirFormat
@@ -17,7 +18,7 @@ from ..transport.packets import PacketFormat
 from ..transport.pattern import pattern_payloads
 from ..transport.transmit_queue import burst_payloads
 from ..waveforms.waveform import SAMPLES_PER_SYMBOL
-from .writing import RecordingWriter, recording_paths
+from .writing import OF_A_NODE, RecordingWriter, recording_paths
 
 _CYCLES_TO_FIND_THE_LEADER = 3 * DEFAULT_DELAY
 
@@ -62,15 +63,27 @@ def record(
     scenario, streams = link.scheme.settings, generators(seed)
     air = Air(scenario, settings, scenario.snr_db(ebn0_db), streams, link.period)
     nodes = transmitters(link, traffic.payloads, settings.timing, streams("run ids"))
-    for path in recording_paths("-o", name):
-        path.unlink(missing_ok=True)
+    _make_way(name)
     description = f"gr-marc air profile {link.profile} at Eb/N0 {ebn0_db:g} dB, on simulated air with seed {seed}"
     rate = settings.destination_rate or settings.sample_rate
-    writer = RecordingWriter(name, rate, description, {"symbol_rate": settings.sample_rate / SAMPLES_PER_SYMBOL}, "-o")
+    noted = {"symbol_rate": settings.sample_rate / SAMPLES_PER_SYMBOL, "profile": link.profile}
+    writer = RecordingWriter(name, rate, description, noted, "-o")
     for received in itertools.islice(run_in_step(air, nodes, link.period), traffic.cycles + 2 * DEFAULT_DELAY):
         writer.add(*received, {"core:frequency": settings.carrier_hz - settings.tuning_offset_hz})
         progress(writer.samples / rate)
     return writer.path, writer.samples / rate
+
+
+def _make_way(name: Path) -> None:
+    metadata, data = recording_paths("-o", name)
+    if metadata.is_file():
+        with metadata.open("rb") as file:
+            if OF_A_NODE.encode() in file.read(4096):
+                raise InputError(
+                    f"-o: {metadata} is a node's, and a measurement is never replaced; allowed: a new name"
+                )
+    for path in metadata, data:
+        path.unlink(missing_ok=True)
 
 
 def _late_start(settings: AirSettings) -> int:

@@ -42,6 +42,7 @@ class Hints(NamedTuple):
     centre: float = 0
     offset: float | None = None
     scenario: dict[str, Any] | None = None
+    profile: int | None = None
 
 
 _NO_HINTS = Hints()

@@ -48,7 +48,7 @@ def _hints(header: dict[str, Any]) -> Hints:
     if not (symbol_rate is None or symbol_rate > 0) or not math.isfinite((centre or 0) + (offset or 0)):
         raise InputError("its marc:symbol_rate, marc:centre or marc:offset is no frequency")
     keys = header.get("marc:scenario")
-    return Hints(symbol_rate, centre or 0, offset, None if keys is None else dict(keys))
+    return Hints(symbol_rate, centre or 0, offset, None if keys is None else dict(keys), _count(header, "marc:profile"))
 
 
 def _number(entry: dict[str, Any], key: str) -> float | None:

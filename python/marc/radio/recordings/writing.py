@@ -19,6 +19,8 @@ from .sigmf_files import MAX_METADATA_BYTES
 EXTENSION = {"name": "marc", "version": "1.0.0", "optional": True}
 _END = b"\n]}\n"  # of the annotations, which come last so that more can be appended
 _CLOCK_WAS_SET = 1 << 25  # the gap that stands for that, in samples: longer than any receiver bridges
+_LEAST_ROOM = 512  # bytes of spaces behind the captures, for more of them
+OF_A_NODE = "The antenna of gr-marc's"  # how the description of a measurement starts
 _RECENT_CAPTURES = 64  # in which a burst may lie
 
 
@@ -45,7 +47,7 @@ class RecordingWriter:
         self._global = SigMFFile(global_info=described).get_global_info()
         self._captures: list[dict[str, Any]] = []
         self._starts: deque[tuple[int, int]] = deque(maxlen=_RECENT_CAPTURES)  # of each: device time, and sample
-        self._head_bytes = self._annotation_bytes = self._last_annotated = 0
+        self._captures_end = self._room = self._head_bytes = self._annotation_bytes = self._last_annotated = 0
         self._expected = self._index = 0  # of the next sample: its device time, and its count with gaps included
         self.samples = 0
 
@@ -59,9 +61,12 @@ class RecordingWriter:
             self._index += gap if gap >= 0 else _CLOCK_WAS_SET
             self._captures.append({"core:sample_start": self.samples, "core:global_index": self._index} | capture)
             self._starts.append((device_time, self.samples))
-            self._write_metadata()
-        with self._data_path.open("ab") as data:
-            data.write(samples.astype("<c8", copy=False).tobytes())
+            self._write_the_latest_capture()
+        try:
+            with self._data_path.open("ab") as data:
+                data.write(samples.astype("<c8", copy=False).tobytes())
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(self._data_path)) from None
         self._expected, self._index = device_time + len(samples), self._index + len(samples)
         self.samples += len(samples)
 
@@ -84,11 +89,29 @@ class RecordingWriter:
         if self._annotation_bytes > 0.75 * MAX_METADATA_BYTES:
             logging.getLogger(__name__).warning("%s is full; later bursts are recorded, but not annotated.", self.path)
 
+    def note_profile(self, profile: int) -> None:
+        """Once bursts have shown it."""
+        if self._captures and "marc:profile" not in self._global:
+            self._global["marc:profile"] = profile
+            self._write_metadata()
+
+    def _write_the_latest_capture(self) -> None:
+        text = b",\n" + json.dumps(self._captures[-1]).encode()
+        if len(text) > self._room:
+            self._write_metadata()
+            return
+        with self.path.open("r+b", buffering=0) as file:
+            file.seek(self._captures_end)
+            file.write(text)
+        self._captures_end, self._room = self._captures_end + len(text), self._room - len(text)
+
     def _write_metadata(self) -> None:
         """Anew, beside the old, which it then replaces in one step."""
         annotations = self.path.read_bytes()[self._head_bytes :][: self._annotation_bytes]
-        whole = json.dumps({"global": self._global, "captures": self._captures, "annotations": []}, indent=1)
-        head = whole[: whole.rindex("]")].encode()
+        captures = ",\n".join(map(json.dumps, self._captures))
+        head = f'{{"global": {json.dumps(self._global, indent=1)},\n"captures": [\n{captures}'.encode()
+        self._captures_end, self._room = len(head), max(len(captures), _LEAST_ROOM)
+        head += b" " * self._room + b'\n],\n"annotations": ['
         beside = self.path.with_name(f".{self.path.name}.new")
         beside.write_bytes(head + annotations + _END)
         beside.replace(self.path)
