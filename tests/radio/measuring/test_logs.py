@@ -141,7 +141,9 @@ def test_the_pinned_log_opens_and_plots(is_cut_short, tmp_path):
     assert (tmp_path / "log.png").stat().st_size > 10_000
 
 
-@pytest.mark.parametrize("saving", [{}, {"sep": ";", "decimal": ","}, {"sep": "\t", "encoding": "utf-16"}], ids=str)
+@pytest.mark.parametrize(
+    "saving", [{}, {"na_rep": "NA"}, {"sep": ";", "decimal": ","}, {"sep": "\t", "encoding": "utf-16"}], ids=str
+)
 def test_a_log_that_a_spreadsheet_has_saved_again_is_the_same(saving, tmp_path):
     pd.read_csv(PINNED).to_csv(tmp_path / "log.csv", **saving)
     assert read_log(tmp_path / "log.csv")[0][1:] == read_log(PINNED)[0][1:]
@@ -149,7 +151,12 @@ def test_a_log_that_a_spreadsheet_has_saved_again_is_the_same(saving, tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
-    [(",destination,1,", ",destination,2,", "upgrade"), (",4,", ",four,", "not a whole"), (",frames", ",", "lacks")],
+    [
+        (",destination,1,", ",destination,2,", "upgrade"),
+        (",4,", ",four,", "not a whole"),
+        (",frames", ",", "lacks"),
+        (",destination,", ",there,", "no node"),
+    ],
 )
 def test_a_log_that_cannot_be_read_says_why(old, new, cause, tmp_path):
     (path := tmp_path / "log.csv").write_text(PINNED.read_text().replace(old, new))

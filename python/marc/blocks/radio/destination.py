@@ -1,6 +1,7 @@
 """The destination on the air, as a block."""
 
 import logging
+import weakref
 from collections import Counter, deque
 from pathlib import Path
 from typing import Any
@@ -101,7 +102,8 @@ class RadioDestination(NodeBlock):
         super().__init__("destination", node, out_sig, sample_rate, report_seconds, instruments)
         self.always_measures = bool(log)  # otherwise only while something displays it
         self._most_samples = round(_MOST_TUNED_SAMPLES * band.step)
-        self._outlet.node, self._outlet.counts, self._outlet.cures = node, node.counts, self.health.cures
+        self._outlet.node = weakref.proxy(node)  # which holds the outlet, and a circle would keep both alive
+        self._outlet.counts, self._outlet.cures = node.counts, self.health.cures
 
     def begin(self, wiring: Wiring, resumed: bool) -> None:
         self.inbox.resume()

@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...config.typed_text import decode_text
+from ...channel.nodes import NODE_NAMES
+from ...config.typed_text import decode_text, typewritten
 from ...errors import InputError
 from ...schemes.scenario import Scenario
 from ..transport.folders import check_new_file
@@ -82,7 +83,7 @@ def is_log(path: Path) -> bool:
     """As against a file of results."""
     try:
         with path.open("rb") as file:
-            return b"failed_direct" in file.read(4096).replace(b"\0", b"")
+            return b"failed_direct" in file.read(4096).replace(b"\0", b"").lower()
     except OSError:
         return False
 
@@ -91,10 +92,12 @@ def read_log(path: Path) -> list[Log]:
     logs: dict[tuple[str, str], Log] = {}  # by node and scenario
     scenario = ""
     for line, cells in _lines(path):
-        node, scenario = cells.get("node") or "destination", cells.get("scenario") or scenario
+        node, scenario = cells.get("node", "").lower() or "destination", cells.get("scenario") or scenario
         try:
             if (version := _number(cells.get("log_version") or "1", whole=True)) not in range(1, LOG_VERSION + 1):
                 raise ValueError(f"log version {version} is not known to this gr-marc; upgrade it")
+            if node not in NODE_NAMES:
+                raise ValueError(f"{node[:30]} is no node; allowed: {', '.join(NODE_NAMES)}")
             if (node, scenario) not in logs:  # the rows before the first that has a scenario share it
                 earlier = logs.pop((node, ""), None)
                 logs[node, scenario] = Log(
@@ -111,7 +114,7 @@ def _lines(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
     text = decode_text(path.read_bytes()).rstrip("\n").split("\n")
     reader = csv.reader(text, delimiter=max(",;\t", key=text[0].count))
     try:
-        lines = (stripped for cells in reader if any(stripped := [cell.strip() for cell in cells]))
+        lines = (stripped for cells in reader if any(stripped := [_plain(cell) for cell in cells]))
         names = [name.lower() for name in next(lines, [])]
         if missing := [name for name in _NEEDED if name not in names]:
             raise InputError(f"{path} lacks the columns {', '.join(missing)} of a log")
@@ -124,6 +127,11 @@ def _lines(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
                 raise csv.Error(f"it has {len(cells)} cells, and the heading {len(names)}")
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}: {error}") from None
+
+
+def _plain(cell: str) -> str:
+    """R and MATLAB write these for an empty cell."""
+    return "" if cell.strip().lower() in ("na", "nan") else cell.strip()
 
 
 def _row(cells: dict[str, str]) -> Row:
@@ -141,7 +149,7 @@ def _row(cells: dict[str, str]) -> Row:
 
 def _number(text: str, whole: bool) -> float:
     try:
-        number = float(text.replace(",", "."))
+        number = float(typewritten(text).replace(",", "."))
     except ValueError:
         number = float("nan")
     if not abs(number) < 1e15 or (whole and number != int(number)):
