@@ -12,6 +12,8 @@ from support import EXAMPLES, load_examples, marc_json, warnings_in
 from support import marc as command
 
 from gnuradio.marc.cli.plug_ins import describe_choices, describe_failure
+from gnuradio.marc.schemes.loading import plug_in_keys
+from gnuradio.marc.schemes.stored import StoredScenario
 from gnuradio.marc.study.labels import labels
 
 THRESHOLD = (EXAMPLES / "threshold_relay.py").read_text()
@@ -68,6 +70,8 @@ def test_a_missing_plug_in_names_the_folder_and_a_near_file(tmp_path, monkeypatc
     monkeypatch.chdir(tmp_path)
     with pytest.raises(marc.InputError, match=f"{tmp_path.name}; did you mean confident.py"):
         marc.load_plugin("confidant.py")
+    with pytest.raises(marc.InputError, match="allowed: the path of a Python file"):
+        marc.load_plugin("xyz")
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -99,6 +103,15 @@ def test_a_key_that_a_plug_in_adds_labels_its_own_curve_alone(tmp_path):
     marc.load_plugin(tmp_path / "mine.py")
     scenarios = [marc.load_scenario(), marc.load_scenario(scheme="keyed")]
     assert labels([own.as_dict() for own in scenarios], scenarios) == ["scheme jncd", "scheme keyed, least_snr 5"]
+
+
+def test_a_plug_ins_key_is_its_own_though_another_scheme_has_that_name_or_it_is_not_loaded(tmp_path):
+    (tmp_path / "mine.py").write_text(WITH_A_KEY.replace("least_snr", "relays"))
+    marc.load_plugin(tmp_path / "mine.py")
+    scenario = marc.load_scenario(scheme="keyed")
+    stored = StoredScenario.of(scenario.as_dict() | {"scheme": "absent"}, 0, 0, 0, None)
+    assert plug_in_keys(scenario) == plug_in_keys(stored) == ["relays"]
+    assert plug_in_keys(marc.load_scenario("multirelay")) == []
 
 
 def test_a_scenario_file_causes_no_import(tmp_path, monkeypatch):

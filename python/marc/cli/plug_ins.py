@@ -2,10 +2,9 @@
 
 import re
 
-from ..config import registry
 from ..config.plug_in_files import place_in_a_plug_in
 from ..config.settings import shown
-from ..schemes.loading import schemes_with_key
+from ..schemes.loading import plug_in_keys, schemes_with_key
 from ..schemes.scenario import Scenario
 
 
@@ -22,6 +21,5 @@ def describe_failure(error: Exception) -> str | None:
 
 def describe_choices(scenario: Scenario) -> str:
     """Its scheme, code and relay, and the keys that a plug-in adds, none of which a burst tells."""
-    shipped = next(kind for kind in type(scenario).__mro__ if registry.is_shipped(kind) and issubclass(kind, Scenario))
-    own_keys = [(key, shown(value)) for key, value in scenario if key not in shipped.model_fields]
+    own_keys = [(key, shown(getattr(scenario, key))) for key in plug_in_keys(scenario)]
     return ", ".join(f"{key} {value}" for key, value in [*scenario.registered_names(), *own_keys])

@@ -1,7 +1,6 @@
 """Plug-ins that are a single file."""
 
 import ast
-import difflib
 import hashlib
 import re
 import sys
@@ -14,6 +13,7 @@ import cloudpickle
 
 from ..arguments import typed
 from ..errors import InputError
+from .settings import suggest
 
 _loaded: dict[Path, bytes] = {}  # each file's text when it last ran
 
@@ -33,8 +33,7 @@ def load_plugin(path: str | Path) -> None:
     try:
         text = file.read_bytes()
     except FileNotFoundError as error:
-        close = difflib.get_close_matches(file.name, [other.name for other in file.parent.glob("*.py")], n=1)
-        cure = f"did you mean {close[0]}?" if close else "allowed: the path of a Python file"
+        cure = suggest(file.name, (other.name for other in file.parent.glob("*.py")), "the path of a Python file")
         raise InputError(f"plug-in {path}: {error.strerror} in {file.parent}; {cure}") from None
     except OSError as error:
         raise InputError(f"plug-in {path}: {error.strerror}; allowed: a Python file") from None

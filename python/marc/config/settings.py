@@ -18,10 +18,11 @@ from .typed_text import parse_number, typewritten
 log = logging.getLogger(__name__)
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
+def suggest(word: str, known: Iterable[str], allowed: str | None = None) -> str:
+    """The nearest known word; failing that, what is `allowed`, which is all of them unless it is given."""
     options = list(known)
     close = difflib.get_close_matches(word, options, n=1)
-    return f"did you mean {close[0]}?" if close else f"allowed: {', '.join(options)}"
+    return f"did you mean {close[0]}?" if close else f"allowed: {allowed or ', '.join(options)}"
 
 
 def shown(value: Any) -> str:

@@ -38,6 +38,14 @@ def schemes_with_key(key: str) -> list[str]:
     return [name for name in scheme_names() if key in scenario_class(name).model_fields]
 
 
+def plug_in_keys(scenario: Scenario) -> list[str]:
+    """Those that a plug-in added. Only the keys can tell, since a stored result's plug-in may not be loaded."""
+    keys = scenario.as_dict().keys()
+    classes = (kind for name in scheme_names() for kind in scenario_class(name).__mro__ if issubclass(kind, Scenario))
+    parents = [kind for kind in classes if registry.is_shipped(kind) and kind.model_fields.keys() <= keys]
+    return [key for key in keys if not any(key in parent.model_fields for parent in parents)]
+
+
 @typed
 def load_scenario(source: str | Path | Scenario = "default", /, **overrides: Any) -> Scenario:
     """A scenario, with some keys changed. A change that has no effect gets a warning.

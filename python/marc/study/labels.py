@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..config.registry import is_shipped
 from ..config.settings import shown
-from ..schemes.loading import scenario_class, scenario_from, scheme_names, schemes_with_key
+from ..schemes.loading import plug_in_keys, scenario_from, scheme_names
 from ..schemes.scenario import Scenario
 from .phrases import FIRST_SAID, phrase
 from .point import Task
@@ -27,7 +26,8 @@ def labels(descriptions: Sequence[dict[str, Any]], scenarios: Sequence[Scenario]
     """Each description by the keys in which they differ. Past the first few, a key that has its value in the
     scheme's paper is left unsaid, and so is one that a silent relay makes idle."""
     keys = dict.fromkeys(key for description in descriptions for key in description)
-    differing = [key for key in keys if _tells_apart(key, descriptions)]
+    added = {key for scenario in scenarios for key in plug_in_keys(scenario)}
+    differing = [key for key in keys if _tells_apart(key, descriptions, key in added)]
     if len({repr(description | {"fingerprint": ""}) for description in descriptions}) == len(descriptions):
         differing = [key for key in differing if key != "fingerprint"]  # only two versions of one plug-in need it
 
@@ -46,13 +46,10 @@ def labels(descriptions: Sequence[dict[str, Any]], scenarios: Sequence[Scenario]
     return list(map(label, descriptions, scenarios))
 
 
-def _tells_apart(key: str, descriptions: Sequence[dict[str, Any]]) -> bool:
+def _tells_apart(key: str, descriptions: Sequence[dict[str, Any]], from_a_plug_in: bool) -> bool:
     """A key that only some schemes have does not, unless a plug-in added it: its user wants to see its value."""
     values = [repr(description[key]) for description in descriptions if key in description]
-    if len(set(values)) > 1:
-        return True
-    owners = map(scenario_class, schemes_with_key(key))
-    return len(values) < len(descriptions) and not any(map(is_shipped, owners))
+    return len(set(values)) > 1 or (from_a_plug_in and len(values) < len(descriptions))
 
 
 def _paper_of(scenario: Scenario) -> dict[str, Any]:
