@@ -131,6 +131,10 @@ def test_setup_says_what_to_install_when_it_cannot(tools, advice, source, tmp_pa
     assert advice in run(source / "scripts/setup", code=3, env={"PATH": str(tmp_path / "bin"), "PYTHON": "python3"})
 
 
+def test_setup_refuses_an_option_that_it_does_not_have(source):
+    assert "allowed: --dev, --platforms" in run(source / "scripts/setup", "--devel", code=2)
+
+
 def test_the_conda_recipe_asks_for_what_pip_does():
     dependencies = (ROOT / "pyproject.toml").read_text().split("dependencies = [")[1].split("]")[0]
     recipe = yaml.safe_load((ROOT / "conda/recipe.yaml").read_text())
