@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..arrays import Array
 from ..errors import InputError
 from ..study.curves import SNR_AXES, Curve
 from ..study.phrases import axis_title
@@ -51,6 +52,11 @@ def styles() -> Iterator[dict[str, Any]]:
             "markersize": 5,
             "markerfacecolor": "white",
         }
+
+
+def draw_intervals(axes: Axes, x: Array, value: Array, low: Array, high: Array, colour: str) -> None:
+    """A bar ends at a thirtieth of its value, since an interval may reach 0, which a log axis cannot show."""
+    axes.vlines(x, np.maximum(low, value / 30), high, color=colour, linewidth=1)
 
 
 def new_figure(title: str, x: str, y: str, legend_rows: int) -> tuple[Figure, Axes]:
@@ -107,7 +113,7 @@ def error_rate_figure(
             linewidth=1.2,
             **style,
         )
-        axes.vlines(positions[seen], np.maximum(low, value / 30)[seen], high[seen], color=colour, linewidth=1)
+        draw_intervals(axes, positions[seen], value[seen], low[seen], high[seen], colour)
         if not seen.all():
             axes.plot(positions[~seen], high[~seen], "v", color=colour)
             notes["no errors seen: 95% upper limit"] = {"marker": "v", "linestyle": ""}

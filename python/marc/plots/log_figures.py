@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..radio.measuring.log_reading import Log
 from ..radio.measuring.row import Row
 from ..study.measured import Bin, LogMeasure, MeasuredCurve
-from .figures import AXIS_NAMES, COLOURS
+from .figures import AXIS_NAMES, COLOURS, draw_intervals
 
 _MOST_POINTS, _LOSS_STEPS = 600, 100  # along the time axis
 _ASIDE = 0.14  # of the SNR axis, at its left: for cycles with no direct burst
@@ -45,7 +45,7 @@ def _draw_rates(axes: Axes, curves: Sequence[MeasuredCurve], measure: LogMeasure
             x, (value, low, high) = _points(curve.bins, has_relay, aside)
             seen, marker, label = value > 0, "o" if has_relay else "s", ",\n".join(filter(None, [curve.label, name]))
             axes.plot(x[seen], value[seen], marker, color=colour, markersize=5, label=label)
-            axes.vlines(x[seen], np.maximum(low, value / 30)[seen], high[seen], color=colour, linewidth=1)
+            draw_intervals(axes, x[seen], value[seen], low[seen], high[seen], colour)
             axes.plot(x[~seen], high[~seen], "v", color=colour, markerfacecolor="none")
             if not seen.all():
                 notes["no errors seen:\n95% upper limit"] = {"marker": "v", "linestyle": "", "markerfacecolor": "none"}
