@@ -23,13 +23,13 @@ settings.load_profile("seeded")
 
 
 HAS_GNURADIO = importlib.util.find_spec("gnuradio.gr") is not None
-IMPORT_GNURADIO = [
+NEED_GNURADIO = [
     *("blocks", "drivers", "project", "test_arguments.py", "cli/test_measuring.py", "cli/test_send.py"),
     *("coding/test_convolutional.py", "engines/test_engines.py", "schemes/test_idle_keys.py"),
     *("radio/test_spoilt_recordings.py", "radio/mac/test_second_try.py", "radio/waveforms/test_ofdm.py"),
-    "radio/recordings/test_other_programs.py",
+    *("radio/recordings/test_other_programs.py", "cli/test_nodes.py", "cli/test_video.py"),
 ]
-collect_ignore = [] if HAS_GNURADIO else IMPORT_GNURADIO
+collect_ignore = [] if HAS_GNURADIO else NEED_GNURADIO
 
 
 def pytest_configure():
