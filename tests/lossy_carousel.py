@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from gnuradio.marc.radio.transport.files.receiver import FileReceiver
-from gnuradio.marc.radio.transport.files.sender import FileSender
+from gnuradio.marc.radio.transport.files.sender import FileSender, carousel
 
 CAPACITY = 117  # bytes in a packet of the scenario `default`
 GIVE_UP = 20  # times the ideal air time
@@ -39,7 +39,7 @@ def air_time_of_a_file(path, pattern, percent, rng, missed=0):
     The receiver joins after `missed` packets.
     """
     sender, ideal = FileSender(path, CAPACITY), path.stat().st_size / CAPACITY / (1 - percent / 100)
-    packets = itertools.islice(sender.carousel(), missed, missed + int(GIVE_UP * ideal))
+    packets = itertools.islice(carousel([sender]), missed, missed + int(GIVE_UP * ideal))
     with tempfile.TemporaryDirectory() as folder:
         receiver, sent = FileReceiver(Path(folder), CAPACITY), 0
         for packet, is_lost in zip(packets, LOSSES[pattern](percent, rng), strict=False):

@@ -6,3 +6,4 @@ pilots: 16
 feedback: true
 link_adaptation: true
 retransmissions: 48
+waveform: ofdm

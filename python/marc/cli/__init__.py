@@ -16,14 +16,14 @@ from ..errors import InputError
 from . import desktop, scenarios, send, studies, theory
 from .doctor.command import doctor
 from .options import Command
-from .radio import air, nodes, recordings
+from .radio import air, key, nodes, recordings
 
 _ERRORS_WHILE_RUNNING = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.ECONNRESET, errno.ECHILD
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
     *(send.send, studies.ber, studies.sweep, studies.plot, studies.reproduce, scenarios.scenarios),
-    *(recordings.record, recordings.decode, nodes.node, air.air, desktop.grc, doctor),
+    *(recordings.record, recordings.decode, nodes.node, air.air, key.key, desktop.grc, doctor),
 ):
     app.command(cls=Command)(command)
 app.add_typer(theory.app, name="theory")

@@ -12,7 +12,7 @@ from ..channel.randomness import Draws
 from ..radio.emulator.air import Air, run_in_step
 from ..radio.emulator.links import with_gains_of_the_air
 from ..radio.emulator.settings import AirSettings, air_settings
-from ..radio.formats.air_format import air_format
+from ..radio.formats.air_format import ScheduledFormat, air_format
 from ..radio.front_end.tuner import Band
 from ..radio.mac.simulated import simulated_nodes
 from ..radio.mac.timed import DEFAULT_DELAY
@@ -24,10 +24,12 @@ from ..schemes.outcome import Outcome
 from ..schemes.scenario import Scenario
 from ..schemes.scheme import built
 from .engine import Engine
+from .radio_rounds import simulate_rounds
 
 _SETTLING_CYCLES = 16  # not counted: the nodes find their leader, and the sinks all of them
 _MOST_CYCLES_TO_JOIN = 128  # before those, until every node has the beacon
 _LEAST_BURSTS = 128  # in a batch
+_ROUNDS_WITH_FEEDBACK = 1024  # in a batch, which is several seconds of air
 _DOPPLER_PERIODS_IN_A_TRIAL = 2
 _USUAL_AIR = AirSettings.read({})
 
@@ -41,6 +43,8 @@ class RadioEngine(Engine):
         self._air, self.name = air, " ".join(["radio", *changes])
 
     def run(self, scenario: Scenario, snr_db: float, draws: Draws) -> Outcome:
+        if isinstance(phy := air_format(scenario, packets=False), ScheduledFormat):
+            return simulate_rounds(phy, scenario, self._air, snr_db, draws)
         return _simulate(scenario, self._air, snr_db, draws)
 
     def with_air(self, changes: Mapping[str, Any], scenarios: Sequence[Scenario]) -> Engine:
@@ -55,6 +59,8 @@ class RadioEngine(Engine):
 
     def batch_sizes(self, scenario: Scenario) -> tuple[int, int]:
         """Every batch is large, since the nodes spend its first cycles on finding one another."""
+        if scenario.has_feedback:
+            return _ROUNDS_WITH_FEEDBACK, _ROUNDS_WITH_FEEDBACK
         size = max(super().batch_sizes(scenario)[1] // 96, 1) * 32  # a third of the usual, in multiples of 32
         size = max(size, _LEAST_BURSTS * air_format(scenario, packets=False).frames)
         return size, size

@@ -7,9 +7,8 @@ real codes lose against ideal ones is a gap in dB, which it learns from the ackn
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Sequence
-from functools import cache
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,11 +31,20 @@ _LADDER = {
     "256qam": ("2/3", "3/4", "5/6", "8/9", "12/13"),
 }
 _SHORT_FRAME, _HIGHEST_RATE_OF_A_SHORT_FRAME = 640, 0.84
-_FEEDBACK_SYMBOLS = 12  # counted against each extra slot, so that of nearly equal modes it takes the one with fewer
 MEMORY = 8192  # rounds; it takes that many to see how often a link fades so deep that a frame is lost
 _CHANGE = 2.5  # over the root of the rounds, in bels: a link whose mean moves that far makes earlier rounds useless
-_TRIED = 2048  # rounds, which are drawn from those
 _GAPS_DB = np.array([0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
+
+
+class Foresight(NamedTuple):
+    """It says how thoroughly an adapter looks ahead. A radio has less time for that, and pays more for feedback."""
+
+    memory: int = MEMORY
+    tried: int = 2048  # rounds, which are drawn from those in its memory
+    feedback_symbols: int = 12  # counted against each extra slot, so that of nearly equal modes it takes the surer
+
+
+THOROUGH = Foresight()
 
 
 def ladder(settings: Any) -> list[Mode]:
@@ -55,45 +63,66 @@ def ladder(settings: Any) -> list[Mode]:
 
 
 class LinkAdapter:
-    """It starts in the middle of the `modes`, with the `snrs` of some earlier rounds, by sender and receiver."""
+    """It starts in the middle of the `modes`, with the `snrs` of some earlier rounds, by sender and receiver.
 
-    def __init__(self, modes: Sequence[Mode], network: Network, scheduler: Scheduler, snrs: Reals) -> None:
+    Attributes:
+        place: That of the present mode among the modes.
+    """
+
+    def __init__(
+        self,
+        modes: Sequence[Mode],
+        network: Network,
+        scheduler: Scheduler,
+        snrs: Reals,
+        foresight: Foresight = THOROUGH,
+    ) -> None:
         self._modes, self._network, self._scheduler, self._snrs = modes, network, scheduler, snrs
-        self._place, self._gap_db, self._rng = len(modes) // 2, 1.0, np.random.default_rng(0)
+        self.place, self._gap_db, self._rng = len(modes) // 2, 1.0, np.random.default_rng(0)
+        self._foresight = foresight
 
     @property
     def mode(self) -> Mode:
-        return self._modes[self._place]
+        return self._modes[self.place]
 
-    def learn(self, snrs: Reals, effort: float) -> None:
-        """Takes in some rounds in the present mode, with their SNRs and their `effort_of`, and chooses the next."""
+    def learn(self, snrs: Reals, effort: float | None) -> Iterator[None]:
+        """Takes in some rounds in the present mode, with their SNRs and any `effort_of` them, and chooses the next.
+
+        It pauses after each replay, so that a radio can spread the work between its samples.
+        """
         before, now = (np.log10(own + 1e-9).mean(axis=-1) for own in (self._snrs, snrs))
         has_changed = abs(now - before).max() > _CHANGE / np.sqrt(snrs.shape[-1])
-        self._snrs = snrs if has_changed else np.concatenate([self._snrs, snrs], axis=-1)[..., -MEMORY:]
+        self._snrs = snrs if has_changed else np.concatenate([self._snrs, snrs], -1)[..., -self._foresight.memory :]
         self._sorted = np.sort(self._snrs, axis=-1)
-        later = [snrs, *(self._shuffled(snrs.shape[-1]) for _ in range(self._fresh_slots))]
-        gaps = np.repeat(_GAPS_DB, snrs.shape[-1])
-        replayed = self._played(self.mode, [np.tile(own, len(_GAPS_DB)) for own in later], gaps)
-        misses = abs(effort_of(replayed).reshape(len(_GAPS_DB), -1).sum(axis=1) - effort)
-        self._gap_db += (_GAPS_DB[np.argmin(misses + abs(_GAPS_DB - self._gap_db))] - self._gap_db) * 0.7
-        self._choose([self._shuffled(_TRIED) for _ in range(1 + self._fresh_slots)])
+        if effort is not None:
+            later = [snrs, *(self._shuffled(snrs.shape[-1]) for _ in range(self._fresh_slots))]
+            gaps = np.repeat(_GAPS_DB, snrs.shape[-1])
+            replayed = self._played(self.mode, [np.tile(own, len(_GAPS_DB)) for own in later], gaps)
+            misses = abs(effort_of(replayed).reshape(len(_GAPS_DB), -1).sum(axis=1) - effort)
+            self._gap_db += (_GAPS_DB[np.argmin(misses + abs(_GAPS_DB - self._gap_db))] - self._gap_db) * 0.7
+            yield
+        yield from self._choose([self._shuffled(self._foresight.tried) for _ in range(1 + self._fresh_slots)])
 
-    def _choose(self, slots: Sequence[Reals]) -> None:
-        @cache
-        def outlook(place: int) -> tuple[float, float]:
-            _, delivered, usage = self._played(self._modes[place], slots, self._gap_db)
-            return 1 - delivered.mean(), delivered.sum() / (
-                usage.symbols.sum() + _FEEDBACK_SYMBOLS * usage.extra_slots.sum()
-            )
+    def _choose(self, slots: Sequence[Reals]) -> Iterator[None]:
+        losses, goodputs, visited = dict[int, float](), dict[int, float](), set()
+
+        def look_at(places: Sequence[int]) -> Iterator[None]:
+            for place in (own for own in places if own not in losses):
+                _, delivered, usage = self._played(self._modes[place], slots, self._gap_db)
+                spent = usage.symbols.sum() + self._foresight.feedback_symbols * usage.extra_slots.sum()
+                losses[place], goodputs[place] = 1 - delivered.mean(), delivered.sum() / spent
+                yield
 
         def merit(place: int) -> tuple[float, float]:
-            loss, goodput = outlook(place)
-            return min(MOST_LOSS - loss + (outlook(0)[0] if loss > MOST_LOSS else 0), 0), goodput
+            return min(MOST_LOSS - losses[place] + (losses[0] if losses[place] > MOST_LOSS else 0), 0), goodputs[place]
 
-        visited = set()
-        while self._place not in visited:
-            visited.add(self._place)
-            self._place = max(range(max(self._place - 2, 0), min(self._place + 3, len(self._modes))), key=merit)
+        while self.place not in visited:
+            visited.add(self.place)
+            near = range(max(self.place - 2, 0), min(self.place + 3, len(self._modes)))
+            for place in near:
+                yield from look_at([place])
+                yield from look_at([0] * int(losses[place] > MOST_LOSS))
+            self.place = max(near, key=merit)
 
     @property
     def _fresh_slots(self) -> int:

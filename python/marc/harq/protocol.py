@@ -103,8 +103,8 @@ def run_rounds(medium: Medium, network: Network, scheduler: Scheduler, uniform: 
             break
         status, snrs = Status._make(own[..., rounds] for own in known), medium.snrs[..., rounds]
         snrs *= was_heard[:, rounds]  # only a link's receiver measures it
-        grant = ask(scheduler, _state(mode, network, status, snrs, settings.retransmissions - slot))
-        allocation = _allocated(mode, network, status, snrs, grant, rounds, granted[:, rounds])
+        grant = ask(scheduler, round_state(mode, network, status, snrs, settings.retransmissions - slot))
+        allocation = allocated(mode, network, status, snrs, grant, rounds, granted[:, rounds])
         senders[slot, rounds], goes_on[rounds] = grant.sender, (grant.sender >= 0) | ~heard[:, rounds].all(axis=0)
         symbols[rounds] += mode.extra_length * (grant.sender >= 0)
         granted[:, rounds] += grant.shares > 0
@@ -118,7 +118,8 @@ def run_rounds(medium: Medium, network: Network, scheduler: Scheduler, uniform: 
     return History(senders, delivered, Usage(symbols, energy, delay, (senders >= 0).sum(axis=0), mode_bits))
 
 
-def _state(mode: Mode, network: Network, status: Status, snrs: Reals, slots_left: int) -> RoundState:
+def round_state(mode: Mode, network: Network, status: Status, snrs: Reals, slots_left: int) -> RoundState:
+    """Works out what a scheduler is told, from the nodes' reports and the SNRs by sender and receiver."""
     sources, sinks, senders = np.array(network.sources), np.array(network.sinks), len(snrs)
     rates = np.maximum(mode.best_constellations(snrs)[1], 1e-9)
     lacking = np.maximum(_ENOUGH - status.information, _LEAST_LACK)
@@ -131,7 +132,7 @@ def _state(mode: Mode, network: Network, status: Status, snrs: Reals, slots_left
     )
 
 
-def _allocated(
+def allocated(
     mode: Mode, network: Network, status: Status, snrs: Reals, grant: Grant, rounds: Indices, granted: Indices
 ) -> Allocation:
     """Fits a slot's bits and constellation to the strongest of each frame's listeners that still lack it."""

@@ -73,9 +73,9 @@ class SoftBuffers:
         starts, reach = is_weak.argmax(axis=1) * self._stretch, self._reach[frames]
         return np.where((abs(starts - reach) < self._stretch) & (reach < self._buffer.length), reach, starts)
 
-    def add(self, frames: Indices, soft: Soft, pieces: Pieces) -> None:
+    def add(self, frames: Indices, soft: Soft, pieces: Pieces, is_a_new_try: bool = True) -> None:
         """Adds what a slot's `soft` bits, with a column for each of the `frames`, say of them."""
-        if self._mode.combining == "none":
+        if self._mode.combining == "none" and is_a_new_try:
             self._llrs[frames] = self._known[frames] = 0
         llrs = _transposed(soft.astype(np.float32) if soft.dtype == LLRS else np.log(soft))
         table = np.array([frames, *pieces], np.int64)
@@ -102,6 +102,8 @@ class SoftBuffers:
         is_new = ~self.holds[frames]
         self._decisions[frames[is_new]] = _transposed(decisions)[is_new]
         self.holds[frames] |= crc_passes(decisions, self._mode.settings.crc_bits)
+        if self.holds.all():
+            vars(self).pop("_llrs", None)  # a radio keeps the frames for a while, and they are far smaller
 
     def guess(self, frames: Indices) -> None:
         """Decides the bits of frames that are lost, and that `decode` may have passed over."""

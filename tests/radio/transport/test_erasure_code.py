@@ -13,7 +13,7 @@ from lossy_carousel import LOSSES, air_time_of_a_file
 from gnuradio.marc.radio.transport.files.erasure.code import ErasureCode
 from gnuradio.marc.radio.transport.files.erasure.table import ProductLayout
 from gnuradio.marc.radio.transport.files.receiver import FileReceiver
-from gnuradio.marc.radio.transport.files.sender import FileSender
+from gnuradio.marc.radio.transport.files.sender import FileSender, carousel
 from gnuradio.marc.radio.transport.packets import NUMBERS, Kind, Packet
 
 POWERS = list(itertools.accumulate(range(254), lambda x, _: x << 1 ^ 0x11D * (x >> 7), initial=1))
@@ -93,7 +93,7 @@ def test_one_frame_in_each_period_is_enough(tmp_path, rng, size, period):
     (tmp_path / "file").write_bytes(rng.bytes(size))
     for phase in range(min(period, 4)):
         sender, receiver = FileSender(tmp_path / "file", 117), FileReceiver(tmp_path / f"out{phase}", 117)
-        for packet in itertools.islice(sender.carousel(), phase, period * (3 * size // 117 + 50), period):
+        for packet in itertools.islice(carousel([sender]), phase, period * (3 * size // 117 + 50), period):
             receiver.accept(packet)
         assert receiver.has(sender.tag)
 
@@ -101,7 +101,7 @@ def test_one_frame_in_each_period_is_enough(tmp_path, rng, size, period):
 @pytest.mark.parametrize("later_passes", ["repeat the file", "lose their repairs"])
 def test_either_end_may_know_nothing_of_repairs(two_files, tmp_path, rng, later_passes):
     sender, receiver = FileSender(two_files[0], 100), FileReceiver(tmp_path / "out", 100)
-    packets = itertools.cycle(sender.one_pass()) if later_passes == "repeat the file" else sender.carousel()
+    packets = itertools.cycle(sender.one_pass()) if later_passes == "repeat the file" else carousel([sender])
     for packet in itertools.islice(packets, 2000):
         if packet.kind not in (Kind.FILE, Kind.MANIFEST):
             continue

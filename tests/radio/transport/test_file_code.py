@@ -50,7 +50,7 @@ def test_what_is_not_missing_is_right_and_what_is_missing_completes_it(content, 
         patched[first:end] = content[first:end]
     assert patched[: len(content)] == content
     assert decoder.content.is_complete == (not decoder.content.missing_bytes())
-    for number in decoder.content.missing_pieces(len(content)):
+    for number in (number for run in decoder.content.missing_runs() for number in run):
         decoder.accept(Piece(Kind.FILE, number), code.read(io.BytesIO(content), number))
     assert (decoder.content.is_complete, copy.getvalue()[: len(content)]) == (True, content)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ...arrays import Bits
 from ...errors import InputError
 from ...radio.transport.files.incoming import Delivery
+from ...radio.transport.files.questions import Verdict
 from ...radio.transport.files.receiver import FileReceiver
 from ...radio.transport.files.sender import FileSender
 from ...radio.transport.packets import Packet, PacketFormat
@@ -42,7 +43,7 @@ def send_files(
     packets = PacketFormat(scenario)
     senders = [FileSender(path, packets.capacity) for path in paths]
     prepare_out(out, len(paths))
-    arrivals, passes, symbols = ReceiveQueue(scenario, out), 0, 0
+    arrivals, passes, symbols = ReceiveQueue(scenario, out, capacity=packets.capacity), 0, 0
 
     def cycles() -> int:
         return arrivals.decoded[0] + arrivals.failed[0]
@@ -52,9 +53,11 @@ def send_files(
         progress(passes, cycles())
 
     try:
-        while passes < max_passes and not all(r.has(s.tag) for s, r in zip(senders, arrivals.files, strict=True)):
-            passes += 1
+        while passes < max_passes:
             counts, queues = zip(*map(_wanted, senders, arrivals.files), strict=True)
+            if not any(counts):
+                break
+            passes += 1
             sizes = (min(_CYCLES_AT_ONCE, max(counts) - done) for done in range(0, max(counts), _CYCLES_AT_ONCE))
             usage = run_network(scenario, ebn0_db, seed << 20 | passes, _batches(packets, queues, sizes), accept)
             symbols += max(counts) * built(scenario).channel_uses if usage is None else round(usage[0].sum())
@@ -65,10 +68,9 @@ def send_files(
 
 def _wanted(sender: FileSender, receiver: FileReceiver) -> tuple[int, Iterator[Packet]]:
     """Counts a file's missing packets, and gives them over and over, to fill another source's longer pass."""
-    lacks_manifest, pieces = receiver.lacks(sender.tag, sender.manifest.size)
-    manifest = sender.manifest_packets if lacks_manifest else []
-    count = len(manifest) + len(pieces)
-    rounds = (itertools.chain(manifest, sender.content(pieces)) for _ in itertools.count())
+    answer = receiver.answer(sender.manifest)
+    count = len(sender.manifest_packets) + sum(map(len, answer.lacking)) if answer.verdict != Verdict.STORED else 0
+    rounds = (sender.lacking(answer) for _ in itertools.count())
     return count, itertools.chain.from_iterable(rounds) if count else itertools.repeat(Packet())
 
 

@@ -21,7 +21,7 @@ from ...radio.measuring.status_text import status_lines
 from ...radio.waveforms.antennas import side_by_side
 from ..base import Supervised, keep_buffer_sizes
 from ..failure import exit_if_stuck
-from ..frames.tags import read_tags
+from ..frames.tags import Tag, read_tags
 from ..pdus import bytes_pdu
 from ..wiring import Wiring
 from . import usrp_tags as tags
@@ -31,8 +31,10 @@ from .instruments import Instruments
 from .outlet import Outlet
 from .watch import RadioWatch, radio_source_of
 
+PDUS = pmt.intern("pdus")
+SOURCE = pmt.intern("source")  # in a PDU's metadata, counted from 1
 _BURSTS, _STATUS = pmt.intern("bursts"), pmt.intern("status")
-_STATUS_SECONDS = 0.5
+_STATUS_SECONDS, _UNANSWERED_SECONDS = 0.5, 10
 _RADIO_KEYS = tags.RX_TIME, tags.RX_RATE, tags.RX_FREQ
 _LONGEST_CALL = 1 << 15  # samples: about a cycle of profile 1
 
@@ -40,7 +42,8 @@ _LONGEST_CALL = 1 << 15  # samples: about a cycle of profile 1
 class NodeBlock(Supervised, gr.basic_block):
     """This block feeds samples to a radio node. With `report_seconds`, it prints the node's counts that often.
 
-    Each burst's measurements go to the port `bursts`, and the text of a live display to the port `status`.
+    Each burst's measurements go to the port `bursts`, and the text of a live display to the port `status`. The
+    datagrams that arrive go to the port `pdus`.
     """
 
     def __init__(
@@ -74,12 +77,14 @@ class NodeBlock(Supervised, gr.basic_block):
         self.set_tag_propagation_policy(gr.TPP_DONT)
         self.message_port_register_out(_BURSTS)
         self.message_port_register_out(_STATUS)
+        self.message_port_register_out(PDUS)
 
     def begin(self, wiring: Wiring, resumed: bool) -> None:
         self._is_at_the_antenna = not any(map(wiring.writers, wiring.writers(self)))
         self.first_time = None
         if self.outlet:
             self.outlet.queue.resume()
+            self.outlet.take_datagrams(as_pdus=not pmt.is_null(self.message_subscribers(PDUS)))
         self.instruments.begin()
         if not resumed and self.device_time is not None:
             self.device_time = None
@@ -95,6 +100,7 @@ class NodeBlock(Supervised, gr.basic_block):
             if finished and self.outlet:
                 self.node.flush()
                 self.instruments.add_bursts()
+                self._publish_pdus()
         finally:
             self.stop_watching()
             if self.outlet:
@@ -117,8 +123,15 @@ class NodeBlock(Supervised, gr.basic_block):
         files = [file for end in (self.inlet, self.outlet) if end for file in end.files()]
         figures = {"node": self._role, **status.figures(), "files": files}
         figures["queue_delay_ms"] = self.inlet.queue_delay_ms if self.inlet else None
-        advice = [*self.health.recent_advice(), *status.troubles(figures).values()]
+        advice = [*self.health.recent_advice(), *self.troubles(figures).values()]
         return figures | {"counts": dict(self.node.counts), "advice": list(dict.fromkeys(advice))}
+
+    def troubles(self, figures: dict[str, Any]) -> dict[str, str]:
+        """Gives advice, by subject, on the troubles that a `status` shows."""
+        found, files = self.instruments.logbook.status.troubles(figures), self.inlet and self.inlet.acknowledged
+        if files and self.node.is_on_air and files.longest_silence > _UNANSWERED_SECONDS:
+            found["no answer"] = "the files' receiver does not answer: check that it is on the air, with the same --key"
+        return found
 
     @property
     def is_displayed(self) -> bool:
@@ -146,6 +159,7 @@ class NodeBlock(Supervised, gr.basic_block):
         if self.inlet:
             self.inlet.advance(count / self.sample_rate, self.node.counts)
         self.instruments.add_bursts()
+        self._publish_pdus()
         self.device_time, self.first_time = now + count, now if self.first_time is None else self.first_time
         self.consume_each(count)
         for burst in self.node.received if not pmt.is_null(self.message_subscribers(_BURSTS)) else ():
@@ -158,6 +172,16 @@ class NodeBlock(Supervised, gr.basic_block):
                 text = "\n".join(status_lines(self.status())).encode(errors="replace")
                 self.message_port_pub(_STATUS, bytes_pdu(text))
         return bursts
+
+    def _publish_pdus(self) -> None:
+        """Passes the datagrams on. Each says which source it is from, or at a source, that it is the destination's."""
+        if self.outlet and self.outlet.datagrams and self.node.phy:
+            for sender, datagram in self.outlet.datagrams:
+                is_a_source = sender in self.node.phy.network.sources
+                self.message_port_pub(
+                    PDUS, bytes_pdu(datagram, [Tag(0, SOURCE, pmt.from_long(sender + 1))] * is_a_source)
+                )
+            self.outlet.datagrams.clear()
 
     def what_has_stopped(self) -> str:
         return "given no samples"

@@ -14,7 +14,9 @@ from ...radio.mac.monitor import Monitor
 from ...radio.mac.node import Node
 from ...radio.mac.warm_up import warm_up
 from ...radio.recordings.recording import MOST_ANTENNAS
+from ...radio.transport.duplex import Duplex
 from ...radio.transport.files.incoming import Delivery
+from ...radio.transport.keys import read_key
 from ...radio.transport.receive_queue import ReceiveQueue
 from ...radio.waveforms.waveform import SAMPLE_RATE, SAMPLES_PER_SYMBOL
 from ...schemes.scenario import Scenario
@@ -35,7 +37,8 @@ class RadioDestination(NodeBlock):
     listen beside it.
 
     Its six optional outputs feed displays: the symbols of source 1, source 2 and the relay; the relay's Pe; and
-    the running frame error rate with and without the relay.
+    the running frame error rate with and without the relay. Datagrams leave the port `pdus`, with their sender's
+    number as `source` in the metadata.
 
     Args:
         scenario: All nodes need the same frames. With None, it follows whichever air profile comes.
@@ -50,6 +53,7 @@ class RadioDestination(NodeBlock):
         log: A new CSV file, for a row on each source in each cycle.
         record: A new SigMF recording, for the antennas' samples.
         antennas: Its number of inputs, if not the scenario's `antennas`.
+        key: A file of `marc key`. With it, the block takes only what was encrypted with that key.
 
     >>> scenario, graph = marc.load_scenario(), gr.top_block()
     >>> air = marc.simulated_air(scenario)
@@ -73,6 +77,7 @@ class RadioDestination(NodeBlock):
         log: str | Path = "",
         record: str | Path = "",
         antennas: int | None = None,
+        key: str | Path = "",
     ) -> None:
         check_range("sample_rate", sample_rate, 1)
         check_range("offset", offset, -sample_rate / 2, sample_rate / 2)
@@ -83,12 +88,20 @@ class RadioDestination(NodeBlock):
         formats = [air_format(scenario)] if scenario else [profile_format(profile) for profile in PROFILES]
         check_rate(sample_rate * speed, symbol_rate, formats[0].kind)
         band = Band(sample_rate * speed, symbol_rate, offset * speed, None if search else 0)
-        outlet, antennas = Outlet(formats[0], out, udp), antennas or formats[0].antennas[-1]
+        outlet, antennas = (
+            Outlet(formats[0], out, udp, read_key(Path(key)) if key else None),
+            antennas or formats[0].antennas[-1],
+        )
         self._monitors = {phy: Monitor(phy) for phy in formats}
         for phy in formats:
             warm_up(phy, None, antennas, displays=True)
         out_sig = py_io_signature(0, 6, [np.complex64] * 3 + [np.float32] * 3)
-        node = Node(formats[0] if scenario else None, deliver=outlet.deliver, band=band)
+        node = Node(
+            formats[0] if scenario else None,
+            deliver=outlet.deliver,
+            band=band,
+            traffic=Duplex(formats[0].settings, {}, outlet.queue),
+        )
         tuning = {"symbol_rate": symbol_rate, "centre": band.centre, "offset": band.offset}
         keys = formats[0].settings.as_dict() if scenario else None
         instruments = Instruments("destination", node, band.sample_rate, log, record, scenario=keys, **tuning)

@@ -24,7 +24,9 @@ class Instruments:
         self, name: str, node: Node, rate: float, log: str | Path, record: str | Path, **settings: Any
     ) -> None:
         self._node, self._writer = node, Background(_MOST_WAITING)
-        self._log = LogWriter(Path(log), name, node.sink is not None or node.phy is None) if log else None
+        self._log = (
+            LogWriter(Path(log), name, node.sink is not None or node.phy is None or not node.phy.turns) if log else None
+        )
         description = f"The antenna of gr-marc's {name}"
         self._recording = RecordingWriter(Path(record), rate, description, settings) if record else None
         self._stretch = rate / node.receiver.sample_rate  # of a burst, in the radio's samples
@@ -50,13 +52,14 @@ class Instruments:
         self.logbook.status.add_bursts(
             (burst.report for burst in node.received), node.receiver.now / node.receiver.sample_rate
         )
+        self.logbook.add_rounds()
         if self._recording is None or phy is None:
             return
         if node.received and not phy.has_beacon and not self._has_noted_the_profile:
             self._has_noted_the_profile = True
             self._writer.submit(partial(self._recording.note_profile, node.received[0].header.profile))
         for burst in node.received:
-            length = round(phy.turns[burst.header.turn].burst.length * self._stretch)
+            length = round(phy.length_of(burst.header) * self._stretch)
             self._writer.submit(
                 partial(self._recording.annotate, node.device_time_of(burst.time), length, burst.report)
             )

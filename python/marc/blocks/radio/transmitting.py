@@ -14,17 +14,21 @@ from gnuradio.gr.gateway import py_io_signature
 from ...arrays import Array
 from ...radio.mac.node import Node
 from ...radio.mac.timed import TimedBurst
+from ...radio.on_demand.timing import LEAD_STEP
 from ...radio.waveforms.waveform import SAMPLES_PER_SYMBOL
 from ..base import Composite, guarded
+from ..pdus import is_pdu_of_bytes, pdu_bytes, pdu_tags
 from ..wiring import Wiring
 from . import usrp_tags as tags
-from .adapter import NodeBlock
+from .adapter import SOURCE, NodeBlock
 from .devices.muting import mute, unmute
 from .inlet import Inlet
 from .instruments import Instruments
+from .interface import Interface
 from .outlet import Outlet
 from .watch import usrp_sink_of
 
+_PDUS_IN = "send"
 _MOST_WAITING = 1024  # bursts
 _SAMPLES_IN_A_PAGE = 8192  # of the largest kind, 64 KB
 
@@ -51,9 +55,10 @@ class BufferedTransmitter(Composite):
         for antenna in range(antennas):
             self.connect((self, antenna), (inner, antenna))
         self.connect(inner, blocks.copy(gr.sizeof_gr_complex), self)
-        self.message_port_register_hier_in("async_msgs")
-        self.connect_own_port(self, "async_msgs", inner, "async_msgs")
-        for port in "bursts", "status":
+        for port in "async_msgs", _PDUS_IN:
+            self.message_port_register_hier_in(port)
+            self.connect_own_port(self, port, inner, port)
+        for port in "bursts", "status", "pdus":
             self.message_port_register_hier_out(port)
             self.connect_own_port(inner, port, self, port)
 
@@ -70,19 +75,22 @@ class TransmittingBlock(NodeBlock):
         antennas: int,
         inlet: Inlet | None,
         outlet: Outlet | None,
+        interface: Interface | None = None,
     ) -> None:
         assert node.phy is not None
         self.phy = phy = node.phy
         settings = {"symbol_rate": sample_rate / SAMPLES_PER_SYMBOL, "scenario": phy.settings.as_dict()}
         instruments = Instruments(name, node, sample_rate, log, record, **settings)
-        self._overhears = bool(log) and not outlet and node.listens
+        self._overhears, self._interface = bool(log) and not (outlet or node.station) and node.listens, interface
         if log and not (outlet or (node.listens and (not phy.has_beacon or phy.turns_heard_by(node.number)))):
             logger.warning("The log of %s will have no rows, since it listens to no one's frames.", name)
         out_sig = py_io_signature(1, 1, [np.complex64])
         super().__init__(name, node, out_sig, sample_rate, report_seconds, instruments, antennas, inlet, outlet)
         # Room for every burst that waits for its turn: with a full buffer, this block could not listen.
         in_a_cycle = sum(turn.burst.length for turn in phy.turns if turn.sender in (node.number, None))
-        room = (2 * node.delay + 4) * max(in_a_cycle, _SAMPLES_IN_A_PAGE)
+        room = (2 * node.delay + 4) * max(in_a_cycle, _SAMPLES_IN_A_PAGE) + (
+            2 * phy.period + node.delay * LEAD_STEP
+        ) * bool(node.station)
         self.set_min_output_buffer(0, -(-room // _SAMPLES_IN_A_PAGE) * _SAMPLES_IN_A_PAGE)
         self._waiting: deque[TimedBurst] = deque()
         self._written = 0  # of the first of them
@@ -92,6 +100,8 @@ class TransmittingBlock(NodeBlock):
         self._last_late: int | None = None  # device time
         self.message_port_register_in(tags.ASYNC_MSGS)
         self.set_msg_handler(tags.ASYNC_MSGS, self.count_event)
+        self.message_port_register_in(pmt.intern(_PDUS_IN))
+        self.set_msg_handler(pmt.intern(_PDUS_IN), self.send_pdu)
 
     def begin(self, wiring: Wiring, resumed: bool) -> None:
         super().begin(wiring, resumed)
@@ -133,12 +143,29 @@ class TransmittingBlock(NodeBlock):
                 self.node.counts["late"] += 1
                 self._last_late = time
 
+    @guarded
+    def send_pdu(self, message: Any) -> None:
+        """Queues a PDU as a datagram. A destination sends it to the source that it names, or else to all on the air."""
+        if not (self.inlet and is_pdu_of_bytes(message)):
+            self.node.counts["unknown messages"] += 1
+            return
+        named = [tag.value for tag in pdu_tags(message) if pmt.eq(tag.key, SOURCE) and pmt.is_integer(tag.value)]
+        is_named = named and self.node.number == self.phy.network.destination
+        self.inlet.put(pdu_bytes(message), [pmt.to_long(named[0]) - 1] if is_named else self._peers_on_air())
+
+    def _peers_on_air(self) -> list[int]:
+        """Lists those of its peers that are heard, or all if none is."""
+        peers, station = list(self.inlet.queues) if self.inlet else [], self.node.station
+        return [peer for peer in peers if station and station.peers.is_alive(peer)] or peers
+
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [0 if self._waiting else 1] * ninputs
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         if min(map(len, input_items)) and len(self._waiting) < _MOST_WAITING:
+            if self._interface:
+                self._interface.work(self._peers_on_air(), self.node.counts)
             bursts = self.listen(input_items)
             if self.outlet:
                 self.outlet.is_measured = self.always_measures or self.is_displayed

@@ -18,8 +18,8 @@ from ...radio.mac.node import Node
 from ...radio.mac.simulated import simulated_nodes
 from ...radio.mac.timed import TimedBurst
 from ...radio.mac.warm_up import warm_up
+from ...radio.receiving.finder import LEAST_CHUNK
 from ...radio.receiving.neighbours import LOST_AFTER
-from ...radio.receiving.receiver import LEAST_CHUNK
 from ...radio.waveforms.header import MAX_DELAY
 from ...schemes.scenario import Scenario
 from ..base import Graph, guarded

@@ -4,8 +4,9 @@ import contextlib
 import threading
 import time
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
+import typer
 from typer import Option
 
 from .. import options as o
@@ -15,7 +16,12 @@ _POLL_SECONDS, _SPEED_SECONDS = 0.1, 3
 
 
 def air(
+    context: typer.Context,
     port: Annotated[int, Option(min=0, max=65534, metavar="N", help="On loopback; 0 picks a free one.")] = 52000,
+    change: Annotated[
+        list[str] | None,
+        Option(metavar="KEY=VALUE", help="Change the air that runs at --port: ebn0, or a key of it or of its links."),
+    ] = None,
     ebn0: o.Ebn0 = "20",
     speed: Annotated[float, Option(min=0, max=1e6, metavar="X", help="Times real time; 0 for no limit.")] = 1,
     seconds: o.Seconds = None,
@@ -33,9 +39,11 @@ def air(
     from ...radio.emulator.settings import AirSettings
     from ...schemes.loading import plug_in_keys
 
+    if change:
+        return _change(context, port, o.assignments(change, "--change"), as_json)
     changes = dict(AirSettings.read(o.assignments(air_overrides, "--air-set")))
     channel_keys = {*NetworkKeys.model_fields, "waveform", "sources", "relays", "antennas", "relay_antennas"}
-    channel_keys |= {"traffic", "simultaneous", "access"}
+    channel_keys |= {"traffic", "simultaneous", "access", "feedback"}
     channel_keys |= {"scheme", "modulation", "code", "code_rate"}  # these set Es/N0
     settings = o.scenario_of(scenario, overrides)
     channel_keys |= set(plug_in_keys(settings))  # which may set the links of a user's scheme
@@ -50,6 +58,18 @@ def air(
             print(f"The simulated air is ready; start nodes with --air {port}", flush=True)
         threading.Thread(target=server.serve_forever, daemon=True).start()
         _watch(shared.state, shared.air.names, speed, seconds)
+
+
+def _change(context: typer.Context, port: int, changes: dict[str, Any], as_json: bool) -> None:
+    from ...radio.emulator.remote import RemoteAir
+
+    of_a_new_air = "ebn0", "speed", "seconds", "air_overrides", "scenario", "overrides", "plugins", "seed"
+    o.warn_of_ignored(context, dict.fromkeys(of_a_new_air, "--change starts no air; it changes only what it names"))
+    seconds = RemoteAir(str(port)).change(**changes)
+    if as_json:
+        print_json({"air_seconds": seconds, "changed": list(changes)})
+    else:
+        print(f"The air has changed, {seconds:.1f} s into its time")
 
 
 def _watch(state: Callable[[], tuple[set[int], float]], names: list[str], speed: float, seconds: float | None) -> None:

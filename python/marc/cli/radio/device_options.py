@@ -40,3 +40,4 @@ Clock = Annotated[Literal["external", "gpsdo"] | None, Option(help="Lock to this
 LockSeconds = Annotated[float, Option(min=0, max=1e6, metavar="S", help="How long to wait for that lock.")]
 Pattern = Annotated[bool, Option("--pattern", help="Send known payloads, so that receivers count bit errors.")]
 Log = Annotated[Path | None, Option(metavar="FILE.csv", help="A new file, for each cycle's SNRs and errors.")]
+Key = Annotated[Path | None, Option(metavar="FILE", help="Encrypt and authenticate with this file of `marc key`.")]

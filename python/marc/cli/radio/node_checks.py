@@ -22,6 +22,7 @@ class Role(NamedTuple):
     transmits: bool
     has_beacon: bool  # whether its network has one
     antennas: int
+    has_feedback: bool = False  # whether it takes part in any, and so has traffic both ways unless it is a relay
 
 
 def role_in(phy: AirFormat, typed: str, listens_only: bool) -> Role:
@@ -35,18 +36,22 @@ def role_in(phy: AirFormat, typed: str, listens_only: bool) -> Role:
     except InputError as error:
         raise InputError(f"{error}. For other nodes, give the network's --scenario or --set") from None
     network, transmits = phy.network, phy.has_beacon or number != phy.network.destination
-    is_a_source, is_a_sink = number in network.sources, number in network.sinks
-    return Role(phy.names[number], is_a_source, is_a_sink, transmits, phy.has_beacon, phy.antennas[number])
+    is_a_source, has_feedback = number in network.sources, phy.settings.has_feedback
+    is_a_sink = number in network.sinks or (has_feedback and is_a_source)
+    return Role(
+        phy.names[number], is_a_source, is_a_sink, transmits, phy.has_beacon, phy.antennas[number], has_feedback
+    )
 
 
 def check_combination(role: Role, options: Mapping[str, Any]) -> None:
     def given(*names: str) -> int:
         """Counts how many of these options the user gave."""
-        return sum(options[name] is not None and options[name] != "" for name in names)
+        return sum(options[name] not in (None, "", (), []) for name in names)
 
     is_destination, pattern = role.name == "destination", bool(options["pattern"])
     has_outlet, has_frequency, rate = given("out", "udp", "log", "record"), given("air", "frequency"), options["rate"]
-    has_load = given("file", "udp") + pattern
+    has_load, is_duplex = given("file", "udp") + pattern, role.has_feedback and role.is_a_sink
+    has_work = has_outlet + given("file", "udp_in", "udp_out", "tun") + pattern
     problems = {
         "give one of --usrp ARGS, --soapy ARGS or --air PORT": given("usrp", "soapy", "air") != 1,
         "a radio needs --frequency, on which you must be licensed to transmit": not has_frequency,
@@ -54,16 +59,28 @@ def check_combination(role: Role, options: Mapping[str, Any]) -> None:
             given("soapy") and not is_destination
         ),
         "--listen is for the destination only": options["listen"] and not is_destination,
+        "--tun is for a source or the destination of a scenario with feedback, such as adaptive": (
+            given("tun") and not is_duplex
+        ),
+        "give this node something to do: --file, --out, --udp, --tun, --pattern or --log": is_duplex and not has_work,
         "a source needs either --file or --udp, or --pattern": role.is_a_source
+        and not is_duplex
         and (has_load > 1 or not (has_load or (role.is_a_sink and given("out", "udp_out", "log")))),
-        "the destination needs --out or --udp, or --log or --record": is_destination and not has_outlet,
-        "--file is for sources only": given("file") and not role.is_a_source,
-        "--pattern is for sources only; a receiver recognises it by itself": pattern and not role.is_a_source,
-        "--out is for the destination only, or a source of two-way traffic, and --files needs it": not role.is_a_sink
-        if given("out")
-        else given("files"),
+        "the destination needs --out or --udp, or --log or --record": is_destination and not (has_outlet or is_duplex),
+        "--file is for sources only, or with feedback for the destination too": (
+            given("file") and not (role.is_a_source or is_duplex)
+        ),
+        "--pattern is for sources only; a receiver recognises it by itself": pattern
+        and not (role.is_a_source or is_duplex),
+        "--out is for the destination only, or a source of two-way traffic or with feedback, and --files needs it": (
+            not role.is_a_sink if given("out") else given("files")
+        ),
+        "--udp-in is for a destination with feedback; a source has --udp": given("udp_in")
+        and not (is_destination and is_duplex),
+        "--address needs --tun": given("address") and not given("tun"),
+        "give either --key or --no-key": given("key") and options["no_key"],
         "--udp is not for a relay": given("udp") and not (role.is_a_source or is_destination),
-        "--udp-out is for a source of two-way traffic; the destination has --udp": (
+        "--udp-out is for a source of two-way traffic or with feedback; the destination has --udp": (
             given("udp_out") and (is_destination or not role.is_a_sink)
         ),
         "--symbol-rate must be a quarter of --rate, except for a destination that only listens": (
@@ -104,18 +121,24 @@ def check_new_files(log: Path | None, record: Path | None) -> None:
         check_new_file("--record", path)
 
 
-def idle_options(role: Role, air: str | None, udp: str, has_reference: bool) -> dict[str, str]:
+def idle_options(role: Role, options: Mapping[str, Any], has_reference: bool) -> dict[str, str]:
     """Gives the options that have no effect on this node, each with the reason."""
     idle = {} if has_reference else {"lock_seconds": "there is no reference to lock to"}
     if role.has_beacon:
         idle["timing"] = "a beacon gives this network its time"
     if not role.transmits:
-        idle |= dict.fromkeys(["tx_gain", "tx_antenna", "delay"], "the destination does not transmit")
+        idle |= dict.fromkeys(["tx_gain", "tx_antenna", "delay", "duty_cycle"], "the destination does not transmit")
     if not (role.has_beacon or role.is_a_source):
         idle["listen"] = "this network's destination never transmits"
-    if not (role.is_a_source and udp):
-        idle["max_wait"] = "only a source with --udp has datagrams that wait"
-    if air:
+    if not (options["udp" if role.is_a_source else "udp_in"] or options["tun"]):
+        idle["max_wait"] = "only a source with --udp has datagrams that wait, or a node with --udp-in or --tun"
+    if role.is_a_source or not (options["file"] or options["pattern"]):
+        idle["to"] = "only a destination that sends files chooses their receiver"
+    if not options["tun"]:
+        idle["no_key"] = "only --tun insists on a key"
+    if role.name.startswith("relay"):
+        idle["key"] = "a relay forwards what it cannot read"
+    if options["air"]:
         of_a_radio = "frequency", "gain", "tx_gain", "antenna", "tx_antenna", "lo_offset", "ppm", "clock"
         idle |= dict.fromkeys(of_a_radio, "--air has no radio to set")
     return idle

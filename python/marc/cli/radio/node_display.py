@@ -42,7 +42,7 @@ def _plain_lines(block: Any, seconds: float, as_json: bool) -> Callable[[], None
             print_json({"progress": True} | status)
         else:
             note("\n".join([block.health.summary(), *(f"  {line}" for line in table_lines(status))]))
-        troubles = block.instruments.logbook.status.troubles(status)
+        troubles = block.troubles(status)
         for subject in sorted(troubles.keys() - said):
             note(f"{status['node']}: {troubles[subject]}")
         said.clear()

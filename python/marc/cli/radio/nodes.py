@@ -2,7 +2,6 @@
 
 import contextlib
 import gc
-import time
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -15,7 +14,8 @@ from ..output import keep_drivers_off_the_results, note, print_json
 from . import device_options as r
 from .node_checks import channels_of, check_combination, check_new_files, idle_options, rates_of_the_air, role_in
 from .node_display import node_display
-from .received import report_deliveries, report_totals
+from .node_ending import Ending
+from .received import report_deliveries, report_sent, report_totals
 
 
 def node(
@@ -46,11 +46,22 @@ def node(
     ] = "follow",
     clock: r.Clock = None,
     lock_seconds: r.LockSeconds = 20,
-    delay: Annotated[int, Option(min=1, max=63, metavar="N", help="Cycles by which a node works ahead.")] = 4,
-    file: Annotated[Path | None, Option(metavar="PATH", help="A source sends this, then its repairs.")] = None,
+    delay: Annotated[
+        int, Option(min=1, max=63, metavar="N", help="Cycles, or steps, by which a node works ahead.")
+    ] = 4,
+    duty_cycle: Annotated[float, Option(metavar="SHARE", help="The most of its time that it transmits.")] = 1,
+    file: Annotated[list[Path] | None, Option(metavar="PATH", help="A file or a folder to send; may repeat.")] = None,
+    to: Annotated[str, Option(metavar="ROLE", help="The source to which a destination sends its files.")] = "source1",
     pattern: r.Pattern = False,
     udp: Annotated[str, Option(metavar="[HOST:]PORT", help="Datagrams in, or out.", show_default=False)] = "",
-    udp_out: Annotated[str, Option(metavar="[HOST:]PORT", help="Two-way: datagrams out.", show_default=False)] = "",
+    udp_out: Annotated[str, Option(metavar="[HOST:]PORT", help="A source's datagrams out.", show_default=False)] = "",
+    udp_in: Annotated[str, Option(metavar="[HOST:]PORT", help="A destination's in.", show_default=False)] = "",
+    tun: Annotated[str, Option(metavar="NAME", help="Carry IP through this interface.", show_default=False)] = "",
+    address: Annotated[
+        list[str] | None, Option(metavar="CIDR", help="For that, such as 10.0.0.1/24; may repeat.")
+    ] = None,
+    key: r.Key = None,
+    no_key: Annotated[bool, Option("--no-key", help="Let --tun do without, where encryption is forbidden.")] = False,
     max_wait: Annotated[float | None, Option(metavar="S", help="Drop datagrams that wait longer; 1 if unset.")] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="Files that arrive are written here.")] = None,
     files: Annotated[int | None, Option(min=1, metavar="N", help="It stops once this many have arrived.")] = None,
@@ -77,7 +88,7 @@ def node(
     channels = channels_of(channel, own, o.assignments(overrides))
     check_new_files(log, record)
     idle = {} if transmits or usrp else {"timing": "the destination follows whatever slots come"}
-    o.warn_of_ignored(context, idle | idle_options(own, air, udp, has_reference=bool(clock) or shares_time))
+    o.warn_of_ignored(context, idle | idle_options(own, context.params, has_reference=bool(clock) or shares_time))
     o.warn_of_link_keys(overrides)
     o.warn_of_idle_plugins(plugins, [settings])
     from ...blocks.base import Graph
@@ -92,11 +103,17 @@ def node(
         rate, symbol_rate = rates_of_the_air(air, role, o.given(context, "rate"), symbol_rate)
     block: Any
     graph, kept = Graph(), dict[str, Any](log=log or "", record=record or "", antennas=len(channels))
-    udp, udp_out = (udp, udp_out) if own.is_a_source else ("", udp)
+    udp, udp_out = (udp, udp_out) if own.is_a_source else (udp_in, udp)
+    kept["key"] = key if key and not role.startswith("relay") else ""
     if transmits:
         block = RadioNode(
             *(phy.settings, role, file or "", udp, out or "", udp_out, "follow" if phy.has_beacon else timing),
-            *(delay, rate, 0, max_wait if udp else None, pattern),
+            *(delay, rate, 0, max_wait if udp or tun else None, pattern),
+            duty_cycle=duty_cycle,
+            tun=tun,
+            address=address or (),
+            no_key=no_key,
+            to=to,
             **kept,
         )
     if role.startswith("relay"):
@@ -140,15 +157,18 @@ def node(
     block.instruments.frequency = frequency - centre if frequency and not air else None
 
     try:
-        _run_node(graph, block, seconds, files, progress, as_json)
+        _run_node(graph, block, Ending(block, seconds, files, goes_on=bool(out or tun)), progress, as_json)
     except RadioError:
         _report(role, block, as_json, writes_files=out is not None)
         raise
     is_whole, outlet = _report(role, block, as_json, writes_files=out is not None), block.outlet
-    if (role == "destination" or out or udp_out) and not any(outlet.queue.decoded):
+    if block.inlet and (sent := block.inlet.acknowledged) and not all(own.is_stored for own in sent.files):
+        raise typer.Exit(1)
+    has_had_company = block.node.station and block.node.station.peers.known  # with feedback, silence is no fault
+    if (role == "destination" or out or udp_out) and not (any(outlet.queue.decoded) or has_had_company):
         note(f"marc: {spaced(role)} decoded no frame: {block.node.why_nothing_came()}")
         raise typer.Exit(1)
-    if out is not None and not (udp_out or any(outlet.deliveries) or any(outlet.queue.has_pattern)):
+    if out is not None and not (udp_out or tun or file or any(outlet.deliveries) or any(outlet.queue.has_pattern)):
         note("marc: no file arrived")
         raise typer.Exit(1)
     raise typer.Exit(0 if (block.node.counts["files"] >= files if files else is_whole) else 1)
@@ -165,17 +185,21 @@ def _report(role: str, block: Any, as_json: bool, writes_files: bool) -> bool:
         print_json({"node": role} | dict(block.node.counts))
     else:
         print(block.health.summary())
-    return report_deliveries(outlet.deliveries, as_json, outlet.queue.owes_a_file) if writes_files else True
+    if block.inlet and block.inlet.acknowledged:
+        report_sent(block.inlet.acknowledged.files, as_json)
+    return (
+        report_deliveries(outlet.deliveries, as_json, outlet.queue.owes_a_file, outlet.queue.senders)
+        if writes_files
+        else True
+    )
 
 
-def _run_node(graph: Any, block: Any, seconds: float | None, files: int | None, progress: bool, as_json: bool) -> None:
+def _run_node(graph: Any, block: Any, ending: Ending, progress: bool, as_json: bool) -> None:
     gc.freeze()  # a full collection of all that is loaded by now would hold the samples up
-    started = time.monotonic()
     with node_display(block, progress, as_json) as update, contextlib.suppress(KeyboardInterrupt):
 
         def is_done() -> bool:
             update()
-            has_files = files is not None and block.node.counts["files"] >= files
-            return has_files or (seconds is not None and time.monotonic() - started > seconds)
+            return ending.has_come()
 
         graph.run(until=is_done)

@@ -16,7 +16,7 @@ from typer import Argument, Option
 from ...errors import InputError
 from .. import options as o
 from ..output import note, print_json, status_line
-from .device_options import Log, Offset, Pattern, hertz
+from .device_options import Key, Log, Offset, Pattern, hertz
 from .received import report_deliveries, report_totals
 
 
@@ -42,8 +42,10 @@ def record(
     from ...radio.recordings import recorder
 
     idle = {"passes": "--pattern sends no file"} if pattern else {"cycles": "the files decide the length"}
-    o.warn_of_ignored(context, idle)
     phy, level = air_format(o.scenario_of(scenario, overrides)), o.one_level("--ebn0", ebn0)
+    if phy.settings.has_feedback and not pattern:
+        idle["passes"] = "with feedback, a file is sent until it is stored"
+    o.warn_of_ignored(context, idle)
     if len(paths := files or []) != (0 if pattern else phy.scheme.sources):
         raise InputError(f"give either a file for each of the {phy.scheme.sources} sources, or --pattern")
     o.warn_of_idle_plugins(plugins, [phy.settings])
@@ -52,9 +54,7 @@ def record(
     with status_line() as show:
         path, seconds = recorder.record(traffic, name, phy, air, level, seed, lambda s: show(f"{s:.0f} s"))
     if as_json:
-        print_json(
-            {"recording": str(path), "air_seconds": seconds, "format": 1 + phy.has_beacon, "profile": phy.profile}
-        )
+        print_json({"recording": str(path), "air_seconds": seconds, "format": phy.version, "profile": phy.profile})
     else:
         print(f"{path}: {seconds:.2f} s, {phy.name}")
 
@@ -67,6 +67,7 @@ def decode(
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the files here.")] = None,
     udp: Annotated[str, Option(metavar="[HOST:]PORT", help="Send the datagrams here.", show_default=False)] = "",
     log: Log = None,
+    key: Key = None,
     sample_format: Annotated[
         str | None, Option("--format", metavar="TYPE", help="Of raw IQ: cf32, ci32, ci16, ci8 or cu8.")
     ] = None,
@@ -85,6 +86,7 @@ def decode(
     from ...radio.formats.roles import MOST_OF_A_KIND
     from ...radio.recordings.playback import RecordingDecoder
     from ...radio.recordings.reading import open_parts
+    from ...radio.transport.keys import read_key
     from ...radio.transport.receive_queue import prepare_out
     from ...radio.transport.sockets import UdpOutput
     from ...radio.waveforms.waveform import SYMBOL_RATE
@@ -97,7 +99,9 @@ def decode(
     o.warn_of_idle_plugins(plugins, [settings] if settings else [])
     o.warn_of_link_keys(overrides)
     symbol_rate = symbol_rate or source.hints.symbol_rate or SYMBOL_RATE
-    decoder = RecordingDecoder(parts, settings, out, symbol_rate, offset, log, outlet.send if outlet else None)
+    decoder = RecordingDecoder(
+        parts, settings, out, symbol_rate, offset, log, outlet.send if outlet else None, read_key(key) if key else None
+    )
     if out:
         prepare_out(out, MOST_OF_A_KIND)
     try:

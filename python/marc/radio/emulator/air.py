@@ -1,6 +1,7 @@
 """The simulated air: a radio for each node, with a clock and flaws of its own, and the paths between them."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Samples
+from ...channel.link import Link
 from ...channel.noise import complex_noise
 from ...schemes.scenario import Scenario
 from ...schemes.scheme import built
@@ -66,6 +68,7 @@ class Air:
         names: Of the nodes.
         antennas: How many each has. It transmits from one.
         recorded: The destination, or else the node that sends the beacon.
+        sent: The samples that each has transmitted.
     """
 
     def __init__(
@@ -77,50 +80,64 @@ class Air:
         period: float = math.inf,
     ) -> None:
         check_pairing(scenario, settings)
-        scheme, kind = built(scenario), WAVEFORMS[waveform_on_air(scenario)]
-        network, links = scheme.network, links_of_the_air(scenario, settings)
-        self.settings, self.now, self.names = settings, 0.0, names_on_air(network)
+        scheme, self._streams, self._period = built(scenario), streams, period
+        self.now, self.names = 0.0, names_on_air(network := scheme.network)
         self.antennas = [antennas_of(scheme, node) for node in range(len(self.names))]
         self.recorded = network.leader(any(scheme.transmitters[relay].energy for relay in network.relays))
         self._rngs = [streams(f"radio of {name}") for name in self.names]
         self._clock_rngs = [streams(f"clock of {name}") for name in self.names]
-        self._transmitters = [AnalogFlaws(settings, rng, LEVEL) for rng in self._rngs]
-        self._receivers: list[list[_Antenna]] = []
         self._paths: dict[tuple[int, int], list[Path]] = {}
-        level = 10 ** (settings.level_dbfs / 20)
-        for node, name in enumerate(self.names):
-            is_destination, is_disturbed = (
-                node == network.destination,
-                settings.interference_at == "all" or node == self.recorded,
-            )
-            rate = settings.rate_of_destination if is_destination else settings.sample_rate
-            noise = kind.oversampling * 10 ** (-snr_db / 10) * rate / settings.sample_rate
-            into = {sender: link for (sender, to), link in links.items() if to == node}
-            strongest = max(map(mean_power, into.values()), default=1)
-            scale = level / math.sqrt(noise + strongest + steady_power(settings) * is_disturbed)
-            ends, antennas = [name, *(f"{name}, antenna {n + 1}" for n in range(1, self.antennas[node]))], []
-            for _ in ends:
-                tuning = rate, settings.tuning_offset_hz * is_destination
-                interferers = Interferers(settings, streams(f"interference at {name}"), scale, *tuning)
-                tuner = DestinationRadio(settings, streams("slips"), scale**2 * noise, kind.half_band)
-                flaws = AnalogFlaws(settings, self._rngs[node], level)
-                antennas.append(
-                    _Antenna(
-                        scale * math.sqrt(noise),
-                        flaws,
-                        interferers if is_disturbed else None,
-                        tuner if is_destination else None,
-                    )
-                )
-            self._receivers.append(antennas)
-            for sender, link in into.items():
-                fading = math.sqrt(mean_power(link)) * scale / LEVEL, bool(link.fades), period, link.rician_k or 0
-                rngs = (streams(f"path from {self.names[sender]} to {end}") for end in ends)
-                paths = self._paths[sender, node] = [Path(settings, rng, *fading, *link.paths[0]) for rng in rngs]
-                for path in paths:
-                    path.delay = paths[0].delay
         self._radios: dict[int, _Radio] = {}
+        self.sent: Counter[int] = Counter()
         self._queued: list[_Queued] = []  # for a radio that is switched on before they are sent
+        self.change(scenario, settings, snr_db)
+
+    def change(self, scenario: Scenario, settings: AirSettings, snr_db: float) -> None:
+        """Gives the air other links and flaws from now on. The nodes and their radios' clocks stay as they are."""
+        check_pairing(scenario, settings)
+        links, earlier = links_of_the_air(scenario, settings), self._paths
+        self.scenario, self.settings, self.snr_db, self._paths = scenario, settings, snr_db, {}
+        self._transmitters = [AnalogFlaws(settings, rng, LEVEL) for rng in self._rngs]
+        self._receivers = [
+            self._receiver_of(node, {sender: link for (sender, to), link in links.items() if to == node})
+            for node in range(len(self.names))
+        ]
+        for ends in earlier.keys() & self._paths.keys():
+            for path, before in zip(self._paths[ends], earlier[ends], strict=True):
+                path.cycle = before.cycle  # or the same fades would come again
+
+    def _receiver_of(self, node: int, links: Mapping[int, Link]) -> list[_Antenna]:
+        """Makes a node's antennas, and the paths to them over its `links`, which are by sender."""
+        settings, name, kind = self.settings, self.names[node], WAVEFORMS[waveform_on_air(self.scenario)]
+        is_destination, is_disturbed = name == "destination", settings.interference_at == "all" or node == self.recorded
+        rate, level = (
+            settings.rate_of_destination if is_destination else settings.sample_rate,
+            10 ** (settings.level_dbfs / 20),
+        )
+        noise = kind.oversampling * 10 ** (-self.snr_db / 10) * rate / settings.sample_rate
+        strongest = max(map(mean_power, links.values()), default=1)
+        scale = level / math.sqrt(noise + strongest + steady_power(settings) * is_disturbed)
+        ends = [name, *(f"{name}, antenna {n + 1}" for n in range(1, self.antennas[node]))]
+        for sender, link in links.items():
+            fading = math.sqrt(mean_power(link)) * scale / LEVEL, bool(link.fades), self._period, link.rician_k or 0
+            rngs = (self._streams(f"path from {self.names[sender]} to {end}") for end in ends)
+            paths = self._paths[sender, node] = [Path(settings, rng, *fading, *link.paths[0]) for rng in rngs]
+            for path in paths:
+                path.delay = paths[0].delay
+        tuning = rate, settings.tuning_offset_hz * is_destination
+        return [
+            _Antenna(
+                scale * math.sqrt(noise),
+                AnalogFlaws(settings, self._rngs[node], level),
+                Interferers(settings, self._streams(f"interference at {name}"), scale, *tuning)
+                if is_disturbed
+                else None,
+                DestinationRadio(settings, self._streams("slips"), scale**2 * noise, kind.half_band)
+                if is_destination
+                else None,
+            )
+            for _ in ends
+        ]
 
     def switch_on(self, node: int, *, resume: bool = False) -> None:
         """Switches a node's radio on. With `resume`, it is the one that was switched off, whose clock has run on."""
@@ -154,6 +171,7 @@ class Air:
         start = radio.oscillator.true_time(burst.time)
         if start < self.now or self._rngs[node].random() < self.settings.late_share:
             return False
+        self.sent[node] += len(burst.samples)
         radio.sending.append((burst.time, burst.time + len(burst.samples)))
         queued = _Queued(node, radio.oscillator, start, self._transmitters[node].distort(burst.samples), burst.block)
         self._queued = [*(own for own in self._queued[-_MOST_QUEUED:] if own.start > self.now), queued]

@@ -37,7 +37,7 @@ class Path:
         self._fades, self._law, self._shadowing_db = fades, law, shadowing_db
         self._rician_k, self._echo = 0 if law else rician_k, 0j
         self.delay = rng.uniform(0, settings.delay_seconds) * settings.sample_rate
-        self._seed, self._cycle = int(rng.integers(2**63)), -1
+        self._seed, self.cycle = int(rng.integers(2**63)), -1
         self._scatter()
 
     def _scatter(self) -> None:
@@ -60,9 +60,9 @@ class Path:
         Where each burst has a fade of its own, those with the same number of a fading `block` share one.
         """
         settings = self._settings
-        self._cycle = max(self._cycle + 1, int(start // self._period))
+        self.cycle = max(self.cycle + 1, int(start // self._period))
         in_a_block = block is not None and settings.fading == "burst"
-        seeds = [self._seed, block or 0, 1] if in_a_block else [self._seed, self._cycle]
+        seeds = [self._seed, block or 0, 1] if in_a_block else [self._seed, self.cycle]
         self._rng, fading_from = np.random.Generator(np.random.SFC64(seeds)), start * in_a_block
         if settings.fading == "burst":
             self._scatter()

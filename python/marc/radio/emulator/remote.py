@@ -4,13 +4,15 @@ import contextlib
 import copy
 import errno
 import json
+import logging
 import os
 import socket
 import socketserver
 import struct
 import weakref
 from io import BufferedIOBase
-from typing import IO
+from logging.handlers import BufferingHandler
+from typing import IO, Any
 
 import numpy as np
 
@@ -21,10 +23,10 @@ from ..transport.sockets import LOOPBACK, parse_address
 from .air import Air
 from .service import CHUNK, Radios, SharedAir
 
-_LONGEST_BURST = 1 << 20
+_LONGEST_BURST, _MOST_WARNINGS = 1 << 20, 100
 _MESSAGE = struct.Struct("!cBqI")  # kind, node, device time, number of samples
 _SWITCH_ON, _RESUME, _SWITCH_OFF, _RECEIVE, _TRANSMIT, _ANSWER = b"o", b"c", b"f", b"r", b"t", b"a"
-_DESCRIBE = b"d"
+_DESCRIBE, _CHANGE = b"d", b"x"
 
 
 def _warm_up(air: Air) -> None:
@@ -75,8 +77,9 @@ class _Connection(socketserver.StreamRequestHandler):
         if kind == _RECEIVE:
             return air.receive(node)
         if kind == _DESCRIBE:
-            text = json.dumps(air.radios()).encode()
-            return TimedBurst(0, np.frombuffer(text + b" " * (-len(text) % 8), np.complex64))
+            return _as_samples(air.radios())
+        if kind == _CHANGE:
+            return _as_samples(_changed(air, burst.samples.tobytes()))
         if kind == _TRANSMIT:
             done = air.transmit(node, burst)
         elif kind in (_SWITCH_ON, _RESUME) and (done := air.switch_on(node, resume=kind == _RESUME)):
@@ -85,6 +88,25 @@ class _Connection(socketserver.StreamRequestHandler):
             self._switched_on.remove(node)
             air.switch_off(node)
         return TimedBurst(done, burst.samples[:0])
+
+
+def _changed(air: SharedAir, request: bytes) -> dict[str, Any]:
+    """Makes the changes that a client asks for, and gives the air's time and any warnings, or else the cause."""
+    warnings, logger = BufferingHandler(_MOST_WARNINGS), logging.getLogger(__name__.partition(".radio.")[0])
+    logger.addHandler(warnings)
+    try:
+        seconds = air.change(**json.loads(request))
+    except (InputError, ValueError, TypeError) as error:
+        return {"error": str(error)}
+    finally:
+        logger.removeHandler(warnings)
+    return {"seconds": seconds, "warnings": [record.getMessage() for record in warnings.buffer]}
+
+
+def _as_samples(value: Any) -> TimedBurst:
+    """Packs JSON into the place of a message's samples."""
+    text = json.dumps(value, default=str).encode()
+    return TimedBurst(0, np.frombuffer(text + b" " * (-len(text) % 8), np.complex64))
 
 
 class RemoteAir:
@@ -108,6 +130,14 @@ class RemoteAir:
 
     def radios(self) -> Radios:
         return self._radios
+
+    def change(self, **changes: Any) -> float:
+        answer = json.loads(self._ask(_CHANGE, 0, _as_samples(changes)).samples.tobytes())
+        if "error" in answer:
+            raise InputError(answer["error"])
+        for warning in answer["warnings"]:
+            logging.getLogger(__name__).warning("%s", warning)
+        return float(answer["seconds"])
 
     def switch_on(self, node: int, *, resume: bool = False) -> bool:
         return bool(self._ask(_RESUME if resume else _SWITCH_ON, node).time)

@@ -15,6 +15,7 @@ from ...schemes.scenario import Scenario
 from ..formats.roles import node_named
 from ..mac.timed import TimedBurst
 from .air import Air
+from .changes import change_air
 from .settings import air_settings
 
 CHUNK = 8192
@@ -55,6 +56,21 @@ class SharedAir:
         """Gives the nodes that are on, and the seconds of air time that have passed."""
         with self._changed:
             return set(self.air.true_times()), self.air.now / self.air.settings.sample_rate
+
+    def change(self, **changes: Any) -> float:
+        """Changes the air while it runs, and gives the seconds of air time that have passed.
+
+        Args:
+            changes: `ebn0` in dB, the keys of `--air-set`, or a scenario's keys of the links.
+
+        >>> air = marc.simulated_air(marc.load_scenario())
+        >>> air.change(ebn0=12, blocked="source1")
+        0.0
+        """
+        with self._changed:
+            if changes:
+                change_air(self.air, changes)
+            return self.state()[1]
 
     def switch_on(self, node: int, *, resume: bool = False) -> bool:
         """Switches a node's radio on. It gives False if that radio is already on."""

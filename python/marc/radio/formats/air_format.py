@@ -8,13 +8,18 @@ from typing import Any
 from ...coding.codes import split_code
 from ...config import registry
 from ...errors import InputError
+from ...harq.link_adaptation import ladder
 from ...kernels import LANES
+from ...schemes.jncd.settings import JncdScenario
 from ...schemes.loading import load_scenario, scenario_from
 from ...schemes.scenario import Scenario
 from ...schemes.scheme import Scheme, built, check_usual_cycle
 from ..transport.packets import LEAST_INFO_BITS, with_crc
-from ..waveforms.header import FORMAT_2, Header
+from ..waveforms.header import FORMAT_2, FORMAT_3, Header, ScheduledHeader
 from ..waveforms.kinds import WAVEFORMS
+from ..waveforms.ofdm.modulator import burst_length
+from .cells import CYCLE_ROWS, ROW
+from .control import MOST_BITS
 from .framing import Framing, audible_senders
 from .notes import PLUG_IN_MARK, description_notes, description_of
 from .profiles import PROFILE_SCENARIOS, PROFILES, agreed_keys, digest_of
@@ -23,6 +28,8 @@ from .timetable import BEACON, OPEN_TURN, Timetable, after_a_beacon, equal_slots
 
 MAX_FRAME_SYMBOLS = 8448  # in a longer burst, sample clocks 20 ppm apart drift further than the equaliser follows
 _PACKET_INFO_BITS = 1024
+_STEP_WITH_FEEDBACK = 8192
+_NOT_AGREED = {"feedback_loss": 0.0, "fades": "round", "pilots": 0}  # which change nothing that is sent
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +38,7 @@ class AirFormat:
     """An air format holds all that the nodes of one network agree on; a variable that holds one is called `phy`.
 
     Two sources and a relay have format 1, whose slots are equal and in which no destination sends. Every other
-    network has format 2, in which a leader sends a beacon. Times are in samples.
+    network has format 2, in which a leader sends a beacon, or with feedback a `ScheduledFormat`. Times are in samples.
 
     Attributes:
         scheme: The scheme whose nodes the radios call.
@@ -46,13 +53,17 @@ class AirFormat:
         self.names = names_on_air(self.network)
         self.antennas = [antennas_of(scheme, node) for node in range(len(self.names))]
         self.has_relay = any(scheme.transmitters[relay].energy for relay in self.network.relays)
+        self.scheme: Scheme = scheme
+        self._lay_out(scheme)
+
+    def _lay_out(self, scheme: Scheme) -> None:
         # The pilots depend on the layout, which does not depend on them.
         framing = Framing(scheme.on_air(1), scheme.links)
         self.has_beacon = not framing.is_format_1
         self.leader = self.network.leader(self.has_relay) if self.has_beacon else 0
         self.turns, self.period, self.frames = self._timetable(framing)
         self.on_air = scheme.on_air(min(turn.burst.pilots_per_frame for turn in self.turns if turn.slot is not None))
-        self.scheme: Scheme = self.on_air.scheme
+        self.scheme = self.on_air.scheme
         self.framing = Framing(self.on_air, scheme.links)
         keys = agreed_keys(self.settings, self.on_air.frame_keys)
         if self.has_beacon:
@@ -88,8 +99,17 @@ class AirFormat:
         return any(turn.shared for turn in self.turns)
 
     @property
+    def version(self) -> int:
+        return 3 if self.settings.has_feedback else 1 + self.has_beacon
+
+    @property
     def name(self) -> str:
-        return "air format 2" if self.has_beacon else f"air profile {self.profile}"
+        return f"air format {self.version}" if self.has_beacon else f"air profile {self.profile}"
+
+    @property
+    def longest_step(self) -> int:
+        """Gives the samples that a simulation may hand each node at once, with no burst coming too late."""
+        return self.period if self.turns else _STEP_WITH_FEEDBACK
 
     @property
     def cycles_at_once(self) -> int:
@@ -123,8 +143,41 @@ class AirFormat:
         """Tells how long after the start of a cycle the last of these turns begins to carry its frames."""
         return max(self.turns[number].start + self.turns[number].stage * delay * self.period for number in turns)
 
+    def length_of(self, header: Header) -> int:
+        """Gives the most samples that a burst with this header has."""
+        return (
+            burst_length(header.rows) if isinstance(header, ScheduledHeader) else self.turns[header.turn].burst.length
+        )
+
     def matches(self, header: Header) -> bool:
-        return (header.profile, header.digest) == (FORMAT_2 if self.has_beacon else self.profile, self.digest)
+        return (header.profile, header.digest) == ((self.profile, FORMAT_2, FORMAT_3)[self.version - 1], self.digest)
+
+
+class ScheduledFormat(AirFormat):
+    """It is air format 3, for a scheme with feedback. It has no fixed turns: the beacon shares out each cycle.
+
+    Attributes:
+        flows: The origin and the sink of each flow of frames, by its number. All traffic can go both ways.
+        relays: Those that take part.
+        modes: The modulations and code rates, by their number.
+    """
+
+    settings: JncdScenario
+
+    def _lay_out(self, scheme: Scheme) -> None:
+        network, settings = self.network, self.settings
+        self.has_beacon, self.leader, self.profile = True, network.leader(self.has_relay), 0
+        self.turns, self.period, self.frames = [], CYCLE_ROWS * ROW, 1
+        self.flows = list(dict.fromkeys([*enumerate(network.sinks), *((to, s) for s, to in enumerate(network.sinks))]))
+        # Each burst has a fade of its own, and its receiver's SNR allows for the noise on its pilots.
+        self.modes = ladder(settings.derive(fading="block", fading_blocks=1, fades="slot", pilots=0))
+        self.relays = list(network.relays) * self.has_relay
+        if (bits := max(mode.buffer.length for mode in self.modes)) > MOST_BITS:
+            raise InputError(
+                f"info_bits: {settings.info_bits} makes {bits} code bits; on the air the limit is {MOST_BITS}"
+            )
+        keys = agreed_keys(settings.derive(**_NOT_AGREED), None)
+        self.digest, self.notes = digest_of(keys.values()), description_notes(self.description)
 
 
 def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
@@ -135,15 +188,19 @@ def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
         scenario = with_crc(_long_enough(scenario))
     scenario = registry.find("scheme", scenario.scheme).settings_on_air(scenario)
     if (needed := waveform_on_air(scenario)) != scenario.waveform:
-        log.warning("waveform: %s becomes %s, on which several nodes can send at once.", scenario.waveform, needed)
+        why = "bursts can have any length" if scenario.has_feedback else "several nodes can send at once"
+        log.warning("waveform: %s becomes %s, on which %s.", scenario.waveform, needed, why)
         scenario = scenario.derive(waveform=needed)
     scheme: Scheme = scenario.build()
+    if scenario.has_feedback:
+        return ScheduledFormat(scheme)
     check_usual_cycle(scheme, "radio nodes")
     return AirFormat(scheme)
 
 
 def waveform_on_air(scenario: Scenario) -> str:
-    return "ofdm" if max(map(len, audible_senders(built(scenario)))) > 1 else scenario.waveform
+    needs_ofdm = scenario.has_feedback or max(map(len, audible_senders(built(scenario)))) > 1
+    return "ofdm" if needs_ofdm else scenario.waveform
 
 
 def antennas_of(scheme: Scheme, node: int) -> int:

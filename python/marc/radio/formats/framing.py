@@ -20,6 +20,7 @@ def is_format_1(scheme: Scheme) -> bool:
     links = sorted((link.receiver, link.transmitters) for link in scheme.links)
     return (
         scheme.network.sinks == (3, 3)
+        and not scheme.settings.has_feedback
         and links == [(2, (0,)), (2, (1,)), (3, (0,)), (3, (1,)), (3, (2,))]
         and sorted(senders[:2]) == [(0,), (1,)]
         and (senders[2:] == [(2,)] or (senders[2:] == [(2,)] * 2 and scheme.on_air(1).frame_keys is not None))

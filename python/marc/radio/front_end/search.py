@@ -13,7 +13,7 @@ from scipy import fft
 
 from ...arrays import Array, Reals, Samples
 from ..interference import EXCISION_REACH, excise
-from ..waveforms.header import Header, NetworkHeader
+from ..waveforms.header import BurstHeader, Header
 from ..waveforms.kinds import USUAL_WAVEFORM
 from ..waveforms.waveform import Waveform
 from .tuner import Band, Tuning, largest_offset
@@ -118,7 +118,7 @@ class BandSearch:
                 if found and found.mean_noise < MOST_NOISE:
                     beside = found.lock.offset * self._band.tuned_rate * (-1 if is_swapped else 1)
                     frequency = centre / self._size * self._band.sample_rate + beside
-                    note = kind.read_note(rest, found.lock) if isinstance(found.header, NetworkHeader) else None
+                    note = kind.read_note(rest, found.lock) if not isinstance(found.header, BurstHeader) else None
                     yield Candidate(Tuning(frequency, is_swapped), found.power, found.header, note)
 
 

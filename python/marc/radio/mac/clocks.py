@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from ..formats.air_format import AirFormat
 from ..formats.timetable import BEACON
 from ..receiving.cycles import Cycle
+from ..receiving.finder import BurstFinder
 from ..receiving.neighbours import LOST_AFTER
-from ..receiving.receiver import BurstReceiver
 from ..receiving.tracking import HOLD_SAMPLES, Track
 from ..waveforms.header import CYCLE_NUMBERS
 from .timed import Timing
@@ -30,7 +30,7 @@ class Clock:
 
     needs_bursts = False
 
-    def __init__(self, phy: AirFormat, receiver: BurstReceiver, delay: int) -> None:
+    def __init__(self, phy: AirFormat, receiver: BurstFinder, delay: int) -> None:
         self._phy, self._receiver, self.delay = phy, receiver, delay
         self.carrier, self.network, self._phase = 0.0, 0, 0
 
@@ -62,6 +62,7 @@ class FirstSourcesClock(Clock):
         if (leader := self._receiver.tracks.get(0)) is None:
             return
         own_start, listening = self._phy.turns[0].start, LISTENING_INTERVAL * self._phy.period
+        listening *= leader.header.rests + 1
         for cycle in itertools.count(leader.first_cycle_after(earliest - self._origin + own_start)):
             if leader.time_of(cycle) > leader.seen_at + HOLD_SAMPLES:
                 return
@@ -82,26 +83,14 @@ class LeadersClock(Clock):
 
     needs_bursts = True
 
-    def __init__(self, phy: AirFormat, receiver: BurstReceiver, delay: int, run: int) -> None:
+    def __init__(self, phy: AirFormat, receiver: BurstFinder, delay: int, run: int) -> None:
         super().__init__(phy, receiver, delay)
         # Two leaders on one reference would otherwise send at the same moment, and never hear each other.
         self.network, self._phase = run, int(run * _GOLDEN % 1 * phy.period)
 
     def is_set(self) -> bool:
-        neighbours, period = self._receiver.neighbours, self._phy.period
-        if not neighbours.is_leading:
-            listening_since = self._receiver.gaps[-1][1] if self._receiver.gaps else 0
-            longest = (len(self._phy.network.relays) + 1) * (_LONGEST_HOLD + self.delay) + 3 * LOST_AFTER
-            if self._receiver.settled - max(neighbours.heard_at, listening_since) > LOST_AFTER * period:
-                self._receiver.tracks.clear()
-                neighbours.lead(self.network)
-            elif self._receiver.now > longest * period:  # by then an earlier run's network has died away
-                name = self._phy.names[self._phy.leader].rstrip("1")
-                neighbours.remarks["waiting"] = (
-                    f"another {name} already leads a network with these settings on this frequency; "
-                    "this one sends no beacon until that has stopped"
-                )
-        return neighbours.is_leading
+        longest = (len(self._phy.network.relays) + 1) * (_LONGEST_HOLD + self.delay) + 3 * LOST_AFTER
+        return self._receiver.may_lead(self.network, longest)
 
 
 class BeaconClock(Clock):
@@ -110,7 +99,7 @@ class BeaconClock(Clock):
     needs_bursts = True
 
     def __init__(
-        self, phy: AirFormat, receiver: BurstReceiver, delay: int, turns: list[int], counts: Counter[str]
+        self, phy: AirFormat, receiver: BurstFinder, delay: int, turns: list[int], counts: Counter[str]
     ) -> None:
         super().__init__(phy, receiver, delay)
         self._turns, self._lead, self._counts = turns, delay, counts
@@ -153,7 +142,7 @@ class BeaconClock(Clock):
         )
 
 
-def clock_of(phy: AirFormat, node: int, receiver: BurstReceiver, timing: Timing, delay: int, run: int) -> Clock:
+def clock_of(phy: AirFormat, node: int, receiver: BurstFinder, timing: Timing, delay: int, run: int) -> Clock:
     if phy.has_beacon and node == phy.leader:
         return LeadersClock(phy, receiver, delay, run)
     if phy.has_beacon:

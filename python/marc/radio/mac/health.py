@@ -8,7 +8,7 @@ from .node import Node
 
 SILENT_SECONDS = 5  # without samples, after which a radio counts as dead
 _RECENT_SECONDS = 10
-_ADVICE = {
+ADVICE = {
     "late": "bursts were late: raise --delay, lower --rate, or free the CPU",
     "underflows": "the transmitter ran dry in mid-burst: raise --delay, or lower --rate",
     "overflows": "samples were lost: lower --rate, free the CPU, or use a faster USB port",
@@ -17,6 +17,9 @@ _ADVICE = {
     "beacon lost": "the beacon was lost, and this node is silent until it comes back",
     "misaligned": "nodes that send at once arrive too far apart: lower --rate, or give them radios of one model",
     "dropped": "datagrams waited too long, and were dropped: send them more slowly, or raise --max-wait",
+    "forged": "packets were dropped, since they were altered or have another key: give both ends the same --key file",
+    "replayed": "packets were dropped, since they had come before: someone may be sending recordings",
+    "unsealed": "packets were dropped, since they are not encrypted: give their sender the --key file too",
 }
 
 
@@ -51,7 +54,7 @@ class HealthReport:
     def _look(self) -> None:
         counts = Counter(dict(self._node.counts))
         grown, self._before = counts - self._before, counts
-        cures = _ADVICE | self.cures | {"mismatched": self._node.mismatch}
+        cures = ADVICE | self.cures | {"mismatched": self._node.mismatch}
         lines = [cure for name, cure in cures.items() if grown[name]]
         remarks = self._node.remarks()
         lines += [remark for subject, remark in remarks.items() if subject not in self._remarked]

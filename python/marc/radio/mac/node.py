@@ -6,13 +6,18 @@ from collections import Counter
 from ...arrays import Bits, Samples
 from ...errors import InputError
 from ..filters import sanitised
-from ..formats.air_format import AirFormat, profile_format
+from ..formats.air_format import AirFormat, ScheduledFormat, profile_format
 from ..formats.roles import role_of
 from ..front_end.search import BandSearch
 from ..front_end.tuner import Band
+from ..on_demand.bystander import Bystander
+from ..on_demand.flows import Traffic
+from ..on_demand.station import Station
 from ..receiving.burst import Burst
+from ..receiving.finder import BurstFinder
 from ..receiving.receiver import BurstReceiver
 from ..receiving.scanner import Scanner
+from ..receiving.scheduled import ScheduledReceiver
 from ..receiving.tracking import HOLD_SAMPLES
 from ..waveforms.antennas import by_antenna
 from ..waveforms.header import MAX_DELAY
@@ -36,7 +41,8 @@ def run_ids(phy: AirFormat) -> int:
 class Node:
     """A node receives, hands the bursts to its roles, and transmits what they have for the coming cycles.
 
-    Its roles follow from its place in the network: source, relay, sink, and leader.
+    Its roles follow from its place in the network: source, relay, sink, and leader. With feedback, a `Station` has
+    them all.
 
     Args:
         phy: The air format. With None it follows whichever air profile comes, and `phy` is that of what it delivers.
@@ -48,6 +54,8 @@ class Node:
         run: Its run id, which is otherwise drawn.
         band: Its samples. Only a node that never transmits can take another rate, or a signal beside their centre.
         patience: The seconds for which a sink waits to have cycles enough to fill the kernels' lanes.
+        traffic: With feedback, it takes the place of `payloads` and `deliver`.
+        duty_cycle: The most of its time for which it transmits.
     """
 
     def __init__(
@@ -62,6 +70,8 @@ class Node:
         run: int | None = None,
         band: Band = USUAL_BAND,
         patience: float = 0.12,
+        traffic: Traffic | None = None,
+        duty_cycle: float = 1,
     ) -> None:
         if timing not in ("follow", "shared"):
             raise InputError(f"timing: {timing} is not allowed; allowed: follow, shared")
@@ -70,29 +80,42 @@ class Node:
         if phy and number == phy.network.destination and not phy.has_beacon:
             number = None
         self.phy, self.number, self.delay = phy, number, delay
-        self.receiver = BurstReceiver(phy, band.tuned_rate, number)
+        run = run or 1 + secrets.randbelow(run_ids(phy) - 1) if phy else 0
+        self.station: Station | None = None
+        self.bystander: Bystander | None = None
+        self.receiver: BurstFinder
+        if not isinstance(phy, ScheduledFormat):
+            self.receiver = BurstReceiver(phy, band.tuned_rate, number)
+        elif number is None:
+            self.bystander = Bystander(phy, traffic)
+            self.receiver = ScheduledReceiver(phy, band.tuned_rate, phy.leader, self.bystander.wants)
+        else:
+            self.station = Station(phy, number, traffic, run, delay, duty_cycle, band.tuned_rate)
+            self.receiver = self.station.receiver
         self.counts: Counter[str] = self.receiver.counts
         self.received: list[Burst] = []  # in the latest call of `feed`
         self._payloads, self._deliver, self._patience = payloads, deliver, patience * band.tuned_rate
-        self.sink = SinkRole(phy, number, deliver, self._patience) if phy and deliver else None
+        self.sink = SinkRole(phy, number, deliver, self._patience) if phy and deliver and phy.turns else None
         self.transmitter: Transmitter | None = None
         self._sender: SourceRole | RelayRole | None = None
         self._now, self.listens, self.is_on_air = 0, True, False
         if phy and number is not None:
-            self._prepare_to_transmit(phy, number, timing, run or 1 + secrets.randbelow(run_ids(phy) - 1))
-        is_destination = phy is None or number in (None, phy.network.destination)
+            self._prepare_to_transmit(phy, number, timing, run, duty_cycle)
+        is_destination = phy is None or (number in (None, phy.network.destination) and not self.station)
         self.scanner = (
             Scanner(self.receiver, band if number is None else band._replace(offset=0)) if is_destination else None
         )
         others = [kind for kind in WAVEFORMS.values() if kind is not self.receiver.kind]
         self._other_waveforms = None if is_destination else BandSearch(USUAL_BAND._replace(offset=0), others)
 
-    def _prepare_to_transmit(self, phy: AirFormat, number: int, timing: Timing, run: int) -> None:
+    def _prepare_to_transmit(self, phy: AirFormat, number: int, timing: Timing, run: int, duty_cycle: float) -> None:
         if number in phy.network.relays and not phy.scheme.transmitters[number].energy:
             reason = getattr(phy.settings, "why_no_relay", "") or "its frames have no energy"
             raise InputError(f"{phy.names[number]} has nothing to do, since {reason}")
+        if self.station:
+            return
         clock = clock_of(phy, number, self.receiver, timing, self.delay, run)
-        self.transmitter = Transmitter(phy, number, run, clock, self.counts)
+        self.transmitter = Transmitter(phy, number, run, clock, self.counts, duty_cycle)
         self.receiver.neighbours.itself = role_of(phy.network, number), run
         if number in phy.network.relays:
             self._sender = RelayRole(phy, number, self.transmitter, self.receiver)
@@ -116,8 +139,8 @@ class Node:
     def flush(self) -> None:
         """Decodes what is left when the samples end."""
         self._take((self.scanner or self.receiver).flush())
-        if self.sink:
-            self.sink.flush()
+        if last := self.sink or self.bystander:
+            last.flush()
 
     def restart(self) -> None:
         """Makes the node forget what it has heard, since the next samples have nothing to do with earlier ones."""
@@ -162,6 +185,11 @@ class Node:
 
     def _take(self, bursts: list[Burst]) -> None:
         self.received = bursts
+        if listener := self.station or self.bystander:
+            self.received = [burst for burst in bursts if not burst.frames.size]  # each comes again with its pieces
+            for burst in bursts:
+                listener.take(burst)
+            return
         if isinstance(self._sender, RelayRole):
             self._sender.take(bursts)
         for burst in bursts:
@@ -176,6 +204,11 @@ class Node:
         self.phy, self.sink = phy, SinkRole(phy, None, self._deliver, self._patience) if self._deliver else None
 
     def _transmit(self) -> list[TimedBurst]:
+        if self.station:
+            due, self.is_on_air = self.station.bursts(self.receiver.now), self.station.is_on_air
+            for time, samples in due:
+                self.receiver.will_transmit(round(time), len(samples))
+            return [TimedBurst(self.device_time_of(time), samples) for time, samples in due]
         if self.transmitter is None or self._sender is None:
             return []
         self.is_on_air, beacons = self.transmitter.clock.is_set(), self.receiver.neighbours.foreign_beacons
@@ -201,13 +234,15 @@ class Node:
 
     def _forget_the_plan(self) -> None:
         self._now = 0
+        if self.station:
+            self.station.restart()
         if self.transmitter and self._sender:
             self.transmitter.free_from = 0
             self._sender.restart()
 
     def _look_for_other_waveforms(self, samples: Samples) -> None:
         """Until it hears its network, a node with no scanner still notices one on another waveform."""
-        if self._other_waveforms and self.receiver.tracks:
+        if self._other_waveforms and (self.receiver.tracks or self.is_on_air):
             self._other_waveforms.forget()
         elif self._other_waveforms:
             for candidate in self._other_waveforms.feed(by_antenna(sanitised(samples))[0]):

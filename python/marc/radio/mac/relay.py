@@ -10,7 +10,7 @@ from ...schemes.scheme import run_relay, with_declared_side
 from ..formats.air_format import AirFormat
 from ..receiving.burst import Burst
 from ..receiving.cycles import Cycle, CycleAssembler
-from ..receiving.receiver import BurstReceiver
+from ..receiving.finder import BurstFinder
 from ..receiving.receptions import by_burst, receptions_of
 from ..waveforms.header import CYCLE_NUMBERS
 from ..waveforms.waveform import GUARD
@@ -21,7 +21,7 @@ _PATIENCE = 4 * GUARD  # samples by which a burst may be late for its turn
 
 
 class RelayRole:
-    def __init__(self, phy: AirFormat, node: int, transmitter: Transmitter, receiver: BurstReceiver) -> None:
+    def __init__(self, phy: AirFormat, node: int, transmitter: Transmitter, receiver: BurstFinder) -> None:
         self._phy, self._node, self._transmitter, self._receiver = phy, node, transmitter, receiver
         self._heard, self._counts = phy.turns_heard_by(node), receiver.counts
         # Below the SNR at which capacity equals the rate, a source's bits would only spoil the others'.

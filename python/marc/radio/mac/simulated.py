@@ -1,11 +1,13 @@
 """A network's nodes, for a simulation in one thread."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
 
 import numpy as np
 
 from ..formats.air_format import AirFormat
 from ..front_end.tuner import Band
+from ..on_demand.flows import Traffic
 from .node import USUAL_BAND, Node, run_ids
 from .sink import Deliver
 from .source import Payloads
@@ -19,10 +21,11 @@ def simulated_nodes(
     rng: np.random.Generator,
     deliver_at: Callable[[int], Deliver] | None = None,
     band: Band = USUAL_BAND,
+    traffic: Mapping[int, Traffic] = MappingProxyType({}),
 ) -> dict[int, Node]:
     """Makes all nodes that transmit, with run ids that a seed repeats. With `deliver_at`, the sinks decode too.
 
-    `band` is that of the destination's radio.
+    `band` is that of the destination's radio. With feedback, each node's `traffic` takes the place of the payloads.
     """
     nodes, network = {}, phy.network
     for number in range(len(phy.names)):
@@ -31,7 +34,8 @@ def simulated_nodes(
             nodes[number] = Node(
                 phy,
                 number,
-                payloads=payloads[number] if number in network.sources else None,
+                payloads=payloads[number] if number < len(payloads) else None,
+                traffic=traffic.get(number),
                 deliver=deliver,
                 timing=timing,
                 run=int(rng.integers(1, run_ids(phy))),

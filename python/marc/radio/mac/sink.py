@@ -9,7 +9,7 @@ from ..receiving.burst import Burst
 from ..receiving.cycles import Cycle, CycleAssembler
 from ..receiving.decoder import CycleDecoder, Decoded, Suspect
 from ..receiving.pace import Pace
-from ..waveforms.header import MAX_DELAY
+from ..waveforms.header import MAX_DELAY, relays_delay
 from ..waveforms.waveform import GUARD
 from .timed import DEFAULT_DELAY
 
@@ -35,7 +35,7 @@ class SinkRole:
         if burst.header.turn in self._heard:
             self._assembler.add(burst, self.phy)
         self.pace.add(burst, self.phy.period)
-        self._delay, self._first_burst = burst.header.delay or self._delay, min(self._first_burst, burst.time)
+        self._delay, self._first_burst = relays_delay(burst.header) or self._delay, min(self._first_burst, burst.time)
 
     def work(self, settled: float, progress: float) -> None:
         """Decodes a little more than `progress` samples hold, so that a backlog is spread over many calls."""

@@ -31,7 +31,7 @@ class SourceRole:
             if start + first > now + self._lead:
                 break
             self._planned_until = start + end
-            if (payload := self._payloads(cycle)) is not None:
+            if cycle % transmitter.stride == 0 and (payload := self._payloads(cycle)) is not None:
                 transmitter.load(cycle, load_of(self._phy, self._node, payload, transmitter.run))
             bursts += transmitter.bursts(cycle, start, now)
         return bursts

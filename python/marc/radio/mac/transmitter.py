@@ -1,6 +1,7 @@
 """A node's bursts in each cycle: its frames, with the headers, notes and beacons of its air format."""
 
 import itertools
+import math
 import random
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -11,6 +12,7 @@ import numpy as np
 from ...arrays import Flags, Samples
 from ..filters import mixed
 from ..formats.air_format import AirFormat
+from ..formats.duty import DutyCycle, check_duty_cycle
 from ..formats.flags import flag_symbols
 from ..formats.notes import runs_note
 from ..formats.roles import role_of
@@ -47,9 +49,12 @@ class Transmitter:
 
     Attributes:
         span: When in a cycle its first burst may start, and when its last ends.
+        stride: A source sends only in the cycles whose number is a multiple of this, to keep to its duty cycle.
     """
 
-    def __init__(self, phy: AirFormat, node: int, run: int, clock: Clock, counts: Counter[str]) -> None:
+    def __init__(
+        self, phy: AirFormat, node: int, run: int, clock: Clock, counts: Counter[str], duty_cycle: float = 1
+    ) -> None:
         self._phy, self._node, self.run, self.clock, self._counts = phy, node, run, clock, counts
         own = [(number, turn) for number, turn in enumerate(phy.turns) if turn.sender == node]
         self._first_turn = next((number for number, turn in own if turn.sources), None)
@@ -59,6 +64,13 @@ class Transmitter:
         self._loads: dict[tuple[int, int], Load] = {}  # by network and cycle
         self._role, self._chance, self.free_from = role_of(phy.network, node), random.Random(run), 0
         self._pieces = itertools.count(2 * self._role)  # so that nodes together describe their settings sooner
+        beacon, frames = (
+            sum(t.burst.length for _, t in own if bool(t.sources) == has) / phy.period for has in (False, True)
+        )
+        check_duty_cycle(duty_cycle, beacon + frames / (MAX_DELAY + 1))
+        is_a_source, self._is_limited = node in phy.network.sources, duty_cycle < 1
+        self.stride = max(math.ceil(frames / (duty_cycle - beacon)), 1) if is_a_source else 1
+        self._duty = DutyCycle(duty_cycle - beacon if self._is_limited and not is_a_source else 1, frames * phy.period)
 
     def load(self, cycle: int, load: Load) -> None:
         self._loads[self.clock.network, cycle] = load
@@ -78,6 +90,9 @@ class Transmitter:
                 self._counts["late"] += 1
                 continue
             samples = self._modulated(number, turn, of_cycle, load if has_frames and turn.sources else None)
+            if turn.sources and not self._duty.take(start, len(samples)):
+                self._counts["held back"] += has_frames
+                continue
             bursts.append(self._timed(start + turn.start, samples, clock.carrier, self._block(turn, of_cycle)))
             self._counts["sent"] += has_frames and turn.slot is not None
             self._counts["beacons"] += turn.sender is not None and not turn.sources
@@ -100,7 +115,7 @@ class Transmitter:
     def _sends_without_frames(self, number: int, turn: Turn) -> bool:
         """A leader always sends its beacon, and a relay repeats that in its first turn."""
         if turn.sender is None:
-            return self._chance.random() < _CHANCE_OF_A_HELLO
+            return self._chance.random() < _CHANCE_OF_A_HELLO and not self._is_limited
         repeats = number == self._first_turn and self._node in self._phy.network.relays
         return self._phy.has_beacon and (repeats or not turn.sources)
 
@@ -114,12 +129,13 @@ class Transmitter:
         is_relayed, runs = self._node in phy.network.relays and bool(turn.sources), load.runs if load else {}
         if not phy.has_beacon:
             run1, run2 = (runs.get(source, 0) * (source in turn.sources) for source in (0, 1))
-            header = BurstHeader(phy.profile, phy.digest, number, self.clock.delay * is_relayed, run1, run2, cycle)
+            delay = self.clock.delay if is_relayed else self.stride - 1
+            header = BurstHeader(phy.profile, phy.digest, number, delay, run1, run2, cycle)
             return waveform.modulate(header_symbols(header), frames)
         # A source that takes its own frames out of a relay's must know in every cycle that they are its own.
         names_runs = cycle % 2 or phy.network.destination not in phy.network.sinks
         note = runs_note(runs) if is_relayed and runs and names_runs else self._piece()
-        control = self._control(self.clock.network, number, cycle, note)
+        control = self._control(self.clock.network, number, cycle, note, (self.stride - 1) * bool(turn.sources))
         if is_relayed:
             nothing = np.zeros((phy.scheme.sources, phy.frames), bool)
             control = np.concatenate(
@@ -127,9 +143,9 @@ class Transmitter:
             )
         return waveform.modulate(control, frames)
 
-    def _control(self, network: int, turn: int, cycle: int, note: bytes) -> Samples:
+    def _control(self, network: int, turn: int, cycle: int, note: bytes, rests: int = 0) -> Samples:
         header = NetworkHeader(FORMAT_2, self._phy.digest, network, self._role, turn, self.clock.delay, self.run, cycle)
-        return np.concatenate([header_symbols(header), NOTE_CODE.symbols(note)])
+        return np.concatenate([header_symbols(header._replace(rests=rests)), NOTE_CODE.symbols(note)])
 
     def _piece(self) -> bytes:
         return self._phy.notes[next(self._pieces) % len(self._phy.notes)]

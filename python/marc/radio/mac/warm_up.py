@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from ...arrays import Bits, Samples
-from ..formats.air_format import AirFormat
+from ..formats.air_format import AirFormat, ScheduledFormat
 from ..front_end.search import BLOCK, BandSearch
 from ..front_end.tuner import Band, Tuner
 from ..receiving.cycles import Cycle
@@ -18,6 +18,7 @@ from ..waveforms.waveform import SAMPLE_RATE, SYMBOL_RATE, Waveform
 from .clocks import Clock
 from .monitor import Monitor
 from .node import Node
+from .rehearsal import rehearse
 from .relay import RelayRole
 from .source import load_of
 from .transmitter import Load, Transmitter
@@ -26,7 +27,19 @@ _CYCLES = 4
 
 
 def warm_up(phy: AirFormat, number: int | None = None, antennas: int = 1, *, displays: bool = False) -> None:
-    """Runs every kernel that a node may need, on frames that pass and that fail, with and without each burst."""
+    """Runs every kernel that a node may need."""
+    if isinstance(phy, ScheduledFormat):
+        rehearse(phy, antennas)
+    else:
+        _run_some_cycles(phy, number, antennas, displays)
+    Tuner(Band(sample_rate=5, symbol_rate=1, centre=1))(0, np.ones(100, np.complex64))
+    for kind in WAVEFORMS.values():  # which a node looks for while it hears nothing
+        _find_and_acquire(kind)
+    gc.collect()  # or Python would soon spend 40 ms of the air's time on all that loading has left
+
+
+def _run_some_cycles(phy: AirFormat, number: int | None, antennas: int, displays: bool) -> None:
+    """Runs a node on frames that pass and that fail, with and without each burst."""
     samples, monitor, network = _sources_on_air(phy), Monitor(phy), phy.network
     is_a_sink = number is None or number in network.sinks
     for relay in network.relays if is_a_sink or number in network.relays else ():
@@ -41,10 +54,6 @@ def warm_up(phy: AirFormat, number: int | None = None, antennas: int = 1, *, dis
         node = Node(phy, number if is_a_sink else None, deliver=show)
         node.feed(0, side_by_side([samples] * antennas))
         node.flush()
-    Tuner(Band(sample_rate=5, symbol_rate=1, centre=1))(0, samples[:100])
-    for kind in WAVEFORMS.values():  # which a node looks for while it hears nothing
-        _find_and_acquire(kind)
-    gc.collect()  # or Python would soon spend 40 ms of the air's time on all that loading has left
 
 
 @cache

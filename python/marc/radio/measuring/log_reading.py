@@ -162,12 +162,16 @@ def _entry(line: Line, columns: Sequence[str]) -> _Entry:
 
 
 def _row(cells: dict[str, str]) -> Row:
-    values: dict[str, Any] = {name: _number(name, cells[name]) for name in Row._fields if name in cells}
+    values: dict[str, Any] = {
+        name: _number(name, cells[name]) for name in Row._fields if name in cells and name != "mode"
+    }
+    values |= {"mode": cells.get("mode")}
     if missing := [name for name in NEEDED_COLUMNS if name not in values and "snr" not in name]:
         raise ValueError(f"{missing[0]} is empty")
     if "bits" in values and (lacking := _BIT_COLUMNS - values.keys()):
         raise ValueError(f"it has bits, but no {min(lacking)}")
-    row = Row(**{"relayed": int("relay_snr_db" in values)} | values)
+    values.setdefault("relayed", int("relay_snr_db" in values))
+    row = Row(**values)
     counts = [(row.failed, row.frames), (row.failed_direct, row.frames)]
     counts += [(errors or 0, row.bits or 0) for errors in (row.bit_errors, row.bit_errors_direct)]
     if not 1 <= row.source <= MOST_OF_A_KIND or not all(0 <= errors <= count for errors, count in counts):

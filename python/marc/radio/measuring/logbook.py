@@ -7,10 +7,12 @@ import numpy as np
 
 from ...arrays import Bits
 from ...schemes.scenario import Scenario
-from ..formats.air_format import AirFormat
+from ..formats.air_format import AirFormat, ScheduledFormat
 from ..mac.node import Node
 from ..receiving.cycles import Cycle, CycleAssembler
 from ..receiving.decoder import CycleDecoder
+from ..waveforms.header import relays_delay
+from .flow_meter import FlowMeter
 from .meter import Meter
 from .row import Row
 from .status import Status
@@ -20,6 +22,7 @@ class Logbook:
     def __init__(self, node: Node, write: Callable[[list[Row], Scenario], None] | None) -> None:
         self.status, self._node, self._write = Status(node), node, write
         self._meter: Meter | None = None
+        self._flows = FlowMeter(node, node.phy) if isinstance(node.phy, ScheduledFormat) else None
         self._assembler = CycleAssembler()
         self._overheard: list[Cycle] = []
         self._delay = 0  # the relay's, in cycles
@@ -29,7 +32,9 @@ class Logbook:
         if self._meter is None or self._meter.phy is not decoder.phy:
             self._flush_the_meter()
             self._meter = Meter(decoder.phy, decoder.sources, self._node.receiver.sample_rate)
-        self._delay = max([self._delay, *(burst.header.delay for own in cycles for burst in own.bursts.values())])
+        self._delay = max(
+            [self._delay, *(relays_delay(burst.header) for own in cycles for burst in own.bursts.values())]
+        )
         self._enter(self._meter.measure(cycles, decisions, direct))
 
     def overhear(self, phy: AirFormat) -> None:
@@ -42,7 +47,15 @@ class Logbook:
         if self._overheard and self._overheard[0].start < settled - at_once * phy.period:
             self._measure_the_overheard(phy)
 
+    def add_rounds(self, is_last: bool = False) -> None:
+        """Logs the rounds that have ended at a node with feedback. Call it after `feed`."""
+        if self._flows and self._node.phy and (rows := self._flows.rows(is_last)):
+            self.status.add_rows(rows, self._node.phy.settings.payload_bits)
+            if self._write:
+                self._write(rows, self._node.phy.settings)
+
     def flush(self) -> None:
+        self.add_rounds(is_last=True)
         self._overheard += self._assembler.started_before(float("inf"))
         if self._overheard and self._node.receiver.phy:
             self._measure_the_overheard(self._node.receiver.phy)

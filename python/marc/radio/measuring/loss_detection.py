@@ -21,6 +21,7 @@ _MOST_HELD = 4096  # rows
 class Answer(NamedTuple):
     row: Row
     has_sent: bool = False  # for certain. Noise where a burst was due can pass for a very weak one
+    stride: int = 1  # it sends only in the cycles whose number is a multiple of this
 
 
 @dataclass
@@ -44,9 +45,9 @@ class LossDetector:
 
     def add(self, answers: list[Answer]) -> list[Row]:
         """Takes one cycle's answers, by source, and gives some of the rows that are now settled."""
-        for source, (row, has_sent) in zip(self._sources, answers, strict=True):
+        for source, (row, has_sent, stride) in zip(self._sources, answers, strict=True):
             if has_sent:
-                self._welcome(source, row)
+                self._welcome(source, row, stride)
             elif source.latest is None:
                 source.settled += [_silent(row)] * any(answer.has_sent for answer in answers)
             elif len(source.unsure) < _MOST_HELD:
@@ -65,11 +66,11 @@ class LossDetector:
         self._perhaps_free: deque[Row] = deque(maxlen=_MOST_HELD)  # of source 2, while source 1 is not heard
         self._may_pause = True
 
-    def _welcome(self, source: _Source, row: Row) -> None:
+    def _welcome(self, source: _Source, row: Row, stride: int) -> None:
         """Settles the cycles since a source was last heard, now that it has been again."""
         leader, follower = self._sources[0], self._sources[-1]
         if source.latest is not None and has_gone_on(source.latest, row, self._period):
-            for missed in cycles_missed(source.latest, row, self._period):
+            for missed in (own for own in cycles_missed(source.latest, row, self._period) if own.cycle % stride == 0):
                 own = source.unsure.get(missed.cycle, missed)
                 own = own._replace(run=row.run)
                 (self._perhaps_free if self._may_be_free(own) else source.settled).append(own)

@@ -30,6 +30,9 @@ class Meter:
         self.packets = PacketFormat(phy.settings)
         self._runs: dict[int, int] = {}  # by source: the latest that a burst has named
         self._pattern_runs: dict[int, int | None] = {}  # by source: the run that sends one
+        self._strides: dict[
+            int, tuple[int | None, int, bool]
+        ] = {}  # by source: its run, stride, and whether it said so
         self._losses = LossDetector(phy.period / sample_rate, self._lost, len(sources), pauses=not phy.has_beacon)
 
     def measure(self, cycles: Sequence[Cycle], decisions: Bits, direct: Bits) -> list[Row]:
@@ -42,11 +45,24 @@ class Meter:
             own = [self._row(cycle, s, both[s, :, :-crc_bits, frames], passed[s, :, frames]) for s in self._sources]
             # A relay also answers cycles from before the first sample. Their loss is not the links' fault.
             if cycle.start > -self.phy.kind.margin:
-                rows += self._losses.add([Answer(row, _has_sent(cycle, row.source - 1)) for row in own])
+                rows += self._losses.add([self._answer(row, cycle) for row in own])
         return rows
 
     def flush(self) -> list[Row]:
         return self._losses.flush()
+
+    def _answer(self, row: Row, cycle: Cycle) -> Answer:
+        """Adds in which cycles a source sends. One that is heard only through a relay shows it by their numbers."""
+        source = row.source - 1
+        if not _has_sent(cycle, source):
+            return Answer(row)
+        run, stride, is_said = self._strides.get(source, (None, 0, False))
+        if (own := cycle.sent_by(source)) and own.report.detected:
+            stride, is_said = own.header.rests + 1, True
+        elif run != row.run or not is_said:
+            stride, is_said = math.gcd(stride * (run == row.run), row.cycle), False
+        self._strides[source] = row.run, stride, is_said
+        return Answer(row, True, stride or 1)
 
     def _row(self, cycle: Cycle, source: int, payloads: Bits, passed: Flags) -> Row:
         """Makes a source's row for a cycle. The first axis of both arrays is for with the relay and without it."""

@@ -33,6 +33,12 @@ class Row(NamedTuple):
     relay6_snr_db: float | None = None
     relay7_snr_db: float | None = None
     relay8_snr_db: float | None = None
+    # Only with feedback, where a row sums up a few cycles.
+    downlink: int | None = None  # 1 for the frames that the destination sends to the source
+    mode: str | None = None
+    retransmissions: float | None = None  # for each frame
+    relay_share: float | None = None
+    goodput: float | None = None
 
     @property
     def relay_snrs_db(self) -> list[float | None]:

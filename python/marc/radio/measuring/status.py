@@ -8,6 +8,7 @@ from typing import Any
 from ..formats.roles import spaced
 from ..mac.node import Node
 from ..receiving.burst import BurstReport
+from .flow_meter import CYCLES_IN_A_ROW
 from .row import Row
 
 LINK_SECONDS, RATE_SECONDS = 2, 10  # of air time, over which links and error rates are averaged
@@ -16,7 +17,7 @@ _COUNTS = "frames", "failed", "failed_direct", "bits", "bit_errors"
 
 
 class Totals:
-    """It sums the frames, bits and errors in each source's rows."""
+    """It sums the frames, bits and errors in each source's rows. Those sent to a source have its number's negative."""
 
     def __init__(self, rows: Iterable[Row] = ()) -> None:
         self.by_source: dict[int, dict[str, int]] = defaultdict(lambda: dict.fromkeys(_COUNTS, 0))
@@ -25,7 +26,7 @@ class Totals:
     def add(self, rows: Iterable[Row]) -> None:
         for row in rows:
             for name in _COUNTS:
-                self.by_source[row.source][name] += getattr(row, name) or 0
+                self.by_source[_key_of(row)][name] += getattr(row, name) or 0
 
 
 class Status:
@@ -61,12 +62,12 @@ class Status:
         bursts, rows, phy = list(self._bursts), list(self._rows), self._node.receiver.phy
         links = {name: _link([burst for burst in bursts if burst.node == name]) for name in self._transmitters()}
         sources = {
-            f"source{n}": self._source(n, [row for row in rows if row.source == n])
-            for n in sorted(self.totals.by_source)
+            f"{'to ' * (n < 0)}source{abs(n)}": self._source(n, [row for row in rows if _key_of(row) == n])
+            for n in sorted(self.totals.by_source, key=lambda own: (abs(own), own < 0))
         }
         return {
             "seconds": round(self._now, 1),
-            "format": phy and 1 + phy.has_beacon,
+            "format": phy and phy.version,
             "profile": phy and phy.profile,
             "sink": self._node.sink is not None or phy is None,
             "links": links,
@@ -88,7 +89,7 @@ class Status:
         phy = node.receiver.phy
         relays = (
             [name for name in figures["links"] if name.startswith("relay")]
-            if phy and phy.has_relay and node.sink
+            if phy and phy.has_relay and (node.sink or (node.station and node.number == phy.leader))
             else []
         )
         for name in relays if self._now > self._first_heard + _SILENT_SECONDS else ():
@@ -117,21 +118,42 @@ class Status:
         receiver = self._node.receiver
         if receiver.phy is None:
             return ["source1", "source2", "relay"]
-        senders = {receiver.phy.turns[number].sender or 0 for number in receiver.turns if self._node.listens}
-        return [receiver.phy.names[sender] for sender in sorted(senders)]
+        return [receiver.phy.names[sender] for sender in receiver.senders if self._node.listens]
 
     def _source(self, number: int, rows: list[Row]) -> dict[str, Any]:
         recent = Totals(rows).by_source[number]
         frames, bits, good = recent["frames"], recent["bits"], recent["frames"] - recent["failed"]
         # The latest cycles are still on their way through the decoder.
         span = (rows[-1].time - rows[0].time) * len(rows) / (len(rows) - 1) if len(rows) > 1 else 0
+        if rows and rows[0].mode and (phy := self._node.phy):
+            span = (rows[-1].cycle - rows[0].cycle + CYCLES_IN_A_ROW) * phy.period / self._node.receiver.sample_rate
         span = max(span, self._now - rows[0].time - _SILENT_SECONDS / 2) if rows else 0
-        return self.totals.by_source[number] | {
-            "fer": recent["failed"] / frames if frames else None,
-            "fer_direct": recent["failed_direct"] / frames if frames else None,
-            "ber": recent["bit_errors"] / bits if bits else None,
-            "bits_per_second": round(good * self._bits_in_a_frame / span) if span > 0 else 0,
-        }
+        return (
+            self.totals.by_source[number]
+            | (_with_feedback(rows) if self._node.phy and not self._node.phy.turns else {})
+            | {
+                "fer": recent["failed"] / frames if frames else None,
+                "fer_direct": recent["failed_direct"] / frames if frames else None,
+                "ber": recent["bit_errors"] / bits if bits else None,
+                "bits_per_second": round(good * self._bits_in_a_frame / span) if span > 0 else 0,
+            }
+        )
+
+
+def _key_of(row: Row) -> int:
+    return -row.source if row.downlink else row.source
+
+
+def _with_feedback(rows: list[Row]) -> dict[str, Any]:
+    """Gives a flow's latest mode, and its mean retransmissions, share through a relay, and goodput."""
+    if not rows:
+        return {"mode": None, "retransmissions": None, "relay_share": None, "goodput": 0}
+    frames, spans = sum(row.frames for row in rows), (rows[-1].cycle - rows[0].cycle) / CYCLES_IN_A_ROW + 1
+    means = {
+        name: sum(getattr(row, name) * row.frames for row in rows) / frames
+        for name in ("retransmissions", "relay_share")
+    }
+    return {"mode": rows[-1].mode, **means, "goodput": sum(row.goodput or 0 for row in rows) / spans}
 
 
 def _link(bursts: list[BurstReport]) -> dict[str, float] | None:

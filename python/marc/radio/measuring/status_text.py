@@ -11,14 +11,25 @@ from .status import RATE_SECONDS
 WIDTH = 77  # which leaves room for an indent
 _LINKS = "{:<12}{:>10}{:>14}{:>14}"
 _SOURCES = "{:<12}{:>10}{:>10}{:>14}{:>10}{:>16}"
+_FLOWS = "{:<12}{:>13}{:>17}{:>11}{:>8}{:>16}"
 _BAR = 20  # characters
 # The tables show these.
-_USUAL_COUNTS = "detected", "predicted", "frames decoded", "frames failed", "files", "beacons", "longest wait (ms)"
+_USUAL_COUNTS = (
+    "detected",
+    "predicted",
+    "frames decoded",
+    "frames failed",
+    "files",
+    "beacons",
+    "network-coded",
+    "reports missed",
+    "longest wait (ms)",
+)
 
 
 def status_lines(status: dict[str, Any]) -> list[str]:
     profile = {None: "", 0: ", with settings of its own"}.get(status["profile"], f", air profile {status['profile']}")
-    profile = ", air format 2" if status["format"] == 2 else profile
+    profile = f", air format {status['format']}" if status["format"] in (2, 3) else profile
     advice = [line for advice in status["advice"] for line in _wrapped(f"! {advice}")]
     parts = [
         [f"{status['node']}{profile}: {status['seconds']:.0f} s"],
@@ -37,7 +48,7 @@ def table_lines(status: dict[str, Any]) -> list[str]:
 def _tables(status: dict[str, Any]) -> list[list[str]]:
     return [
         [*_links(status["links"])],
-        [*_sources(status["sources"], is_a_sink=status["sink"])],
+        [*(_flows(status["sources"]) if status["format"] == 3 else _sources(status["sources"], status["sink"]))],
         [*map(_file, status["files"]), *_queue(status["queue_delay_ms"])],
     ]
 
@@ -72,6 +83,17 @@ def _sources(sources: dict[str, dict[str, Any]], is_a_sink: bool) -> Iterator[st
         yield _SOURCES.format(spaced(name), own["frames"], fer, direct * is_a_sink, ber, throughput)
 
 
+def _flows(flows: dict[str, dict[str, Any]]) -> Iterator[str]:
+    if flows:
+        yield _FLOWS.format(f"last {RATE_SECONDS} s", "mode", "retransmissions", "via relay", "FER", "goodput")
+    for name, own in flows.items():
+        tries, share = own["retransmissions"], own["relay_share"]
+        means = (f"{tries:.2f}", f"{share:.0%}") if own["mode"] else ("-", "-")
+        yield _FLOWS.format(
+            spaced(name), own["mode"] or "-", *means, _rate(own["fer"]), f"{own['bits_per_second'] / 1e3:.1f} kbit/s"
+        )
+
+
 def _rate(rate: float | None) -> str:
     return "-" if rate is None else f"{rate:.3f}" if rate >= 0.01 else f"{rate:.1e}" if rate else "0"
 
@@ -81,7 +103,8 @@ def _file(file: dict[str, Any]) -> str:
     name = name.encode("ascii", "replace").decode()  # or wide letters would overflow the line
     done = int(_BAR * min(share or 0, 1))
     state = f"{file['bytes']} bytes" if share is None else f"{int(100 * share)}%" if share <= 1 else "repairs"
-    return f"source {file['source']}    {name[:28]:<28} [{'#' * done:<{_BAR}}] {state}"
+    sender = f"source {file['source']}" if file["source"] else "destination"
+    return f"{sender:<12}{name[:28]:<28} [{'#' * done:<{_BAR}}] {state}"
 
 
 def _queue(delay_ms: int | None) -> list[str]:

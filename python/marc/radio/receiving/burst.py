@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from ...arrays import Flags, Reals, Samples
+from ..formats.control import Control
 from ..waveforms.header import Header
 
 
@@ -50,6 +51,7 @@ class Burst(NamedTuple):
     runs: Mapping[int, int]  # by source: the run ids that it names
     included: Flags | None = None  # from a relay, by source and frame
     gains: Samples | None = None
+    control: Control | None = None  # in air format 3
 
 
 def report_of(

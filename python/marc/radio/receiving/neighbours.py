@@ -13,7 +13,7 @@ from ..formats.notes import PLUG_IN_MARK, Descriptions
 from ..formats.profiles import PROFILE_SCENARIOS, PROFILES
 from ..formats.roles import ROLES, spaced
 from ..formats.timetable import BEACON
-from ..waveforms.header import FIRST_RELAY, FORMAT_2, Header
+from ..waveforms.header import FIRST_RELAY, FORMAT_2, BurstHeader, Header
 
 LOST_AFTER = 4  # cycles without a burst of a network, after which another may take its place
 _RETURNS_OF_A_TWIN = 3  # a restart changes a role's run id once; only two nodes make it change back
@@ -44,7 +44,7 @@ class Neighbours:
         self.heard_at, self.is_leading = -math.inf, False
         self.itself: tuple[int, int] | None = None
         self.mismatch, self.remarks = "", dict[str, str]()
-        self.has_heard_format_2 = False
+        self.has_heard_notes = False
         self.described: tuple[int, dict[str, Any]] | None = None
         self.foreign_beacons: deque[ForeignBeacon] = deque(maxlen=2)
         self._descriptions = Descriptions()
@@ -88,9 +88,9 @@ class Neighbours:
 
     def describe(self, header: Header, note: bytes | None, phy: AirFormat | None) -> str:
         """Says how a burst's settings differ from `phy`, and what to do about it."""
-        if header.profile != FORMAT_2:
+        if isinstance(header, BurstHeader):
             return _about_format_1(header, phy)
-        self.has_heard_format_2 = True
+        self.has_heard_notes = True
         if (theirs := self._descriptions.add(note)) is not None:
             self.described = header.digest, theirs
         theirs = self.described[1] if self.described and self.described[0] == header.digest else None
@@ -119,8 +119,8 @@ class Neighbours:
 
 
 def format_in_words(header: Header) -> str:
-    if header.profile == FORMAT_2:
-        return "air format 2"
+    if not isinstance(header, BurstHeader):
+        return f"air format {2 if header.profile == FORMAT_2 else 3}"
     return f"air profile {header.profile}" if header.profile else f"settings of their own (digest {header.digest:04x})"
 
 
@@ -136,7 +136,7 @@ def _about_format_1(header: Header, phy: AirFormat | None) -> str:
         return f"bursts use {sent}, which this gr-marc does not know; upgrade it"
     if phy is None:
         return f"bursts use {sent}; give the senders' --scenario, --set and any --plugin"
-    mine = "air format 2" if phy.has_beacon else f"profile {phy.profile}" if phy.profile else f"digest {phy.digest:04x}"
+    mine = phy.name if phy.has_beacon else f"profile {phy.profile}" if phy.profile else f"digest {phy.digest:04x}"
     cure = f"--scenario {PROFILE_SCENARIOS[header.profile]}" if header.profile else "--scenario and --set"
     return (
         f"settings mismatch: the bursts of {_sender(header, phy)} use {sent}, and this node {mine}; "

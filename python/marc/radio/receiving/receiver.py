@@ -1,7 +1,6 @@
 """The burst receiver: a stream of samples in, each transmitter's frames and measurements out."""
 
 import math
-from collections import Counter, deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,29 +11,21 @@ from ..formats.flags import read_flags
 from ..formats.notes import runs_in
 from ..formats.roles import role_of
 from ..formats.timetable import BEACON, OPEN_TURN, Turn
-from ..interference import EXCISION_REACH, excise
-from ..waveforms.antennas import combined
 from ..waveforms.header import CYCLE_NUMBERS, NOTE_PLACES, BurstHeader, Header, NetworkHeader, read_header
-from ..waveforms.kinds import USUAL_WAVEFORM
-from ..waveforms.waveform import SAMPLE_RATE, Demodulated, Lock, Waveform, note_in, without_frames
+from ..waveforms.waveform import SAMPLE_RATE, Demodulated, Lock, Waveform, note_in
 from .burst import Burst, report_of
-from .neighbours import ForeignBeacon, Neighbours
-from .sample_buffer import SampleBuffer
+from .finder import LONGEST_SEARCH, NEAR, BurstFinder
+from .neighbours import ForeignBeacon
 from .shared_slots import SharedSlots, are_misaligned
 from .tracking import HOLD_SAMPLES, Track
 
-LEAST_CHUNK = 4096  # samples that it gathers before it looks at them
-_LONGEST_FILL = 1 << 17  # a shorter gap becomes zeros, so that the bursts beside it survive
-_MOST_GAPS = 1024
-_LONGEST_SEARCH = 1 << 15  # samples at once; a burst that is found there may make the rest needless
 _USEFUL_SNR = 0.07  # below this a predicted burst is noise, and counts as missing
 _TRACKABLE_SNR = 0.25
 _UNOBSCURED_SNR = 2  # a burst that has this throughout hides no other that could be found
 _SURE_SNR = 4  # of a short burst, from which on its carrier has full weight
-_NEAR = 128  # samples within which a mark may be that of a burst that is due
 
 
-class BurstReceiver:
+class BurstReceiver(BurstFinder):
     """It finds bursts in samples. With no `phy`, it takes the first shipped profile heard on the usual waveform.
 
     It demodulates the bursts that its tracks say are due, and searches for marks wherever none of those is received.
@@ -42,21 +33,12 @@ class BurstReceiver:
     """
 
     def __init__(self, phy: AirFormat | None, sample_rate: float = SAMPLE_RATE, node: int | None = None) -> None:
-        self.sample_rate, self._node, self.neighbours = sample_rate, node, Neighbours()
-        self.tracks: dict[int, Track] = {}  # by turn
-        self.counts: Counter[str] = Counter()
-        self.origin: int | None = None  # device time, as a count of samples, of this receiver's time zero
-        self.settled = 0.0  # every burst that started before this time has been given out
-        self.gaps: deque[tuple[float, float]] = deque(maxlen=_MOST_GAPS)  # in its samples: when each began and ended
-        self._marks: deque[tuple[int, Samples]] = deque()  # each with its preamble, rid of interference
+        self._node = node
         self._latest: dict[int, tuple[int, float]] = {}  # by turn: the cycle and time of its latest burst
-        self._drowned: deque[tuple[int, int]] = deque()  # the first and the last mark that its own bursts hide
-        self.use(phy)
-        self._restart(0)
+        super().__init__(phy, sample_rate)
 
     def use(self, phy: AirFormat | None) -> None:
-        """Takes the bursts of this format from now on."""
-        self.phy, self.kind = phy, phy.kind if phy else USUAL_WAVEFORM
+        super().use(phy)
         self._window, self._for_frames, self.turns = self.kind.preamble_window, set[int](), set[int]()
         if phy:
             for_time = {BEACON} if self._node is None else set(phy.turns_that_time(self._node))
@@ -67,104 +49,33 @@ class BurstReceiver:
             self._window = max((own.window for own in bursts), default=self._window)
 
     @property
-    def now(self) -> int:
-        return self._buffer.end
-
-    def feed(self, device_time: int, samples: Samples) -> list[Burst]:
-        """Takes samples, and gives the bursts that are now whole. `device_time` is the first sample's count."""
-        if self.origin is None:
-            self.origin = device_time - self.now
-        gap, bursts = device_time - self.origin - self.now, []
-        if not 0 <= gap < LEAST_CHUNK:  # a shorter one only damages a burst
-            self.gaps.append((self.now, self.now + gap * (0 < gap < HOLD_SAMPLES)))
-        if 0 < gap <= _LONGEST_FILL:
-            self._buffer.append(samples, after_zeros=gap)
-        else:
-            bursts = self._jump(device_time, gap) if gap else []
-            self._buffer.append(samples)
-        return bursts + (self._process(self.now - _NEAR) if self._buffer.unread >= LEAST_CHUNK else [])
-
-    def flush(self) -> list[Burst]:
-        """Gives the bursts that can still be had when the samples end. One that was cut short is lost."""
-        bursts = self._process(self.now + 2 * self.kind.margin)
-        self._restart(self.now)
-        return bursts
-
-    def forget(self) -> None:
-        """Drops the receiver's clock, its tracks of the transmitters, and the samples that it still holds."""
-        self.origin = None
-        self.tracks.clear()
-        self._restart(self.now)
-
-    def rewind(self, device_time: int) -> None:
-        """Takes the receiver back to `device_time`, since the samples from then on will come again, tuned anew."""
-        self.tracks.clear()
-        self._restart(self.now if self.origin is None else device_time - self.origin)
-        self.settled = min(self.settled, self.now)
-
-    def will_transmit(self, time: int, length: int) -> None:
-        """Makes the search skip a time in which its own node drowns others. Tracked bursts are still demodulated."""
-        reach = self.kind.search_reach
-        self._drowned.append((time - 2 * reach, time + length - reach))
-
-    def note_stranger(self, header: Header, note: bytes | None) -> None:
-        """Takes note of a burst with other settings."""
-        self.counts["mismatched"] += self.neighbours.hear_a_stranger(header, note, self.settled, self.phy)
-
-    def _jump(self, device_time: int, gap: int) -> list[Burst]:
-        bursts = self.flush()
-        if 0 < gap < HOLD_SAMPLES:
-            self._restart(self.now + gap)
-        else:  # the clock was set, or the gap outlasts every prediction
-            self.origin = device_time - self.now
-            self.tracks.clear()
-        return bursts
+    def senders(self) -> list[int]:
+        return sorted({self.phy.turns[number].sender or 0 for number in self.turns}) if self.phy else []
 
     def _restart(self, time: int) -> None:
-        self._buffer, self._searched, self._shared = SampleBuffer(time), time - self.kind.mark_offset, SharedSlots()
-        self._marks.clear()
+        super()._restart(time)
+        self._shared = SharedSlots()
         self._latest.clear()
-        self._drowned.clear()
         for track in self.tracks.values():
             track.next_cycle = track.first_cycle_after(time)
 
-    def _process(self, end: int) -> list[Burst]:
-        """Gives the bursts whose samples all lie before the time `end`."""
-        self._buffer.gather(keep_from=int(self.settled) - self.kind.margin - EXCISION_REACH)
-        return list(filter(None, self._in_order_of_time(end)))
-
     def _in_order_of_time(self, end: int) -> Iterator[Burst | None]:
         while True:
-            while self._drowned and self._drowned[0][0] <= self._searched:
-                self._searched = max(self._searched, self._drowned.popleft()[1])
+            drowned = self._next_drowned()
             due = {track: track.time_of(track.next_cycle) for track in self.tracks.values()}
             track, shared = min(due, key=due.__getitem__, default=None), self._shared.next_time
             track = track if track and due[track] < shared else None
             predicted, last = (due[track] if track else shared) + self.kind.mark_offset, end - self._window
-            if self._marks and self._marks[0][0] <= min(predicted - _NEAR, last):
+            if self._marks and self._marks[0][0] <= min(predicted - NEAR, last):
                 yield self._acquire(*self._marks.popleft())
             # A mark that lies just before a due burst can wait: if that one is clear, there is none.
             elif not self._marks and self._searched < min(predicted - 2 * self.kind.search_reach, last):
-                drowned = self._drowned[0][0] if self._drowned else math.inf
-                self._search(math.ceil(min(predicted - _NEAR, last, drowned, self._searched + _LONGEST_SEARCH)))
+                self._search(math.ceil(min(predicted - NEAR, last, drowned, self._searched + LONGEST_SEARCH)))
             elif predicted <= last:
                 yield from self._follow(track, round(predicted)) if track else self._receive_shared()
             else:
                 self.settled = min(last, self._searched) - self.kind.mark_offset
                 return
-
-    def _search(self, end: int) -> None:
-        """Searches each antenna's samples up to the time `end` for sync marks, and queues those that it finds."""
-        if end <= self._searched:
-            return
-        kind, first, found = self.kind, self._searched - EXCISION_REACH, []
-        for samples in self._buffer.windows(first, end - first + kind.preamble_window + EXCISION_REACH):
-            samples = excise(samples, kind.half_band)
-            for mark in kind.find_marks(samples[: end - first + 2 * kind.search_reach]):
-                if self._searched - _NEAR // 8 <= first + mark < end:
-                    found.append((first + mark, samples[mark - kind.margin :][: kind.preamble_window]))
-        self._marks += sorted(found, key=lambda mark: mark[0])
-        self._searched = end
 
     def _acquire(self, position: int, window: Samples) -> Burst | None:
         """Receives the unexpected burst at a sync mark. It gives None if the burst is unreadable or unwanted."""
@@ -193,6 +104,8 @@ class BurstReceiver:
         if position - track.seen_at > HOLD_SAMPLES:
             del self.tracks[expected.turn]
             return
+        if expected.cycle % (expected.rests + 1):
+            return
         symbols = self._demodulate(self._first_part(expected.turn), position, track.offset, tracked=True)
         is_useful = symbols.mean_noise < 1 / _USEFUL_SNR
         if is_useful and (header := read_header(symbols.control, symbols.control_noise, expected)):
@@ -201,11 +114,11 @@ class BurstReceiver:
                     symbols = self._demodulate(self._first_part(header.turn), position, track.offset, tracked=True)
                 yield self._accept(header, position, symbols, True)
             return
-        self._search(position + _NEAR)  # it may lie beside where it was due, or its carrier may have moved
-        while self._marks and self._marks[0][0] < position + _NEAR:
+        self._search(position + NEAR)  # it may lie beside where it was due, or its carrier may have moved
+        while self._marks and self._marks[0][0] < position + NEAR:
             if burst := self._acquire(*self._marks.popleft()):
                 yield burst
-                if abs(burst.time + self.kind.mark_offset - position) < _NEAR:
+                if abs(burst.time + self.kind.mark_offset - position) < NEAR:
                     return
         if not is_useful:
             self.counts[f"{self._name_of(expected.turn)} missing"] += 1
@@ -215,7 +128,7 @@ class BurstReceiver:
     def _likeliest(self, header: Header) -> Header:
         """Guesses an unreadable header. A relay's of format 1 most likely includes whichever sources are on the air."""
         assert self.phy is not None
-        if isinstance(header, NetworkHeader) or header.run:
+        if not isinstance(header, BurstHeader) or header.run:
             return header
         on_air = self.tracks.keys() & self.phy.turns[header.turn].sources
         run1, run2 = (self.tracks[s].header.run if s in on_air else (header.run1, header.run2)[s] for s in (0, 1))
@@ -248,12 +161,6 @@ class BurstReceiver:
             neighbours.hear(header, self._note_at(header, position, lock) if header.turn <= OPEN_TURN else None, phy)
         return is_wanted
 
-    def _note_at(self, header: Header, position: int, lock: Lock) -> bytes | None:
-        if isinstance(header, BurstHeader):
-            return None
-        waveform = without_frames(self.kind, NOTE_PLACES.stop)
-        return note_in(self._demodulate(waveform, position + round(lock.timing), lock.offset, tracked=False))
-
     def _name_of(self, number: int) -> str:
         assert self.phy is not None
         return self.phy.names[self.phy.turns[number].sender or 0]
@@ -266,10 +173,6 @@ class BurstReceiver:
         found = (turn.waveform if is_whole else None) or turn.control or turn.waveform
         assert found is not None
         return found
-
-    def _demodulate(self, waveform: Waveform, position: int, offset: float, *, tracked: bool) -> Demodulated:
-        windows = self._buffer.windows(position - waveform.margin, waveform.window)
-        return combined([waveform.demodulate(window, offset, tracked=tracked) for window in windows])
 
     def _contents(
         self, header: Header, turn: Turn, symbols: Demodulated, detected: bool
@@ -330,8 +233,3 @@ class BurstReceiver:
         elif detected:
             track = self.tracks[header.turn] = Track(header, time, offset, self.phy.period, weight)
         return track
-
-    def _skip_search(self, burst_end: int) -> None:
-        self._searched = max(self._searched, end := burst_end - self.kind.search_reach)
-        while self._marks and self._marks[0][0] < end:
-            self._marks.popleft()

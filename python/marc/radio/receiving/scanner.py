@@ -18,8 +18,8 @@ from ..waveforms.antennas import by_antenna
 from ..waveforms.header import Header
 from ..waveforms.kinds import WAVEFORMS
 from .burst import Burst
+from .finder import BurstFinder
 from .neighbours import format_in_words
-from .receiver import BurstReceiver
 
 _KEPT_BLOCKS, _MOST_KEPT = 24, 1 << 25  # the latter in samples
 _PATIENCE = 1 / 3  # of what is kept: the wait after a candidate, in which a nearer network and all its nodes may show
@@ -28,7 +28,7 @@ _SURVEY_INTERVAL = 8  # pieces
 
 
 class Scanner:
-    def __init__(self, receiver: BurstReceiver, band: Band) -> None:
+    def __init__(self, receiver: BurstFinder, band: Band) -> None:
         self._receiver, self._band, self.tuner = receiver, band, Tuner(band, receiver.kind)
         self._given_phy = receiver.phy
         self._search, self._survey = BandSearch(band, list(WAVEFORMS.values())), Survey(band)
@@ -179,7 +179,9 @@ class Scanner:
             self._ignored = f"ignoring some bursts of {format_in_words(other)}; its --scenario would choose them"
         self._is_placed, self._quiet, self._candidates = True, 0, []
         self._heard_until = burst.time + self._receiver.kind.margin
-        self._runs = {run for track in self._receiver.tracks.values() for run in track.header.identity}
+        self._runs = {
+            run for track in self._receiver.tracks.values() for run in track.header.identity
+        } or burst.header.identity
         self._search.forget()
 
     def _release(self) -> list[Burst]:

@@ -12,12 +12,15 @@ from ...schemes.scheme import built
 from ..formats.air_format import air_format, described_scenario, with_antennas
 from ..front_end.resampling import Resampler
 from ..front_end.tuner import Band, check_rate
+from ..mac.health import ADVICE
 from ..mac.node import Node
 from ..measuring.log_writing import LogWriter
 from ..measuring.logbook import Logbook
 from ..receiving.burst import BurstReport
 from ..receiving.cycles import Cycle, frames_received
+from ..transport.duplex import Duplex
 from ..transport.files.incoming import Delivery
+from ..transport.keys import Key
 from ..transport.receive_queue import ReceiveQueue
 from ..waveforms.antennas import by_antenna, side_by_side
 from ..waveforms.kinds import WIDEST_HALF_BAND
@@ -42,7 +45,9 @@ class RecordingDecoder:
         offset: float | None = None,
         log: Path | None = None,
         on_datagram: Callable[[int, bytes], None] | None = None,
+        key: Key | None = None,
     ) -> None:
+        self._key = key
         rates = {capture.rate or part.rate for part in parts for capture in part.captures}
         for rate in rates:
             check_rate(rate, symbol_rate)
@@ -64,7 +69,9 @@ class RecordingDecoder:
         if scenario is not None:
             has_destination = "destination" in built(scenario).network.names
             scenario = with_antennas(scenario, "destination" if has_destination else "relay", self._parts[0].antennas)
-        self._node = Node(air_format(scenario) if scenario else None, deliver=self._deliver, band=self._band)
+        phy = air_format(scenario) if scenario else None
+        traffic = Duplex(phy.settings, {}, self._queue_for(phy.settings)) if phy and phy.settings.has_feedback else None
+        self._node = Node(phy, deliver=self._deliver, band=self._band, traffic=traffic)
         self._logbook = Logbook(self._node, self._log.add if self._log else None)
         self.totals = self._logbook.status.totals
 
@@ -78,7 +85,7 @@ class RecordingDecoder:
             yield self._reports()
             if self._node.receiver.phy is None:
                 kept.append(piece)
-                most = _KEPT_AFTER if self._node.receiver.neighbours.has_heard_format_2 else _KEPT_BEFORE
+                most = _KEPT_AFTER if self._node.receiver.neighbours.has_heard_notes else _KEPT_BEFORE
                 while sum(len(samples) for _, samples in kept) - len(kept[0][1]) > most:
                     kept.popleft()
                 yield from self._again_as_described(kept)
@@ -128,7 +135,8 @@ class RecordingDecoder:
         return f"{self._read / self._rate:.0f} s, {sum(self._queue.decoded) if self._queue else 0} frames"
 
     def remarks(self) -> dict[str, str]:
-        return self._node.remarks()
+        dropped = self._queue.counts if self._queue else {}
+        return self._node.remarks() | {name: ADVICE[name] for name in dropped}
 
     def finish(self) -> list[list[Delivery]]:
         return self._queue.finish() if self._queue else []
@@ -142,16 +150,20 @@ class RecordingDecoder:
     def _reports(self) -> list[BurstReport]:
         reports, receiver = [burst.report for burst in self._node.received], self._node.receiver
         self._logbook.status.add_bursts(reports, receiver.now / receiver.sample_rate)
+        self._logbook.add_rounds()
         return reports
 
     def _deliver(self, cycles: list[Cycle], decisions: Bits) -> None:
         assert self._node.sink is not None
         decoder = self._node.sink.decoder
-        self._queue = self._queue or ReceiveQueue(decoder.phy.settings, self._out, self._on_datagram)
-        self._queue.use(decoder.phy.settings)
-        self._queue.accept(frames_received(cycles, decisions))
-        if self._log or any(self._queue.has_pattern):
+        (queue := self._queue_for(decoder.phy.settings)).accept(frames_received(cycles, decisions))
+        if self._log or any(queue.has_pattern):
             self._logbook.add(decoder, cycles, decisions, decoder.without_the_relays(cycles, decisions))
+
+    def _queue_for(self, scenario: Scenario) -> ReceiveQueue:
+        self._queue = self._queue or ReceiveQueue(scenario, self._out, self._on_datagram, key=self._key)
+        self._queue.use(scenario)
+        return self._queue
 
     def _stream(self) -> Iterator[tuple[int, Samples]]:
         """Yields times and samples. Captures have no gap unless they state one; a hidden gap only costs a lock."""

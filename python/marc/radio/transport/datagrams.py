@@ -6,11 +6,11 @@ MAX_DATAGRAM = 65_535
 _LONGEST_GAP = 4096  # packets; a larger jump in a stream's numbers is a restart
 
 
-def datagram_packets(datagram: bytes, count: int, capacity: int) -> list[Packet]:
+def datagram_packets(datagram: bytes, count: int, capacity: int, kind: int = Kind.DATAGRAM) -> list[Packet]:
     """Cuts a datagram into packets of `capacity` bytes. `count` is how many datagrams came before it."""
     whole = len(datagram).to_bytes(2, "big") + datagram
     return [
-        Packet(Kind.DATAGRAM, count % 2**16, number, whole[start : start + capacity])
+        Packet(kind, count % 2**16, number, whole[start : start + capacity])
         for number, start in enumerate(range(0, len(whole), capacity))
     ]
 
@@ -23,7 +23,9 @@ class DatagramAssembler:
         self._whole = bytearray()
 
     def accept(self, packet: Packet) -> bytes | None:
-        if packet.kind != Kind.DATAGRAM or (packet.number and (packet.tag, packet.number) != self._expected):
+        if packet.kind not in (Kind.DATAGRAM, Kind.IP) or (
+            packet.number and (packet.tag, packet.number) != self._expected
+        ):
             return None
         if not packet.number:
             self._whole.clear()

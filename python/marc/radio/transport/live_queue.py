@@ -1,14 +1,16 @@
-"""Datagrams that wait for the air, and that are of no use once they are old."""
+"""Datagrams and IP packets that wait for the air, and that are of no use once they are old."""
 
+import math
 import threading
 from collections import deque
 from typing import NamedTuple
 
-from .datagrams import datagram_packets
-from .packets import Packet
+from .datagrams import MAX_DATAGRAM, datagram_packets
+from .packets import HEADER_BYTES, Kind, Packet
 
 MAX_WAIT = 1.0  # seconds
-_MOST_PACKETS = 1 << 17  # some 40 MB, against a flood
+_MOST_BYTES = 1 << 24  # against a flood
+_TARGET, _INTERVAL = 0.2, 1.0  # seconds, of CoDel; a cycle and a round trip are far longer here than on a cable
 
 
 class _Waiting(NamedTuple):
@@ -20,17 +22,22 @@ class LiveQueue:
     """One thread puts datagrams in, and another takes their packets out, in order.
 
     A datagram whose turn has not come after `max_wait` seconds is dropped whole, and counted. Those are seconds of
-    the air, as `advance` tells them, since a simulated air need not keep real time.
+    the air, as `advance` tells them, since a simulated air need not keep real time. While IP packets
+    stand in the queue, it drops one now and then as CoDel does (RFC 8289), which makes TCP keep it short.
     """
 
     def __init__(self, capacity: int, max_wait: float = MAX_WAIT) -> None:
-        self._capacity, self._max_wait = capacity, max_wait
+        self._capacity, self.max_wait = capacity, max_wait
         self._lock = threading.Lock()
         self._waiting: deque[_Waiting] = deque()
-        self._packets = 0  # in all of those
+        self.bytes = 0  # of all of those
+        self._drops, self._next_drop = 0, math.inf
         self._now = 0.0
         self.accepted = self.dropped = 0
         self.longest_wait = 0.0  # in seconds, of a datagram that was sent
+
+    def __len__(self) -> int:
+        return len(self._waiting)
 
     @property
     def wait(self) -> float:
@@ -38,24 +45,25 @@ class LiveQueue:
         with self._lock:
             return self._now - self._waiting[0].since if self._waiting else 0.0
 
-    def put(self, datagram: bytes) -> None:
+    def put(self, datagram: bytes, kind: int = Kind.DATAGRAM) -> None:
         with self._lock:
-            if self._packets >= _MOST_PACKETS:
+            if self.bytes >= _MOST_BYTES or len(datagram) > MAX_DATAGRAM:
                 self.dropped += 1
                 return
-            packets = datagram_packets(datagram, self.accepted, self._capacity)
+            packets = datagram_packets(datagram, self.accepted, self._capacity, kind)
             self._waiting.append(_Waiting(self._now, deque(packets)))
-            self._packets += len(packets)
+            self.bytes += sum(map(_size, packets))
             self.accepted += 1
 
     def take(self) -> Packet:
-        """Takes the next packet, or an idle one if none waits. Those keep the slots, and everyone's lock, alive."""
+        """Takes the next packet, or an idle one if none waits."""
         with self._lock:
+            self._signal_congestion()
             if not self._waiting:
                 return Packet()
             since, packets = self._waiting.popleft()
             self.longest_wait = max(self.longest_wait, self._now - since)
-            self._packets -= 1
+            self.bytes -= _size(packets[0])
             if len(packets) > 1:  # its wait is over, however long it takes to send
                 self._waiting.appendleft(_Waiting(self._now, packets))
             return packets.popleft()
@@ -63,6 +71,23 @@ class LiveQueue:
     def advance(self, seconds: float) -> None:
         with self._lock:
             self._now += seconds
-            while self._waiting and self._now - self._waiting[0].since > self._max_wait:
-                self._packets -= len(self._waiting.popleft().packets)
-                self.dropped += 1
+            while self._waiting and self._now - self._waiting[0].since > self.max_wait:
+                self._drop()
+
+    def _signal_congestion(self) -> None:
+        if len(self._waiting) < 2 or self._now - self._waiting[0].since < _TARGET:
+            self._drops, self._next_drop = 0, math.inf
+        elif self._next_drop == math.inf:
+            self._next_drop = self._now + _INTERVAL
+        elif self._now >= self._next_drop and self._waiting[0].packets[0].kind == Kind.IP:
+            self._drop()
+            self._drops += 1
+            self._next_drop = self._now + _INTERVAL / math.sqrt(self._drops)
+
+    def _drop(self) -> None:
+        self.bytes -= sum(map(_size, self._waiting.popleft().packets))
+        self.dropped += 1
+
+
+def _size(packet: Packet) -> int:
+    return HEADER_BYTES + len(packet.data)

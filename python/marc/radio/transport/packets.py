@@ -15,6 +15,7 @@ from ...sequences import random_bits
 
 HEADER_BYTES = 6
 NUMBERS = 1 << 24
+LONG_CAPACITY = 1536  # with feedback, where a packet may span frames; it holds an IP packet of the usual size
 LEAST_INFO_BITS = 8 * (HEADER_BYTES + 1) + 32
 
 
@@ -27,6 +28,10 @@ class Kind(IntEnum):
     COLUMN_REPAIR = 5
     ROW_REPAIR = 6
     PATTERN = 7
+    SEALED = 8
+    IP = 9
+    QUESTION = 10
+    ANSWER = 11
 
 
 FILE_KINDS = frozenset({Kind.FILE, Kind.MANIFEST, Kind.COLUMN_REPAIR, Kind.ROW_REPAIR})
@@ -44,6 +49,16 @@ class Packet(NamedTuple):
     tag: int = 0
     number: int = 0
     data: bytes = b""
+
+    def encode(self) -> bytes:
+        return bytes([self.kind]) + self.tag.to_bytes(2, "big") + self.number.to_bytes(3, "big") + self.data
+
+    @staticmethod
+    def decode(raw: bytes) -> "Packet":
+        """Reads a packet. Bytes that are too few for one count as an idle packet."""
+        if len(raw) < HEADER_BYTES:
+            return Packet()
+        return Packet(raw[0], int.from_bytes(raw[1:3], "big"), int.from_bytes(raw[3:6], "big"), raw[HEADER_BYTES:])
 
 
 def with_crc(scenario: Scenario) -> Scenario:
@@ -67,26 +82,25 @@ class PacketFormat:
         _check_length(scenario)
         if scenario.crc_bits != 32:
             raise InputError(f"crc_bits: {scenario.crc_bits} cannot protect bytes, files or PDUs; allowed: 32")
-        self._frame_bytes = scenario.payload_bits // 8
-        self.capacity = self._frame_bytes - HEADER_BYTES
+        self.frame_bytes = scenario.payload_bits // 8
+        self.capacity = self.frame_bytes - HEADER_BYTES
         self._scrambler = random_bits("scrambler", scenario.payload_bits)[:, None]
 
     def pack(self, packets: Sequence[Packet]) -> Bits:
         """Turns packets into scrambled payload bits, with a frame in each column."""
-        raw = b"".join(
-            bytes([kind]) + tag.to_bytes(2, "big") + number.to_bytes(3, "big") + data.ljust(self.capacity, b"\0")
-            for kind, tag, number, data in packets
-        )
-        rows = np.frombuffer(raw, np.uint8).reshape(len(packets), self._frame_bytes)
-        return np.ascontiguousarray(np.unpackbits(rows, axis=1, count=len(self._scrambler)).T) ^ self._scrambler
+        return self.payloads_of([packet.encode() for packet in packets])
 
     def unpack(self, decisions: Bits) -> list[Packet | None]:
         """Turns each frame's decisions back into a packet, or into None if its CRC failed."""
-        bits = 8 * self._frame_bytes
-        frames = map(bytes, np.packbits((decisions[:bits] ^ self._scrambler[:bits]).T, axis=1))
-        return [
-            Packet(raw[0], int.from_bytes(raw[1:3], "big"), int.from_bytes(raw[3:6], "big"), raw[6:])
-            if passed
-            else None
-            for raw, passed in zip(frames, crc_passes(decisions, 32), strict=True)
-        ]
+        frames = zip(self.bytes_in(decisions), crc_passes(decisions, 32), strict=True)
+        return [Packet.decode(raw) if passed else None for raw, passed in frames]
+
+    def payloads_of(self, frames: Sequence[bytes]) -> Bits:
+        """Fills each frame's bytes up with zeros, and scrambles them."""
+        raw = b"".join(own.ljust(self.frame_bytes, b"\0") for own in frames)
+        rows = np.frombuffer(raw, np.uint8).reshape(len(frames), self.frame_bytes)
+        return np.ascontiguousarray(np.unpackbits(rows, axis=1, count=len(self._scrambler)).T) ^ self._scrambler
+
+    def bytes_in(self, decisions: Bits) -> list[bytes]:
+        bits = 8 * self.frame_bytes
+        return list(map(bytes, np.packbits((decisions[:bits] ^ self._scrambler[:bits]).T, axis=1)))

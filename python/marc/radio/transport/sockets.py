@@ -21,6 +21,12 @@ def parse_address(text: str) -> tuple[str, int]:
     return host.removeprefix("[").removesuffix("]") or LOOPBACK, int(port)
 
 
+def next_port(address: str, steps: int) -> str:
+    """Gives the address so many ports further on. Port 0, which stands for any free one, stays."""
+    host, port = parse_address(address)
+    return f"[{host}]:{port and port + steps}" if steps else address
+
+
 def _udp_socket(text: str) -> tuple[socket.socket, Any]:
     """Makes a UDP socket for an address, and gives both. A name with IPv4 and IPv6 addresses stands for IPv4."""
     try:

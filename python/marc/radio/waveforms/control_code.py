@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Array, Bits, Reals, Samples
+from ...arrays import Bits, Reals, Samples
 from ...coding.convolutional import ConvolutionalCode
 from ...coding.crc import append_crc, crc_passes
 from ...coding.soft import decide
@@ -18,7 +18,6 @@ _CRC_BITS = 16
 _LEAST_NOISE = 0.02  # keeps one ruined symbol from outweighing all the others
 _FEW_ERRORS = 7  # less than half of the code's free distance, 16
 _CODE = ConvolutionalCode.parse("25,27,33,37")
-_UNIT_GAIN, _UNIT_NOISE = np.ones((1, LANES), np.complex64), np.ones(LANES, np.float32)
 
 
 class ControlCode:
@@ -41,9 +40,18 @@ class ControlCode:
 
     def read(self, symbols: Samples, noise: Reals | float) -> bytes | None:
         """Decodes unit-gain symbols, or gives None if the CRC fails. `noise` is given for all of them or for each."""
-        weighted = (symbols / np.maximum(noise, _LEAST_NOISE)).astype(np.complex64)
-        bits = decide(_CODE.decode(demap(self._frame, _in_lanes(weighted), _UNIT_GAIN, _UNIT_NOISE)).info)
-        return np.packbits(bits[:-_CRC_BITS, 0] ^ self._scrambler).tobytes() if crc_passes(bits, _CRC_BITS)[0] else None
+        return self.read_each(symbols, noise)[0]
+
+    def read_each(self, symbols: Samples, noise: Reals | float) -> list[bytes | None]:
+        """Decodes messages that follow one another, all at once."""
+        weighted = (symbols / np.maximum(noise, _LEAST_NOISE)).astype(np.complex64).reshape(-1, self.length)
+        lanes = np.ascontiguousarray(weighted[np.arange(-(-len(weighted) // LANES) * LANES) % len(weighted)].T)
+        ones = np.ones(lanes.shape[1], np.float32)
+        bits = decide(_CODE.decode(demap(self._frame, lanes, ones[None].astype(np.complex64), ones)).info)
+        messages = np.packbits(bits[:-_CRC_BITS, : len(weighted)].T ^ self._scrambler, axis=1)
+        return [
+            bytes(own) if passed else None for own, passed in zip(messages, crc_passes(bits, _CRC_BITS), strict=False)
+        ]
 
     @cached_property
     def _linear_encoder(self) -> tuple[Reals, Bits]:
@@ -51,8 +59,3 @@ class ControlCode:
         messages = np.eye(len(self._scrambler), len(self._scrambler) + 1, 1, np.uint8) ^ self._scrambler[:, None]
         rails = self._frame.map(_CODE.encode(append_crc(messages, _CRC_BITS))).T.copy().view(np.float32)
         return rails[0], np.packbits(rails[1:] != rails[0], axis=1)
-
-
-def _in_lanes(frame: Array) -> Array:
-    """Repeats one frame to fill a whole group of lanes, which spares each kernel from padding it."""
-    return np.repeat(frame[:, None], LANES, axis=1)

@@ -18,15 +18,15 @@ log = logging.getLogger(__name__)
 
 
 def nearest_on_air(settings: JncdScenario) -> JncdScenario:
-    if settings.feedback:
-        raise InputError("feedback: true has no air format; allowed on the air: false")
-    if settings.relay_error == "genie":
+    if settings.relay_error == "genie" and not settings.feedback:
         raise InputError(
             "relay_error: genie needs the true bits, which no radio has; allowed: formula, posterior, blind"
         )
     if isinstance(code := settings.channel_code, NrLdpcCode) and code.splits(settings.info_bits):
         log.warning("code: nr-ldpc becomes %s, since a frame on the air has one code block.", UNSPLIT)
         settings = settings.derive(code=UNSPLIT)
+    if settings.feedback:
+        return settings
     if not settings.pilots and _reports_in_pilots(settings):
         log.warning(
             "pilots: 0 becomes %d, since relay: %s reports in a frame's pilots.", _PILOTS_FOR_A_REPORT, settings.relay

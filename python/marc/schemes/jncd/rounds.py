@@ -83,7 +83,8 @@ class Rounds:
     def _adapt(self) -> None:
         assert self._adapter is not None
         snrs, efforts = zip(*self._seen, strict=True)
-        self._adapter.learn(np.concatenate(snrs, axis=-1), sum(efforts))
+        for _ in self._adapter.learn(np.concatenate(snrs, axis=-1), sum(efforts)):
+            pass
         self._mode, self._seen = self._adapter.mode, []
 
     def _play_in_one_mode(self, payloads: Bits, channel: RoundChannel) -> Played:

@@ -1,5 +1,6 @@
 """A file on its way in."""
 
+import itertools
 import os
 from functools import partial
 from pathlib import Path
@@ -9,11 +10,12 @@ from ....config.data_files import sha256_of
 from ....output_files import naming, patiently
 from ..packets import Kind, Piece
 from .erasure.code import ErasureCode
-from .folders import claim, rename
+from .folders import claim, folder_below, rename
 from .journal import Journal
 from .manifest import Manifest, Progress
-from .names import safe_name
+from .names import safe_name, with_ending
 
+WRONG_HASH = "its hash does not match"
 _NAMELESS = "incoming-{:04x}"
 
 
@@ -81,22 +83,24 @@ class Incoming:
         with self.content.file as file:
             if size is not None and os.fstat(file.fileno()).st_size > size:
                 file.truncate(size)
+            if not missing:  # its sender may delete its own copy once this is acknowledged
+                os.fsync(file.fileno())
         if self.manifest is None:
             self._journal.close(self.path)
             return Delivery(self.path, None, "its name and size never arrived", missing)
-        name, folder = safe_name(self.manifest.name), self.path.parent
-        is_taken = os.path.isfile(folder / name)  # noqa: PTH113  (Path's own raises if the name is too long)
-        is_there = is_taken and (folder / name).stat().st_size == size
+        name = safe_name(self.manifest.name)
         if not missing and sha256_of(self.path) != self.manifest.sha256:
-            delivery = Delivery(self._named_as_partial(name), size, "its hash does not match")
-        elif is_there and sha256_of(folder / name) == self.manifest.sha256:
+            delivery = Delivery(self._named_as_partial(name), size, WRONG_HASH)
+        elif copy := stored_copy(self.path.parent, self.manifest):
             patiently(self.path.unlink)
-            delivery = Delivery(folder / name, size, "", missing)
+            delivery = Delivery(copy, size, "", missing)
         elif missing:
             self._journal.close(self._named_as_partial(name))
             return Delivery(self.path, size, "parts are missing", missing)
         else:
-            delivery = Delivery(rename(self.path, name, ""), size)
+            delivery = Delivery(
+                rename(self.path, name, "", folder_below(self.path.parent, self.manifest.folders)), size
+            )
         self._journal.remove()
         return delivery
 
@@ -108,6 +112,16 @@ class Incoming:
         if self.path.name.startswith(_NAMELESS.format(self._tag)):
             self.path = rename(self.path, name, ".partial")
         return self.path
+
+
+def stored_copy(folder: Path, manifest: Manifest) -> Path | None:
+    """Finds a file that an earlier run has received, under its name or with a number because that was taken."""
+    folder, name = folder.joinpath(*map(safe_name, manifest.folders)), safe_name(manifest.name)
+    paths = (folder / with_ending(name, f".{number}" * bool(number)) for number in itertools.count())
+    for path in itertools.takewhile(os.path.lexists, paths):  # Path's own checks raise if a name is too long
+        if path.is_file() and path.stat().st_size == manifest.size and sha256_of(path) == manifest.sha256:
+            return path
+    return None
 
 
 def remove_partial(path: Path) -> None:

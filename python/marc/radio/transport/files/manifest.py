@@ -2,33 +2,54 @@
 
 from __future__ import annotations
 
+import hashlib
 import itertools
 from typing import NamedTuple
 
 from ..packets import Packet
 
-MANIFEST_VERSION = 1
-_FIXED_BYTES = 39
-_MAX_BYTES = _FIXED_BYTES + 255
+_LENGTH_BYTES = {1: 1, 2: 2}  # of the name, by version
+_FIXED_BYTES, LONGEST_PATH = 38, 1024
+_MAX_BYTES = _FIXED_BYTES + 2 + LONGEST_PATH
 _MOST_MANIFESTS = 256
 
 
 class Manifest(NamedTuple):
+    """In version 2 the name is a path below the sender's folder, with a slash after each folder's name."""
+
     size: int
     sha256: bytes
     name: bytes
+    version: int = 1
 
     def encode(self) -> bytes:
-        return (
-            bytes([MANIFEST_VERSION]) + self.size.to_bytes(5, "big") + self.sha256 + bytes([len(self.name)]) + self.name
-        )
+        length = len(self.name).to_bytes(_LENGTH_BYTES[self.version], "big")
+        return bytes([self.version]) + self.size.to_bytes(5, "big") + self.sha256 + length + self.name
 
     @staticmethod
     def decode(raw: bytes) -> Manifest | None:
         """Reads a manifest. It gives None if the bytes are too few, or are not one that this version reads."""
-        if len(raw) < _FIXED_BYTES or len(raw) < _FIXED_BYTES + raw[38] or raw[0] != MANIFEST_VERSION:
+        if len(raw) <= _FIXED_BYTES or raw[0] not in _LENGTH_BYTES:
             return None
-        return Manifest(int.from_bytes(raw[1:6], "big"), raw[6:38], raw[_FIXED_BYTES : _FIXED_BYTES + raw[38]])
+        start = _FIXED_BYTES + _LENGTH_BYTES[raw[0]]
+        end = start + int.from_bytes(raw[_FIXED_BYTES:start], "big")
+        if end > min(len(raw), _MAX_BYTES):
+            return None
+        return Manifest(int.from_bytes(raw[1:6], "big"), raw[6:_FIXED_BYTES], raw[start:end], raw[0])
+
+    @property
+    def tag(self) -> int:
+        return int.from_bytes(hashlib.sha256(self.encode()).digest()[:2], "big")
+
+    @property
+    def folders(self) -> list[bytes]:
+        """It lists the folders in which the file lies, the outermost first."""
+        return self.name.split(b"/")[:-1] if self.version > 1 else []
+
+    @property
+    def is_a_folder(self) -> bool:
+        """It tells whether the manifest stands for an empty folder."""
+        return self.version > 1 and self.name.endswith(b"/")
 
 
 class Progress(NamedTuple):

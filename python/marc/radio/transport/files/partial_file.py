@@ -44,9 +44,10 @@ class PartialFile:
 
     def missing_bytes(self) -> tuple[tuple[int, int], ...]:
         """Gives the ranges of bytes that have not arrived, each with its end excluded."""
-        edges = np.flatnonzero(np.diff(self.has[: self._end], prepend=True, append=True)) * self.capacity
-        return tuple((int(first), int(min(end, self._size or end))) for first, end in edges.reshape(-1, 2))
+        ends = ((run.start * self.capacity, run.stop * self.capacity) for run in self.missing_runs())
+        return tuple((first, min(end, self._size or end)) for first, end in ends)
 
-    def missing_pieces(self, size: int) -> list[int]:
-        """Gives the numbers of the pieces that have not arrived, for a file of `size` bytes."""
-        return list(map(int, np.flatnonzero(~self.has[: -(-size // self.capacity)])))
+    def missing_runs(self) -> tuple[range, ...]:
+        """Gives the numbers of the pieces that have not arrived, as runs."""
+        edges = np.flatnonzero(np.diff(self.has[: self._end], prepend=True, append=True))
+        return tuple(range(first, end) for first, end in edges.reshape(-1, 2).tolist())

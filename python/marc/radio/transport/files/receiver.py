@@ -1,14 +1,15 @@
 """Packets back into files. Anyone can transmit, so no size, number or name is trusted."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from ..packets import Kind, Packet, Piece
 from .erasure.code import ErasureCode
-from .incoming import Delivery, Incoming, remove_partial
+from .folders import folder_below
+from .incoming import WRONG_HASH, Delivery, Incoming, remove_partial, stored_copy
 from .journal import Journal
 from .manifest import Manifest, ManifestReader, Progress
+from .questions import Answer, Verdict
 
 _MOST_TRANSFERS = 8
 _MOST_PARTIALS = 32
@@ -68,12 +69,26 @@ class FileReceiver:
         ]
         return whole + [transfer.progress() for transfer in list(self._transfers.values())]
 
-    def lacks(self, tag: int, size: int) -> tuple[bool, Sequence[int]]:
-        """Tells whether a file's manifest is still needed, and gives the numbers of its missing pieces."""
-        transfer = self._transfers.get(self._on_air(tag))
-        if transfer is None:
-            return (False, ()) if self.has(tag) else (True, self._code.own_pieces(size))
-        return transfer.manifest is None, transfer.content.missing_pieces(size)
+    def answer(self, manifest: Manifest) -> Answer:
+        """Tells a sender whether its file is stored, or else which pieces are lacking."""
+        file = _FileId(manifest.tag, manifest)
+        if manifest.size > self._code.largest_file:
+            return Answer(Verdict.REFUSED, reason="it is too large")
+        if file not in self._transfers:
+            if (earlier := self._deliveries.get(file)) and not (earlier.problem or _is_unchanged(earlier)):
+                self._forget(file)  # its user has taken it away
+            self._take_up(file.tag)
+        if _FileId(file.tag, None) in self._transfers or file in self._transfers:
+            self._announce(file)
+        if (transfer := self._transfers.get(file)) is not None:
+            return Answer(Verdict.LACKING, transfer.content.missing_runs())
+        if file not in self._deliveries and not manifest.is_a_folder and (copy := stored_copy(self._folder, manifest)):
+            self._deliveries[file] = Delivery(copy, manifest.size, "", ((0, manifest.size),))
+            self.whole_files += 1
+        if (delivery := self._deliveries.get(file)) and not delivery.problem:
+            return Answer(Verdict.STORED)
+        is_wrong = delivery is not None and delivery.problem == WRONG_HASH
+        return Answer(Verdict.WRONG if is_wrong else Verdict.LACKING, (self._code.own_pieces(manifest.size),))
 
     def finish(self) -> list[Delivery]:
         """Keeps what is unfinished as partial files. Those go on if their packets come again, in any later run."""
@@ -118,6 +133,9 @@ class FileReceiver:
         """Makes a file the latest with its tag. Content that had no manifest becomes its own, unless it has some."""
         assert file.manifest is not None
         self._latest[file.tag] = file.manifest
+        if file.manifest.is_a_folder:
+            self._deliveries[file] = Delivery(folder_below(self._folder, file.manifest.folders), 0)
+            return
         nameless = self._transfers.pop(_FileId(file.tag, None), None)
         if nameless and (file in self._transfers or self.has(file.tag)):
             nameless.discard()
@@ -166,3 +184,7 @@ class FileReceiver:
             self._partials[file] = transfer.decoder.progress
         else:
             self.whole_files += 1
+
+
+def _is_unchanged(delivery: Delivery) -> bool:
+    return delivery.path.is_dir() or (delivery.path.is_file() and delivery.path.stat().st_size == delivery.size)
