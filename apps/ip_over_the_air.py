@@ -7,6 +7,7 @@ this computer's network is not touched. Start it with the Python in which gr-mar
 
 import argparse
 import contextlib
+import itertools
 import json
 import os
 import re
@@ -62,7 +63,7 @@ class Network(contextlib.ExitStack):
         self.folder, self._options = Path(self.enter_context(tempfile.TemporaryDirectory())), options
         self.nodes: dict[str, subprocess.Popen[str]] = {}
         self._hosts: dict[str, int] = {}  # the process that holds each one's namespace
-        self._port = 0
+        self._port, self._ports = 0, itertools.count(5201)  # of the air, and of iperf3
         subprocess.run([*MARC, "key", self.folder / "key"], check=True, stdout=subprocess.DEVNULL)
 
     def start(self, *command: object, **options: Any) -> "subprocess.Popen[str]":
@@ -130,7 +131,7 @@ class Network(contextlib.ExitStack):
 
     def iperf(self, role: str, seconds: float, *options: object) -> "subprocess.Popen[str]":
         """Starts iperf3 from a source. `intervals_of` waits for its end."""
-        port, pipe = 5200 + HOSTS[role], {"stdout": subprocess.PIPE}
+        port, pipe = next(self._ports), {"stdout": subprocess.PIPE}
         self.start(*self.at("destination", "iperf3", "-s", "-1", "-J", "-i", 0.1, "-p", port), **pipe)
         while str(port) not in self.run("destination", "ss", "-ltn"):
             time.sleep(0.05)
@@ -163,7 +164,7 @@ def intervals_of(client: "subprocess.Popen[str]") -> list[tuple[float, int]]:
 def longest_stall(intervals: Sequence[tuple[float, int]]) -> float:
     """Gives the longest time in which nothing arrived, once something had."""
     times = [end for end, count in intervals if count] + [intervals[-1][0]]
-    return max(later - earlier for earlier, later in zip(times, times[1:], strict=False))
+    return max(later - earlier for earlier, later in itertools.pairwise(times))
 
 
 def show_pings(network: Network, way: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ...errors import InputError
 from ...radio.formats.air_format import AirFormat
+from ...radio.transport.acknowledgements import thinned
 from ...radio.transport.packets import Kind
 from ...radio.transport.routes import Routes
 from ...radio.transport.tun import Tun
@@ -34,6 +35,6 @@ class Interface:
 
     def work(self, peers: Sequence[int], counts: Counter[str]) -> None:
         """Queues what this computer has sent. A packet whose way is not known goes to all the `peers` on the air."""
-        for packet in self._tun.packets():
+        for packet in thinned(self._tun.packets()):
             self._inlet.put(packet, self._routes.peers_for(packet, peers), Kind.IP)
         counts["refused by the interface"] = self._refused

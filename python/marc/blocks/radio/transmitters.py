@@ -16,6 +16,7 @@ from ...radio.mac.warm_up import warm_up
 from ...radio.recordings.recording import MOST_ANTENNAS
 from ...radio.transport.duplex import Duplex
 from ...radio.transport.keys import read_key
+from ...radio.transport.live_queue import MAX_WAIT
 from ...radio.waveforms.waveform import SAMPLE_RATE, SAMPLES_PER_SYMBOL
 from ...schemes.scenario import Scenario
 from ...schemes.scheme import built
@@ -45,7 +46,7 @@ class RadioNode(BufferedTransmitter):
         out: For a node at which frames end: a folder for the files that arrive.
         udp_out: Likewise "PORT" or "HOST:PORT", where source 1's datagrams go. Source 2's go to the next port.
         timing: Where the slots come from, in a network with no beacon.
-        delay: How far ahead it works: in cycles, or with feedback in steps of 12,000 samples. That of the node
+        delay: How far ahead it works: in cycles, or with feedback in steps of 10,000 samples. That of the node
             that sends the beacon is also the relays' in a network with no feedback.
         sample_rate: In samples a second, the same for all nodes.
         report_seconds: Between printed reports of its counts; 0 for none.
@@ -128,6 +129,8 @@ class RadioNode(BufferedTransmitter):
         )
         if inlet and node.transmitter and max_wait is None:
             inlet.wait_at_least(2 * node.transmitter.stride * phy.period / sample_rate)
+        if inlet and tun and max_wait is None:
+            inlet.wait_at_least(2 * MAX_WAIT)  # TCP recovers slowly if many packets are dropped at once
         warm_up(phy, number, antennas, displays=bool(log) or is_a_sink)
         ends = inlet, outlet, interface
         inner = TransmittingBlock(name, node, sample_rate, report_seconds, log, record, antennas, *ends)

@@ -40,7 +40,8 @@ def air(
     from ...schemes.loading import plug_in_keys
 
     if change:
-        return _change(context, port, o.assignments(change, "--change"), as_json)
+        _change(context, port, o.assignments(change, "--change"), as_json)
+        return
     changes = dict(AirSettings.read(o.assignments(air_overrides, "--air-set")))
     channel_keys = {*NetworkKeys.model_fields, "waveform", "sources", "relays", "antennas", "relay_antennas"}
     channel_keys |= {"traffic", "simultaneous", "access", "feedback"}

@@ -20,6 +20,7 @@ from .settings import air_settings
 
 CHUNK = 8192
 _PATIENCE = 0.1  # seconds
+_MOST_MADE_UP = 0.15  # seconds that were lost while a node was busy, as a radio's buffer would hold them
 _LONGEST_SLEEP = 1  # so that a slow air can be told from one that hangs
 
 
@@ -103,7 +104,7 @@ class SharedAir:
                 received = self.air.receive(node, CHUNK)
                 self._changed.notify_all()
             early = self._seconds_early(node)
-            self._started -= min(early, 0)  # time that was lost is not made up for
+            self._started -= min(early + _MOST_MADE_UP, 0)
         time.sleep(min(max(early, 0), _LONGEST_SLEEP))
         return received
 

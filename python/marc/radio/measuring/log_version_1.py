@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 from ...errors import InputError
 from .row import Row
@@ -44,7 +45,7 @@ def with_long_outages(rows: Sequence[Row]) -> list[Row]:
     for earlier, later in itertools.pairwise(sorted(rows, key=lambda row: (row.source, row.run or 0, row.time))):
         is_long = later.time - earlier.time > max(_LONGEST_LOGGED_OUTAGE, _MOST_LOGGED_CYCLES * period)
         if is_long and earlier.source == later.source and earlier.run is not None:
-            counts = {"frames": later.frames, "failed": later.frames, "failed_direct": later.frames}
+            counts: dict[str, Any] = {"frames": later.frames, "failed": later.frames, "failed_direct": later.frames}
             if later.bits:  # zeros in the place of a pattern are wrong in half their bits
                 counts |= {"bits": later.bits, "bit_errors": later.bits // 2, "bit_errors_direct": later.bits // 2}
             lost += [row._replace(**counts) for row in cycles_missed(earlier, later, period)]

@@ -16,7 +16,7 @@ from .links import snrs_at
 from .peers import Peers
 
 _DRAWN = 32  # rounds, that stand for the links' fading in each lesson
-_FORESIGHT = Foresight(memory=4 * _DRAWN, tried=96, feedback_symbols=60)
+_FORESIGHT = Foresight(memory=4 * _DRAWN, tried=96, feedback_symbols=400)
 _CYCLES_BETWEEN_LESSONS, _CYCLES_BETWEEN_REPLAYS = 8, 0.25
 _LEAST_ROUNDS = 3  # from whose effort it learns what real codes lose
 _GAP = 10 ** (-2.5 / 10)  # to capacity, for a first guess

@@ -11,7 +11,8 @@ from ..formats.control import Plan, Request
 GUARD_ROWS = 1  # after each burst
 _ROWS_TO_JOIN, _CYCLES_TO_JOIN = 16, 4  # a node that is not heard has a turn only that often, while air is scarce
 _SMALL_PACKET = 8  # rows that any node may use without asking
-_LOADS_OF_SHORT_PARTS = 0.75, 0.6  # up to which a cycle is halved once, and twice, so that packets wait less
+_HEADROOM = 1.3  # a cycle is halved, so that packets wait less, while it still has room for so many times the requests
+_MOST_FOR_REPORTS = 0.7  # of a cycle; a large network's are shortened to fit
 _MOST_FOR_RELAYS = 0.8  # of the rows for data, while anyone else asks for them
 
 
@@ -28,11 +29,11 @@ def plan_for(
         least[node], wanted[node], weights[node] = control + GUARD_ROWS, data, max(flows, 1)
     is_absent = np.isin(np.arange(nodes), senders) & (least == 0)
     roomy = np.where(is_absent, _ROWS_TO_JOIN, least + _SMALL_PACKET * (least > 0))
-    loads = [(2**halvings * roomy.sum() + wanted.sum()) / CYCLE_ROWS for halvings in (1, 2)]
-    halvings = sum(load <= most for load, most in zip(loads, _LOADS_OF_SHORT_PARTS, strict=True))
+    loads = [(2**halvings * roomy.sum() + _HEADROOM * wanted.sum()) / CYCLE_ROWS for halvings in (1, 2)]
+    halvings = sum(load <= 1 for load in loads)
     may_join = is_absent & ((np.arange(nodes) - cycle) % _CYCLES_TO_JOIN == 0)
-    rows = roomy if halvings else least + _ROWS_TO_JOIN * may_join + _SMALL_PACKET // 2 * (least > 0)
-    rows = rows * min((CYCLE_ROWS >> halvings) / rows.sum(), 1)
+    rows = roomy if halvings else least + _ROWS_TO_JOIN * may_join + _SMALL_PACKET * ((least > 0) + (wanted > 0)) / 2
+    rows = rows * min((CYCLE_ROWS >> halvings) * (1 if halvings else _MOST_FOR_REPORTS) / rows.sum(), 1)
     free, is_relay, wanted = (
         (CYCLE_ROWS >> halvings) - rows.sum(),
         np.isin(np.arange(nodes), relays),

@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Bits, Flags, Soft
 from ...harq.mode import Mode
 from ...harq.soft_buffers import Pieces, SoftBuffers
+from ...kernels import LANES
 from ..formats.air_format import ScheduledFormat
 from ..formats.cells import frames_in, set_of
 from ..formats.control import Held, Piece, unwrapped
@@ -91,7 +92,10 @@ class Listener:
         is_lacking, own.tries = ~own.holds[frames], max(own.tries, piece.grant)
         where = Pieces(*(np.full(is_lacking.sum(), value) for value in (piece.start, 0, piece.bits)))
         own.buffers.add(frames[is_lacking], soft.compress(is_lacking, axis=1), where, bool(piece.is_first))
-        own.buffers.decode(frames[is_lacking])
+        for group in np.array_split(lacking := frames[is_lacking], range(LANES, len(lacking), LANES)):
+            own.buffers.decode(group)
+            if not own.holds[group].any():  # the others have met the same fade, and failing takes longest
+                break
 
     def note(self, piece: Piece, sender: int) -> None:
         """Takes note that a piece has had its time, whether or not it was of use."""

@@ -21,7 +21,7 @@ from .tally import Finished
 Deliver = Callable[[Bits, Flags], None]  # takes a round's frames with their CRC, and flags for those that arrived
 
 # For each try in turn: the chance that its link is weaker than the grant allows for. A late round holds up all others.
-_RISKS = 0.55, 0.4, 0.2, 0.1
+_RISKS = 0.25, 0.1, 0.04
 _GAP = 10 ** (-0.5 / 10)  # to the capacity of a constellation
 _LEAST_GROWTH = 0.04  # frames of information that each further try adds to its estimate
 _HOPELESS = 0.3  # frames of information; a direct link that gives less is not waited for

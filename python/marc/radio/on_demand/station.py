@@ -30,12 +30,14 @@ from .jobs import Origin
 from .packing import Packer
 from .peers import Peers
 from .planning import plan_for
+from .repeating import passes_on, shortened, to_repeat
 from .tally import Finished
 from .timing import CYCLE_NUMBERS, LEAD_STEP, Calendar
 
 _HELLO_CYCLES = 2.9  # between the reports of a node that has nothing to say
 _LEAST_DUTY = 0.014
 _LEAST_SAVED = 18  # rows
+_MARGIN, _SHARE_OF_A_BACKLOG = 1.15, 0.35  # in a request, which takes effect some three cycles later
 _DESCRIBED = 4  # one in so many bursts has a piece of the description
 _SMOOTHING = 0.3  # of the rates in a request, from one cycle to the next
 _GOLDEN = 0.618  # spreads the leaders' run ids over a cycle
@@ -171,7 +173,7 @@ class Station:
         whole_rows = rows_for(notes_for(len(bits_of(whole))) + 1)
         self._control_rows = max(whole_rows, self._control_rows + _SMOOTHING * (whole_rows - self._control_rows))
         described = described * (whole_rows <= rows)
-        if (control := _shortened(whole, min(rows, rows_for(MOST_NOTES - 8)))) is None:
+        if (control := shortened(whole, min(rows, rows_for(MOST_NOTES - 8)))) is None:
             return None
         bits = len(bits_of(control))
         packer = Packer(self.phy, lambda more: cells_in(rows) - control_cells(len(described) + notes_for(bits + more)))
@@ -194,26 +196,12 @@ class Station:
             or any(map(self._waiting, self._origins()))
         ):
             return True
-        if any(own.has_news for own in flows.sinks.values()) or any(own.is_urgent for own in self._to_repeat()):
+        if any(own.has_news for own in flows.sinks.values()) or any(
+            own.is_urgent for own in to_repeat(self.phy, self.number, self.peers)
+        ):
             return True
         is_awaited = silence > 0.9 and any(own.done < own.next for own in self._origins())
-        return is_awaited or (self._passes_plans_on and max(self.calendar.plans) > self._repeated_plan)
-
-    @property
-    def _passes_plans_on(self) -> bool:
-        """Relays do so for the sources. Where a relay leads, the sources do so for the other relays."""
-        phy = self.phy
-        return (
-            len(phy.relays) > 1 or self.number in phy.relays if phy.leader in phy.relays else self.number in phy.relays
-        )
-
-    def _to_repeat(self) -> list[Report]:
-        relays = self.phy.relays
-        others = (own for node, own in self.peers.known.items() if (node in relays) != (self.number in relays))
-        new = (
-            own.report for own in others if own.is_new and (own.report.node != self.phy.leader or self.number in relays)
-        )
-        return sorted(new, key=lambda own: not own.is_urgent) if self._passes_plans_on else []
+        return is_awaited or (passes_on(self.phy, self.number) and max(self.calendar.plans) > self._repeated_plan)
 
     def _origins(self) -> list[Origin]:
         return [own for own in self.flows.holders if isinstance(own, Origin)]
@@ -241,7 +229,7 @@ class Station:
             progress,
             feedback,
         )
-        repeated, self._repeated_plan = self._to_repeat(), max(self.calendar.plans)
+        repeated, self._repeated_plan = to_repeat(self.phy, self.number, self.peers), max(self.calendar.plans)
         for report in repeated:
             peers.known[report.node].is_new = False
         return Control(self.calendar.plans_after(cycle), (own, *repeated), ())
@@ -254,9 +242,7 @@ class Station:
             self._asked, self._rated_in = asked, cycle
         jobs = sum(cells_of(job.piece) for own in holders for job in own.jobs.values())
         new = [self._waiting(own) * own.mode.first.length for own in self._origins()]
-        cells = (
-            self._rate * 0.85 + jobs / 4 if self.number in self.phy.relays else self._rate * 1.2 + (jobs + sum(new)) / 2
-        )
+        cells = self._rate * _MARGIN + (jobs + sum(new)) * _SHARE_OF_A_BACKLOG
         rows = min(cells / CELLS_IN_A_ROW, self._duty.share * CYCLE_ROWS)
         self._request = Request(min(math.ceil(self._control_rows), 127), math.ceil(rows), sum(map(bool, new)))
 
@@ -278,20 +264,3 @@ class Station:
                 packer.add_jobs([origin], xors=False)
             ready += [origin] * (count == MOST_FRAMES and self._waiting(origin) > 0)
         packer.stretch()
-
-
-def _shortened(control: Control, rows: int) -> Control | None:
-    """Leaves things out until a control message fits so many rows: others' reports, and then the latest rounds."""
-    most = MOST_FRAMES
-    while rows_for(notes_for(len(bits_of(control)))) > rows:
-        own, *others = control.reports
-        if not others and not most:
-            return None
-        most = most if others else most // 2
-        feedback = tuple(one._replace(grants=one.grants[:most]) for one in own.feedback)
-        progress = tuple(
-            one._replace(held=one.held[:most], sent=one.held[most].round) if len(one.held) > most else one
-            for one in own.progress
-        )
-        control = control._replace(reports=(own._replace(feedback=feedback, progress=progress), *others[:-1]))
-    return control

@@ -9,7 +9,7 @@ from ..formats.control import Plan, unwrapped
 from ..waveforms.header import ScheduledHeader, cycles_between
 from .planning import turns_in
 
-LEAD_STEP = 12_000  # samples by which a node works ahead, for each step of its delay
+LEAD_STEP = 10_000  # samples by which a node works ahead, for each step of its delay
 CYCLE_NUMBERS = 1 << 16
 _FRESH_CYCLES = 3  # after which a node takes its time from any other
 _MOST_HOPS = 15

@@ -10,7 +10,7 @@ from .packets import HEADER_BYTES, Kind, Packet
 
 MAX_WAIT = 1.0  # seconds
 _MOST_BYTES = 1 << 24  # against a flood
-_TARGET, _INTERVAL = 0.2, 1.0  # seconds, of CoDel; a cycle and a round trip are far longer here than on a cable
+_TARGET, _INTERVAL = 0.4, 1.0  # seconds, of CoDel; a cycle and a round trip are far longer here than on a cable
 
 
 class _Waiting(NamedTuple):

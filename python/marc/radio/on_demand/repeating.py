@@ -1,0 +1,44 @@
+"""Which reports a node passes on for those that cannot hear each other, and what it leaves out of a short turn."""
+
+from ..formats.air_format import ScheduledFormat
+from ..formats.cells import rows_for
+from ..formats.control import MOST_FRAMES, Control, Report, bits_of, notes_for
+from .links import snrs_at
+from .peers import Peers
+
+_RISK, _SNR_OF_A_REPORT = 0.25, 1.5  # a link that is weaker than the second with the first chance needs every relay
+
+
+def passes_on(phy: ScheduledFormat, node: int) -> bool:
+    """Relays pass plans and reports on. Where one of several leads, the sources do so too, for the others."""
+    return node in phy.relays or (phy.leader in phy.relays and len(phy.relays) > 1)
+
+
+def to_repeat(phy: ScheduledFormat, node: int, peers: Peers) -> list[Report]:
+    """Lists the reports that a node has yet to pass on, the urgent ones first."""
+    is_a_relay, reports = node in phy.relays, []
+    for author, peer in peers.known.items() if passes_on(phy, node) else ():
+        if not peer.is_new or (author in phy.relays) == is_a_relay or (author == phy.leader and not is_a_relay):
+            continue
+        listeners = [sink for origin, sink in phy.flows if origin == author and peers.is_alive(sink)]
+        is_heard = all(snrs_at(peers.link(author, own), _RISK) > _SNR_OF_A_REPORT for own in listeners)
+        if not (is_a_relay and is_heard and (peer.serial + author + node) % len(phy.relays)):  # or they take turns
+            reports.append(peer.report)
+    return sorted(reports, key=lambda own: not own.is_urgent)
+
+
+def shortened(control: Control, rows: int) -> Control | None:
+    """Leaves things out until a control message fits so many rows: others' reports, and then the latest rounds."""
+    most = MOST_FRAMES
+    while rows_for(notes_for(len(bits_of(control)))) > rows:
+        own, *others = control.reports
+        if not others and not most:
+            return None
+        most = most if others else most // 2
+        feedback = tuple(one._replace(grants=one.grants[:most]) for one in own.feedback)
+        progress = tuple(
+            one._replace(held=one.held[:most], sent=one.held[most].round) if len(one.held) > most else one
+            for one in own.progress
+        )
+        control = control._replace(reports=(own._replace(feedback=feedback, progress=progress), *others[:-1]))
+    return control
