@@ -62,6 +62,16 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'none' if antennas else 'part' }
+- id: key
+  label: Key file
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if key else 'part' }
+- id: show_pdus
+  label: PDU ports
+  dtype: bool
+  default: 'False'
+  hide: part
 inputs:
 - label: rx
   dtype: complex
@@ -91,14 +101,17 @@ outputs:
 - domain: message
   id: status
   optional: true
+- domain: message
+  id: pdus
+  optional: true
+  hide: ${ not show_pdus }
 asserts:
-- ${ scenario is None or not scenario.has_feedback }
 - ${ scenario is None or scenario.info_bits >= 88 or 'info_bits' not in scenario.off_its_paper() }
 - ${ scenario is None or scenario.fading != 'fast' }
 - ${ sample_rate > 0 }
 templates:
   imports: from gnuradio import marc
-  make: marc.RadioDestination(${scenario}, out=${out}, udp=${udp}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, symbol_rate=${symbol_rate}, offset=${offset}, ppm=${ppm}, search=${search}, log=${log}, record=${record}, antennas=${antennas})
+  make: marc.RadioDestination(${scenario}, out=${out}, udp=${udp}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, symbol_rate=${symbol_rate}, offset=${offset}, ppm=${ppm}, search=${search}, log=${log}, record=${record}, antennas=${antennas}, key=${key})
 documentation: |
   The destination on the air, for any receiver. Source 1's datagrams go to the port, and source 2's to
   the next. With the scenario None, it follows whichever air profile comes.
@@ -110,6 +123,8 @@ documentation: |
   The optional outputs feed displays, and are connected from the top down: three constellations, the
   relay's Pe, and the running frame error rate with and without the relay. bursts carries each burst's
   timing, offset, gain and noise.
+
+  Datagrams also leave at pdus, with their sender's number as source in the metadata.
 
   status feeds a Status Display. The log and the recording never replace a file: see docs/measuring.md.
 file_format: 1

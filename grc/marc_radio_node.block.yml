@@ -16,12 +16,12 @@ parameters:
   label: File to send
   dtype: file_open
   default: ''
-  hide: ${ 'none' if file or ('source' in role and not udp) else 'all' }
+  hide: ${ 'none' if file or ('source' in role and not udp) else 'part' if scenario.has_feedback else 'all' }
 - id: udp
   label: Or UDP port
   dtype: string
   default: ''
-  hide: ${ 'none' if udp or ('source' in role and not file) else 'all' }
+  hide: ${ 'none' if udp or ('source' in role and not file) else 'part' if scenario.has_feedback else 'all' }
 - id: out
   label: Folder for files
   dtype: string
@@ -78,6 +78,41 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'none' if antennas else 'part' }
+- id: key
+  label: Key file
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if key else 'part' }
+- id: duty_cycle
+  label: Duty cycle
+  dtype: real
+  default: '1'
+  hide: ${ 'part' if duty_cycle == 1 else 'none' }
+- id: tun
+  label: IP interface
+  dtype: string
+  default: ''
+  hide: ${ 'none' if tun else 'part' if scenario.has_feedback else 'all' }
+- id: address
+  label: Its address
+  dtype: string
+  default: ''
+  hide: ${ 'none' if tun or address else 'all' }
+- id: no_key
+  label: IP with no key
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if no_key or (tun and not key) else 'all' }
+- id: to
+  label: Files go to
+  dtype: string
+  default: source1
+  hide: ${ 'none' if file and role == 'destination' else 'all' }
+- id: show_pdus
+  label: PDU ports
+  dtype: bool
+  default: 'False'
+  hide: part
 inputs:
 - label: rx
   dtype: complex
@@ -87,6 +122,10 @@ inputs:
 - domain: message
   id: async_msgs
   optional: true
+- domain: message
+  id: send
+  optional: true
+  hide: ${ not show_pdus }
 outputs:
 - label: tx
   dtype: complex
@@ -96,17 +135,22 @@ outputs:
 - domain: message
   id: status
   optional: true
+- domain: message
+  id: pdus
+  optional: true
+  hide: ${ not show_pdus }
 asserts:
-- ${ not scenario.has_feedback }
+- ${ 0 < duty_cycle <= 1 }
 - ${ scenario.info_bits >= 88 or 'info_bits' not in scenario.off_its_paper() }
 - ${ scenario.fading != 'fast' }
 - ${ sample_rate > 0 }
 - ${ 1 <= delay <= 63 }
 - ${ max_wait is None or max_wait > 0 }
-- ${ not (file and udp) }
+- ${ scenario.has_feedback or not (file and udp) }
+- ${ not tun or (scenario.has_feedback and bool(key) != no_key) }
 templates:
   imports: from gnuradio import marc
-  make: marc.RadioNode(${scenario}, role=${role}, file=${file}, udp=${udp}, out=${out}, udp_out=${udp_out}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, max_wait=${max_wait}, pattern=${pattern}, log=${log}, record=${record}, antennas=${antennas})
+  make: marc.RadioNode(${scenario}, role=${role}, file=${file}, udp=${udp}, out=${out}, udp_out=${udp_out}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, max_wait=${max_wait}, pattern=${pattern}, log=${log}, record=${record}, antennas=${antennas}, key=${key}, duty_cycle=${duty_cycle}, tun=${tun}, address=${address}, no_key=${no_key}, to=${to})
 documentation: |
   Any node on the air. Its Role is such as source3, relay2 or destination. Use it for a destination that
   sends a beacon, which is that of every network but two sources and a relay, and for the sources of
@@ -114,6 +158,10 @@ documentation: |
 
   Connect each rx to a Device Source, tx to a Device Sink, and the sink's async_msgs back here. Delay is
   how far ahead the node works; that of the node which sends the beacon is also the relays'.
+
+  With feedback, sources and the destination all send and receive. A PDU into send travels as a datagram,
+  and leaves at pdus. At a destination, the entry source in its metadata says whose it is, or chooses its
+  receiver. An IP interface needs a key file of `marc key`. See docs/link.md.
 
   status feeds a Status Display. The log and the recording never replace a file: see docs/measuring.md.
 file_format: 1

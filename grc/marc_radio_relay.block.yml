@@ -43,6 +43,11 @@ parameters:
   dtype: int
   default: '1'
   hide: ${ 'none' if getattr(scenario, 'relays', 1) > 1 else 'part' }
+- id: duty_cycle
+  label: Duty cycle
+  dtype: real
+  default: '1'
+  hide: ${ 'part' if duty_cycle == 1 else 'none' }
 inputs:
 - label: rx
   dtype: complex
@@ -60,7 +65,7 @@ outputs:
   id: status
   optional: true
 asserts:
-- ${ not scenario.has_feedback }
+- ${ 0 < duty_cycle <= 1 }
 - ${ scenario.info_bits >= 88 or 'info_bits' not in scenario.off_its_paper() }
 - ${ scenario.fading != 'fast' }
 - ${ sample_rate > 0 }
@@ -69,7 +74,7 @@ asserts:
 - ${ 1 <= relay <= scenario.build().relays }
 templates:
   imports: from gnuradio import marc
-  make: marc.RadioRelay(${scenario}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, log=${log}, record=${record}, relay=${relay})
+  make: marc.RadioRelay(${scenario}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, log=${log}, record=${record}, relay=${relay}, duty_cycle=${duty_cycle})
 documentation: |
   A half-duplex relay on the air. It forwards whichever sources it heard.
 

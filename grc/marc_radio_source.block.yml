@@ -64,6 +64,21 @@ parameters:
   dtype: file_save
   default: ''
   hide: ${ 'none' if record else 'part' }
+- id: key
+  label: Key file
+  dtype: file_open
+  default: ''
+  hide: ${ 'none' if key else 'part' }
+- id: duty_cycle
+  label: Duty cycle
+  dtype: real
+  default: '1'
+  hide: ${ 'part' if duty_cycle == 1 else 'none' }
+- id: show_pdus
+  label: PDU ports
+  dtype: bool
+  default: 'False'
+  hide: part
 inputs:
 - label: rx
   dtype: complex
@@ -71,6 +86,10 @@ inputs:
 - domain: message
   id: async_msgs
   optional: true
+- domain: message
+  id: send
+  optional: true
+  hide: ${ not show_pdus }
 outputs:
 - label: tx
   dtype: complex
@@ -80,18 +99,22 @@ outputs:
 - domain: message
   id: status
   optional: true
+- domain: message
+  id: pdus
+  optional: true
+  hide: ${ not show_pdus }
 asserts:
-- ${ not scenario.has_feedback }
+- ${ 0 < duty_cycle <= 1 }
 - ${ scenario.info_bits >= 88 or 'info_bits' not in scenario.off_its_paper() }
 - ${ scenario.fading != 'fast' }
 - ${ sample_rate > 0 }
 - ${ 1 <= delay <= 63 }
 - ${ max_wait is None or max_wait > 0 }
 - ${ 1 <= source <= scenario.build().sources }
-- ${ not (file and udp) }
+- ${ scenario.has_feedback or not (file and udp) }
 templates:
   imports: from gnuradio import marc
-  make: marc.RadioSource(${scenario}, source=${source}, file=${file}, udp=${udp}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, max_wait=${max_wait}, pattern=${pattern}, log=${log}, record=${record})
+  make: marc.RadioSource(${scenario}, source=${source}, file=${file}, udp=${udp}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, max_wait=${max_wait}, pattern=${pattern}, log=${log}, record=${record}, key=${key}, duty_cycle=${duty_cycle})
 documentation: |
   A source on the air. It sends a file and then its repairs, or UDP datagrams (PORT on loopback, or
   HOST:PORT), or else idle frames. Its receiver tells it the time.
@@ -99,6 +122,8 @@ documentation: |
   Connect rx to a Device Source, tx to a Device Sink, and the sink's async_msgs back here. A stock USRP
   Sink needs the TSB tag name burst_len. Delay is how far ahead the node works; raise it if bursts
   are late. With None, datagrams are dropped after 1 s, or after two cycles if those take longer.
+
+  A PDU into send travels as a datagram. With feedback, those from the destination leave at pdus.
 
   status feeds a Status Display. The log and the recording never replace a file: see docs/measuring.md.
 file_format: 1

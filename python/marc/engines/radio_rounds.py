@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Bits, Flags
+from ..arrays import Bits, Flags, Reals
 from ..channel.randomness import Draws
 from ..harq.protocol import Usage
 from ..radio.emulator.air import Air, run_in_step
@@ -16,6 +16,7 @@ from ..schemes.outcome import Outcome
 from ..schemes.scenario import Scenario
 
 _SETTLING_CYCLES = 32  # not counted: the nodes find one another, their modes and their shares of the air
+_FRAMES_IN_A_TRIAL = 128  # which are several rounds, and count as one observation
 _CYCLES_OF_A_DEAD_LINK = 100  # with no frame arriving
 
 
@@ -23,18 +24,35 @@ class _Busy:
     """It is the traffic of all nodes' ends of one source's flow. Frames are numbered from the first that is sent."""
 
     def __init__(self, payloads: Bits, air: Air) -> None:
-        self._payloads, self._air, self.sent_at = payloads, air, list[float]()
-        self.arrived_at, self.wrong_bits, self.arrived = list[float](), list[int](), list[bool]()
+        self._payloads, self._air, self._sent_at = payloads, air, list[float]()
+        self._frames_over: list[tuple[int, bool, float, float]] = []  # wrong bits, arrival, its time, and the delay
+        self._first, self._heard_at = 0, 0.0
+
+    @property
+    def counted(self) -> int:
+        return len(self._frames_over) - self._first
+
+    @property
+    def silence(self) -> float:
+        return self._air.now - self._heard_at
+
+    def start_counting(self) -> None:
+        self._first, self._heard_at = len(self._frames_over), self._air.now
+
+    def outcome(self, count: int) -> Reals:
+        """Gives the four figures of so many counted frames. Those that never came are wrong in half their bits."""
+        never = len(self._payloads) // 2, False, self._air.now, 0.0
+        return np.array((self._frames_over[self._first :] + [never] * count)[:count]).T
 
     def take(self, count: int) -> Bits:
-        self.sent_at += [self._air.now] * count
-        return self._frames(len(self.sent_at) - count, count)
+        self._sent_at += [self._air.now] * count
+        return self._frames(len(self._sent_at) - count, count)
 
     def deliver(self, frames: Bits, arrived: Flags) -> None:
-        sent = self._frames(len(self.arrived), len(arrived))
-        self.wrong_bits += (frames[: len(sent)] != sent).sum(axis=0).tolist()
-        self.arrived += arrived.tolist()
-        self.arrived_at += [self._air.now] * len(arrived)
+        first, now = len(self._frames_over), self._air.now
+        wrong = (frames[: len(self._payloads)] != self._frames(first, len(arrived))).sum(axis=0)
+        self._frames_over += [(*own, now, now - self._sent_at[first]) for own in zip(wrong, arrived, strict=True)]
+        self._heard_at = now
 
     def _frames(self, first: int, count: int) -> Bits:
         return self._payloads.take(np.arange(first, first + count), axis=1, mode="wrap")
@@ -68,45 +86,34 @@ def simulate_rounds(
     flows = [_Busy(own, air) for own in random_payloads(phy.scheme, draws)]
     ends = {node: _End(flows[node] if node < len(flows) else None, flows) for node in range(len(phy.names))}
     nodes = simulated_nodes(phy, (), settings.timing, draws.generator("run ids"), traffic=ends)
-    running = run_in_step(air, nodes, phy.longest_step)
+    running, stations = (
+        run_in_step(air, nodes, phy.longest_step),
+        [own.station for own in nodes.values() if own.station],
+    )
     while air.now < _SETTLING_CYCLES * phy.period:
         next(running)
-    began, firsts, sent_before = air.now, [len(own.arrived) for own in flows], dict(air.sent)
-    for node in nodes.values():
-        assert node.station is not None
-        node.station.finished.clear()
-    while any(
-        len(own.arrived) < first + count
-        and air.now - max([*own.arrived_at[-1:], began]) < _CYCLES_OF_A_DEAD_LINK * phy.period
-        for own, first in zip(flows, firsts, strict=True)
-    ):
+    began, sent_before = air.now, air.sent.copy()
+    for own in flows:
+        own.start_counting()
+    for station in stations:
+        station.finished.clear()
+    while any(own.counted < count and own.silence < _CYCLES_OF_A_DEAD_LINK * phy.period for own in flows):
         next(running)
-    wrong, arrived, delays = (
-        np.full((len(flows), count), scenario.payload_bits // 2),
-        np.zeros((len(flows), count), bool),
-        0.0,
+    wrong, arrived, times, delays = np.array([own.outcome(count) for own in flows]).swapaxes(0, 1)
+    # A source that is done goes on sending, so the air is shared among all the frames that it has brought.
+    per_sample = SYMBOLS_IN_A_SAMPLE * len(flows) / max(sum(own.counted for own in flows), 1)
+    waits = np.diff(times.mean(axis=0), prepend=began) + 1e-9
+    energy = sum(
+        samples * 10 ** (phy.network.power_db(node) / 10) for node, samples in (air.sent - sent_before).items()
     )
-    for source, (own, first) in enumerate(zip(flows, firsts, strict=True)):
-        counted = slice(first, first + count)
-        found = len(own.arrived[counted])
-        wrong[source, :found], arrived[source, :found] = own.wrong_bits[counted], own.arrived[counted]
-        delays += sum(np.subtract(own.arrived_at[counted], own.sent_at[counted][:found]) * own.arrived[counted])
-    # A source that is done goes on sending, so the time is shared among all the frames that it brought.
-    rounds = max(sum(len(own.arrived) - first for own, first in zip(flows, firsts, strict=True)) / len(flows), 1)
-    finished = [
-        own for n, node in nodes.items() if node.station for own in node.station.finished if phy.flows[own.flow][1] == n
-    ]
+    finished = [own for station in stations for own in station.finished if phy.flows[own.flow][1] == station.number]
     weights = [own.frames for own in finished] or None
-    powers = {node: 10 ** (phy.network.power_db(node) / 10) for node in air.sent}
     usage = Usage(
-        *np.broadcast_arrays(
-            np.full(count, (air.now - began) * SYMBOLS_IN_A_SAMPLE / rounds),
-            sum((air.sent[node] - sent_before.get(node, 0)) * powers[node] for node in air.sent)
-            * SYMBOLS_IN_A_SAMPLE
-            / rounds,
-            delays * SYMBOLS_IN_A_SAMPLE / count,
-            np.average([own.retransmissions for own in finished] or [0], weights=weights) * len(flows),
-            np.average([phy.modes[own.mode].bits for own in finished] or [0], weights=weights),
-        )
+        waits / waits.mean() * (air.now - began) * per_sample,
+        waits / waits.mean() * energy * per_sample,
+        (delays * arrived).sum(axis=0) * SYMBOLS_IN_A_SAMPLE,
+        np.full(count, np.average([own.retransmissions for own in finished] or [0], weights=weights) * len(flows)),
+        np.full(count, np.average([phy.modes[own.mode].bits for own in finished] or [0], weights=weights)),
     )
-    return Outcome(wrong, count, undelivered=~arrived, usage=np.array(usage))
+    trial = _FRAMES_IN_A_TRIAL if settings.fading == "burst" and count % _FRAMES_IN_A_TRIAL == 0 else count
+    return Outcome(wrong.astype(np.int32), trial, undelivered=arrived == 0, usage=np.array(usage))

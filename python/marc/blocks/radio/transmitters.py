@@ -109,6 +109,8 @@ class RadioNode(BufferedTransmitter):
         _warn_of_idle_arguments(phy, number, timing, delay, bool(key))
         secret = read_key(Path(key)) if key and number not in network.relays else None
         inlet = Inlet(phy, number, secret, max_wait, sample_rate) if sends else None
+        if max_wait is not None and not inlet:
+            logger.warning("max_wait has no effect, since only datagrams wait.")
         if inlet:
             peer = network.sinks[number] if number in network.sources else network.number(to, network.sources, "to")
             inlet.send(paths, peer, udp, pattern)

@@ -9,6 +9,8 @@ from ...errors import InputError
 from ..output import print_json, print_table
 
 if TYPE_CHECKING:
+    from ...radio.measuring.log_reading import Log
+    from ...radio.measuring.row import Row
     from ...study.counts import Rate
     from ...study.measured import MeasuredCurve
 
@@ -31,11 +33,41 @@ def plot_logs(
     logs = read_logs(*paths)
     if not logs:
         raise InputError(f"{', '.join(map(str, paths))}: no frames in it yet")
+    if with_feedback := [own for own in logs if own.rows[0].mode]:
+        if len(with_feedback) < len(logs):
+            raise InputError(f"{with_feedback[0].path} is of a link with feedback, and others are not; plot them apart")
+        _plot_flows(logs, figure, title, as_json)
+        return
     curves = measured_curves(logs, measure, by_source)
     if figure:
         save(testbed_figure(curves, logs, measure, title), figure)
     for curve in curves:
         _print_json(curve, measure) if as_json else _print_table(curve, measure)
+
+
+def _plot_flows(logs: list[Log], figure: Path | None, title: str, as_json: bool) -> None:
+    """Shows each flow of a link with feedback. Few of its frames are lost, so its figures are goodput and effort."""
+    from ...plots.figures import save
+    from ...plots.flow_figures import flow_figure
+    from ...radio.measuring.flow_meter import flow_figures
+
+    flows: dict[str, list[Row]] = {}
+    for log in logs:
+        for row in log.rows:
+            name = f"{'to ' * bool(row.downlink)}source {row.source}" + f", {log.path.name}" * (len(logs) > 1)
+            flows.setdefault(name, []).append(row)
+    if figure:
+        save(flow_figure(dict(sorted(flows.items())), title), figure)
+    table = [
+        {"flow": name, "frames": sum(row.frames for row in rows), "failed": sum(row.failed for row in rows)}
+        | flow_figures(rows)
+        for name, rows in sorted(flows.items())
+    ]
+    for line in table if as_json else ():
+        print_json(line)
+    if not as_json:
+        cells = [[f"{own:.2f}" if isinstance(own, float) else own for own in line.values()] for line in table]
+        print_table(["", "frames", "failed", "last mode", "retransmissions", "via relay", "goodput"], cells)
 
 
 def _print_json(curve: MeasuredCurve, measure: str) -> None:

@@ -17,6 +17,8 @@ from .node_display import node_display
 from .node_ending import Ending
 from .received import report_deliveries, report_sent, report_totals
 
+_OF_FRAMES = {"fades", "pilots", "refine_channel", "interleaver"}  # as the simulation of feedback has them
+
 
 def node(
     context: typer.Context,
@@ -90,6 +92,10 @@ def node(
     idle = {} if transmits or usrp else {"timing": "the destination follows whatever slots come"}
     o.warn_of_ignored(context, idle | idle_options(own, context.params, has_reference=bool(clock) or shares_time))
     o.warn_of_link_keys(overrides)
+    if settings.has_feedback:
+        o.warn_of_unused(
+            overrides, "bursts have fades, pilots and interleavers of their own", lambda key: key not in _OF_FRAMES
+        )
     o.warn_of_idle_plugins(plugins, [settings])
     from ...blocks.base import Graph
     from ...blocks.radio.air import AirSink, AirSource

@@ -71,3 +71,15 @@ class FlowMeter:
 
 def mode_name(mode: Mode) -> str:
     return f"{mode.settings.modulation} {Fraction(mode.settings.nominal_rate).limit_denominator(20)}"
+
+
+def flow_figures(rows: Sequence[Row]) -> dict[str, Any]:
+    """Gives a flow's latest mode, and its mean retransmissions, share through a relay, and goodput."""
+    if not rows:
+        return {"mode": None, "retransmissions": None, "relay_share": None, "goodput": 0}
+    frames, spans = sum(row.frames for row in rows), abs(rows[-1].cycle - rows[0].cycle) / CYCLES_IN_A_ROW + 1
+    means = {
+        name: sum((getattr(row, name) or 0) * row.frames for row in rows) / frames
+        for name in ("retransmissions", "relay_share")
+    }
+    return {"mode": rows[-1].mode, **means, "goodput": sum(row.goodput or 0 for row in rows) / spans}

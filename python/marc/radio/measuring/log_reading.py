@@ -80,7 +80,7 @@ def _without_second_decodings(logs: list[Log]) -> list[Log]:
 
 
 def _burst_of(row: Row) -> tuple[object, ...]:
-    return row.source, row.cycle, row.run
+    return row.source, row.cycle, row.run, row.downlink
 
 
 def _grouped(path: Path, entries: list[_Entry], by_id: dict[str, str]) -> dict[tuple[str, str, str], list[Row]]:

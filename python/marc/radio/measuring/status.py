@@ -8,7 +8,7 @@ from typing import Any
 from ..formats.roles import spaced
 from ..mac.node import Node
 from ..receiving.burst import BurstReport
-from .flow_meter import CYCLES_IN_A_ROW
+from .flow_meter import CYCLES_IN_A_ROW, flow_figures
 from .row import Row
 
 LINK_SECONDS, RATE_SECONDS = 2, 10  # of air time, over which links and error rates are averaged
@@ -130,7 +130,7 @@ class Status:
         span = max(span, self._now - rows[0].time - _SILENT_SECONDS / 2) if rows else 0
         return (
             self.totals.by_source[number]
-            | (_with_feedback(rows) if self._node.phy and not self._node.phy.turns else {})
+            | (flow_figures(rows) if self._node.phy and not self._node.phy.turns else {})
             | {
                 "fer": recent["failed"] / frames if frames else None,
                 "fer_direct": recent["failed_direct"] / frames if frames else None,
@@ -142,18 +142,6 @@ class Status:
 
 def _key_of(row: Row) -> int:
     return -row.source if row.downlink else row.source
-
-
-def _with_feedback(rows: list[Row]) -> dict[str, Any]:
-    """Gives a flow's latest mode, and its mean retransmissions, share through a relay, and goodput."""
-    if not rows:
-        return {"mode": None, "retransmissions": None, "relay_share": None, "goodput": 0}
-    frames, spans = sum(row.frames for row in rows), (rows[-1].cycle - rows[0].cycle) / CYCLES_IN_A_ROW + 1
-    means = {
-        name: sum(getattr(row, name) * row.frames for row in rows) / frames
-        for name in ("retransmissions", "relay_share")
-    }
-    return {"mode": rows[-1].mode, **means, "goodput": sum(row.goodput or 0 for row in rows) / spans}
 
 
 def _link(bursts: list[BurstReport]) -> dict[str, float] | None:

@@ -32,8 +32,10 @@ def plan_for(
     loads = [(2**halvings * roomy.sum() + _HEADROOM * wanted.sum()) / CYCLE_ROWS for halvings in (1, 2)]
     halvings = sum(load <= 1 for load in loads)
     may_join = is_absent & ((np.arange(nodes) - cycle) % _CYCLES_TO_JOIN == 0)
-    rows = roomy if halvings else least + _ROWS_TO_JOIN * may_join + _SMALL_PACKET * ((least > 0) + (wanted > 0)) / 2
-    rows = rows * min((CYCLE_ROWS >> halvings) * (1 if halvings else _MOST_FOR_REPORTS) / rows.sum(), 1)
+    usual = least + _SMALL_PACKET * ((least > 0) + (wanted > 0).astype(int)) / 2
+    rows = (
+        roomy if halvings else usual * min(CYCLE_ROWS * _MOST_FOR_REPORTS / usual.sum(), 1) + _ROWS_TO_JOIN * may_join
+    )
     free, is_relay, wanted = (
         (CYCLE_ROWS >> halvings) - rows.sum(),
         np.isin(np.arange(nodes), relays),

@@ -28,12 +28,12 @@ def to_repeat(phy: ScheduledFormat, node: int, peers: Peers) -> list[Report]:
 
 
 def shortened(control: Control, rows: int) -> Control | None:
-    """Leaves things out until a control message fits so many rows: others' reports, and then the latest rounds."""
+    """Leaves things out until a control message fits so many rows: others' reports, late rounds, and plans."""
     most = MOST_FRAMES
     while rows_for(notes_for(len(bits_of(control)))) > rows:
         own, *others = control.reports
         if not others and not most:
-            return None
+            return shortened(control._replace(plans=control.plans[1:]), rows) if control.plans else None
         most = most if others else most // 2
         feedback = tuple(one._replace(grants=one.grants[:most]) for one in own.feedback)
         progress = tuple(

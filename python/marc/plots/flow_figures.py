@@ -1,0 +1,30 @@
+"""The figure of a link with feedback: each flow's goodput, share through a relay, and retransmissions over time."""
+
+from collections.abc import Mapping, Sequence
+
+from matplotlib.figure import Figure
+
+from ..radio.measuring.row import Row
+from .figures import COLOURS, keep_literal, legend_label, set_title
+
+_AXES = {
+    "goodput": "Goodput (bits a symbol)",
+    "relay_share": "Share through a relay",
+    "retransmissions": "Retransmissions a frame",
+}
+
+
+def flow_figure(flows: Mapping[str, Sequence[Row]], title: str) -> Figure:
+    figure = Figure(figsize=(9.5, 7), layout="constrained")
+    all_axes = figure.subplots(len(_AXES), sharex=True, height_ratios=[2, 1, 1])
+    for axes, (column, label) in zip(all_axes, _AXES.items(), strict=True):
+        for number, (name, rows) in enumerate(flows.items()):
+            times, values = [row.time for row in rows], [getattr(row, column) for row in rows]
+            axes.plot(times, values, ".", color=COLOURS[number % len(COLOURS)], label=legend_label(name))
+        axes.set_ylabel(label)
+        axes.set_ylim(0, 1.05 if column == "relay_share" else None)
+        axes.grid(color="0.88")
+    keep_literal(all_axes[0].legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9).get_texts())
+    set_title(all_axes[0], title)
+    all_axes[-1].set_xlabel("Time (s)")
+    return figure
