@@ -126,7 +126,7 @@ class Network(contextlib.ExitStack):
 
     def ping(self, role: str, count: int, version: int = 4) -> list[float]:
         """Gives the milliseconds of each round trip from a source to the destination."""
-        said = self.run(role, "ping", "-n", "-c", count, "-i", 0.37, "-W", 3, address_of("destination", version))
+        said = self.run(role, "ping", "-n", "-c", count, "-i", 0.37, "-W", 5, address_of("destination", version))
         return [float(own) for own in re.findall(r"time=([\d.]+)", said)]
 
     def iperf(self, role: str, seconds: float, *options: object) -> "subprocess.Popen[str]":

@@ -36,6 +36,16 @@ def adaptive() -> None:
             print(f"    no relay: {_measured('adaptive', snr_db, 1088, relay='none')}", flush=True)
 
 
+def on_air() -> None:
+    """goodput of `adaptive` on the simulated air in 4,096 rounds, beside the batch engine's with both kinds of fade"""
+    scenario = marc.load_scenario("adaptive")
+    for snr_db in 5, 10, 15, 20:
+        (air,) = marc.sweep(scenario, snr=snr_db, cycles=4096, engine="radio")
+        batch = (f"fades: {own} {_measured('adaptive', snr_db, 1088, fades=own)}" for own in ("round", "slot"))
+        value, low, _ = air.rate("goodput")
+        print(f"{snr_db:2} dB: on the air {value:.3f} +-{value - low:.3f}; {'; '.join(batch)}", flush=True)
+
+
 @marc.register("xor-to-finish")
 class XorToFinish(Quickest):
     """It XORs the frames that one slot should complete together, and else serves one at a time."""

@@ -58,6 +58,7 @@ LONG = {
     "relay-words": ldpc.relay_words,
     "adaptive": feedback.adaptive,
     "feedback": feedback.parts,
+    "adaptive-on-air": feedback.on_air,
     "networks": networks.gaps,
     "slopes": networks.slopes,
     "outage": accuracy.outage_gaps,

@@ -31,6 +31,7 @@ NEED_GNURADIO = [
         "radio/recordings/test_other_programs.py",
         "cli/test_nodes.py",
         "cli/test_video.py",
+        "cli/test_link.py",
         "cli/test_networks_on_air.py",
     ),
     *("network/test_coding.py", "harq/test_rounds.py"),

@@ -56,7 +56,6 @@ class Link:
 
     def kill(self, number):
         del self.nodes[number], self.queues[number]
-        self.air.switch_off(number)
 
     def change(self, **changes):
         change_air(self.air, changes)

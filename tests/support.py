@@ -45,6 +45,20 @@ def running(*command, **options):
                 os.killpg(process.pid, signal.SIGKILL) if os.name == "posix" else process.kill()
 
 
+@contextlib.contextmanager
+def on_one_air(network, *of_the_air):
+    """It gives a function that starts nodes of a network in processes of their own."""
+    speed = () if "--speed" in of_the_air else ("--speed", 0)
+    with contextlib.ExitStack() as stack:
+        air = stack.enter_context(
+            running(*MARC, "air", "--port", 0, *speed, "--json", *network, *of_the_air, stderr=None)
+        )
+        port = json.loads(air.stdout.readline())["port"]
+        yield lambda role, *options: stack.enter_context(
+            running(*MARC, "node", role, "--air", port, *network, *options)
+        )
+
+
 def compile_flowgraphs(folder, *paths):
     environment = os.environ | {"GRC_BLOCKS_PATH": str(ROOT / "grc"), "HOME": str(folder)}
     command = [sys.executable, shutil.which("grcc"), "-o", folder, *paths]

@@ -6,4 +6,3 @@ pilots: 16
 feedback: true
 link_adaptation: true
 retransmissions: 48
-waveform: ofdm

@@ -1,12 +1,11 @@
 """The radio commands on networks other than two sources and a relay."""
 
-import contextlib
 import csv
 import json
 
 import numpy as np
 import pytest
-from support import MARC, ROOT, assert_delivered, marc, marc_json, running, wait_until
+from support import ROOT, assert_delivered, marc, marc_json, on_one_air, wait_until
 
 pytestmark = pytest.mark.slow
 
@@ -18,18 +17,6 @@ def files_of(count, size, folder, rng):
     return paths
 
 
-@contextlib.contextmanager
-def processes(network, *of_the_air):
-    with contextlib.ExitStack() as stack:
-        air = stack.enter_context(
-            running(*MARC, "air", "--port", 0, "--speed", 0, "--json", *network, *of_the_air, stderr=None)
-        )
-        port = json.loads(air.stdout.readline())["port"]
-        yield lambda role, *options: stack.enter_context(
-            running(*MARC, "node", role, "--air", port, *network, *options)
-        )
-
-
 def test_three_sources_and_two_relays_deliver_with_a_link_cut_and_a_relay_killed(tmp_path, rng):
     paths, out, log = files_of(3, 80_000, tmp_path, rng), tmp_path / "out", tmp_path / "log.csv"
     network = "--scenario", "wideband", "--set", "sources=3", "--set", "relays=2"
@@ -38,7 +25,7 @@ def test_three_sources_and_two_relays_deliver_with_a_link_cut_and_a_relay_killed
         rows = csv.DictReader(log.read_text().splitlines()[:-1]) if log.exists() else ()
         return "".join(row["relayed"] for row in rows if row["source"] == "3")
 
-    with processes(network, "--ebn0", 30, "--set", "links.source3-destination.gain_db=-.inf") as start:
+    with on_one_air(network, "--ebn0", 30, "--set", "links.source3-destination.gain_db=-.inf") as start:
         relays = [start("relay1"), start("relay2")]
         for number, path in enumerate(paths, 1):
             start(f"source{number}", "--file", path, "--delay", 8)
@@ -54,7 +41,7 @@ def test_three_sources_and_two_relays_deliver_with_a_link_cut_and_a_relay_killed
 
 def test_two_sources_exchange_files_at_once_through_the_relay(tmp_path, rng):
     paths, out = files_of(2, 20_000, tmp_path, rng), tmp_path / "out"
-    with processes(("--scenario", "two-way", "--set", "simultaneous=true"), "--ebn0", 30) as start:
+    with on_one_air(("--scenario", "two-way", "--set", "simultaneous=true"), "--ebn0", 30) as start:
         start("relay", "--delay", 8)
         for number, path in enumerate(paths, 1):
             start(f"source{number}", "--file", path, "--out", out, "--delay", 8)

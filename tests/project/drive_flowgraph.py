@@ -1,6 +1,7 @@
 """Runs a generated live flowgraph from the current folder."""
 
 import importlib
+import socket
 import sys
 import time
 
@@ -36,6 +37,13 @@ elif name == "demonstration":
         wait_until(lambda wanted=wanted: abs(graph.display.spoilt_share(1, with_relay=True) - wanted) < 0.02)
 elif name == "multirelay_air":
     wait_until(lambda: min(graph.destination_node.inner.outlet.queue.decoded) > 100)
+elif name == "pdus":
+    with socket.socket(type=socket.SOCK_DGRAM) as own:
+        own.bind(("127.0.0.1", 52011))
+        own.settimeout(200)
+        assert own.recv(2000) == b"hello\n"
+        own.sendto(sent := bytes(range(256)) * 7, ("127.0.0.1", 52010))
+        wait_until(lambda: own.recv(2000) == sent)
 else:
     wait_until(lambda: min(graph.node.inbox.decoded) > 100)
 graph.stop()

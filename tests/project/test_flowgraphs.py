@@ -96,7 +96,7 @@ def test_the_file_example_copies_its_files(programs):
     assert (programs / "received1").read_bytes() == Path(os.__file__).read_bytes()
 
 
-@pytest.mark.parametrize("name", ["demonstration", "constellations", "simulated_air", "multirelay_air"])
+@pytest.mark.parametrize("name", ["demonstration", "constellations", "simulated_air", "multirelay_air", "pdus"])
 def test_live_examples_run(name, programs):
     assert "as expected" in run(programs, HERE / "drive_flowgraph.py", name)
 

@@ -67,6 +67,9 @@ class _End:
     def waiting(self, peer: int) -> float:
         return 8 * MOST_FRAMES if self._own else 0
 
+    def is_bulk(self, peer: int) -> bool:
+        return True
+
     def take(self, peer: int, most: int) -> Bits:
         assert self._own is not None
         return self._own.take(most)

@@ -79,7 +79,7 @@ class LinkAdapter:
     ) -> None:
         self._modes, self._network, self._scheduler, self._snrs = modes, network, scheduler, snrs
         self.place, self._gap_db, self._rng = len(modes) // 2, 1.0, np.random.default_rng(0)
-        self._foresight = foresight
+        self.foresight = foresight
 
     @property
     def mode(self) -> Mode:
@@ -92,7 +92,7 @@ class LinkAdapter:
         """
         before, now = (np.log10(own + 1e-9).mean(axis=-1) for own in (self._snrs, snrs))
         has_changed = abs(now - before).max() > _CHANGE / np.sqrt(snrs.shape[-1])
-        self._snrs = snrs if has_changed else np.concatenate([self._snrs, snrs], -1)[..., -self._foresight.memory :]
+        self._snrs = snrs if has_changed else np.concatenate([self._snrs, snrs], -1)[..., -self.foresight.memory :]
         self._sorted = np.sort(self._snrs, axis=-1)
         if effort is not None:
             later = [snrs, *(self._shuffled(snrs.shape[-1]) for _ in range(self._fresh_slots))]
@@ -101,7 +101,7 @@ class LinkAdapter:
             misses = abs(effort_of(replayed).reshape(len(_GAPS_DB), -1).sum(axis=1) - effort)
             self._gap_db += (_GAPS_DB[np.argmin(misses + abs(_GAPS_DB - self._gap_db))] - self._gap_db) * 0.7
             yield
-        yield from self._choose([self._shuffled(self._foresight.tried) for _ in range(1 + self._fresh_slots)])
+        yield from self._choose([self._shuffled(self.foresight.tried) for _ in range(1 + self._fresh_slots)])
 
     def _choose(self, slots: Sequence[Reals]) -> Iterator[None]:
         losses, goodputs, visited = dict[int, float](), dict[int, float](), set()
@@ -109,7 +109,7 @@ class LinkAdapter:
         def look_at(places: Sequence[int]) -> Iterator[None]:
             for place in (own for own in places if own not in losses):
                 _, delivered, usage = self._played(self._modes[place], slots, self._gap_db)
-                spent = usage.symbols.sum() + self._foresight.feedback_symbols * usage.extra_slots.sum()
+                spent = usage.symbols.sum() + self.foresight.feedback_symbols * usage.extra_slots.sum()
                 losses[place], goodputs[place] = 1 - delivered.mean(), delivered.sum() / spent
                 yield
 

@@ -195,7 +195,7 @@ def test_a_source_drops_the_datagrams_that_would_wait_too_long(max_wait):
     link, graph = Network().phy, Graph()
     source = marc.RadioSource(marc.load_scenario(), udp=free_udp_port(), delay=1, max_wait=max_wait)
     for _ in range(200):
-        source.inner.inlet.udp.queue.put(b"one frame each")
+        source.inner.inlet.udp[0].queue.put(b"one frame each")
     graph.connect(blocks.vector_source_c([0] * 30 * link.period), source, blocks.null_sink(8))
     graph.run()
     counts, cycle_seconds = source.inner.node.counts, link.period / 1e6
@@ -212,7 +212,7 @@ def test_by_default_a_datagram_waits_for_its_slot_however_slow_the_cycles_are():
     link, graph = Network().phy, Graph()
     source = marc.RadioSource(marc.load_scenario(), udp=free_udp_port(), delay=1, sample_rate=10e3)
     for _ in range(2 * link.frames):
-        source.inner.inlet.udp.queue.put(b"one frame each")
+        source.inner.inlet.udp[0].queue.put(b"one frame each")
     graph.connect(blocks.vector_source_c([0] * 4 * link.period), source, blocks.null_sink(8))
     graph.run()
     assert source.inner.node.counts["dropped"] == 0
@@ -222,7 +222,7 @@ def test_by_default_a_datagram_waits_for_its_slot_however_slow_the_cycles_are():
 def test_a_datagram_that_cannot_be_sent_is_counted_and_explained(caplog):
     link, graph = Network().phy, Graph()
     source = marc.RadioSource(marc.load_scenario(), udp=free_udp_port())
-    source.inner.inlet.udp.queue.put(b"hello")
+    source.inner.inlet.udp[0].queue.put(b"hello")
     destination = marc.RadioDestination(marc.load_scenario(), udp=5000)
     destination.outlet._udp._socket.close()
     graph.connect(blocks.vector_source_c([0] * 2 * link.period), source, marc.BurstsToStream(), destination)

@@ -77,8 +77,6 @@ def check_combination(role: Role, options: Mapping[str, Any]) -> None:
         ),
         "--udp-in is for a destination with feedback; a source has --udp": given("udp_in")
         and not (is_destination and is_duplex),
-        "--address needs --tun": given("address") and not given("tun"),
-        "give either --key or --no-key": given("key") and options["no_key"],
         "--udp is not for a relay": given("udp") and not (role.is_a_source or is_destination),
         "--udp-out is for a source of two-way traffic or with feedback; the destination has --udp": (
             given("udp_out") and (is_destination or not role.is_a_sink)

@@ -101,10 +101,12 @@ def node(
     from ...blocks.radio.air import AirSink, AirSource
     from ...blocks.radio.destination import RadioDestination
     from ...blocks.radio.devices.device import Device
+    from ...blocks.radio.interface import check_interface
     from ...blocks.radio.node_graph import add_node
     from ...blocks.radio.transmitters import RadioNode
     from ..plug_ins import describe_choices
 
+    check_interface(phy, tun, address or (), bool(key), no_key)
     if air:
         rate, symbol_rate = rates_of_the_air(air, role, o.given(context, "rate"), symbol_rate)
     block: Any

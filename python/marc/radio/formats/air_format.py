@@ -188,8 +188,8 @@ def air_format(scenario: Scenario, *, packets: bool = True) -> AirFormat:
         scenario = with_crc(_long_enough(scenario))
     scenario = registry.find("scheme", scenario.scheme).settings_on_air(scenario)
     if (needed := waveform_on_air(scenario)) != scenario.waveform:
-        why = "bursts can have any length" if scenario.has_feedback else "several nodes can send at once"
-        log.warning("waveform: %s becomes %s, on which %s.", scenario.waveform, needed, why)
+        if not scenario.has_feedback:  # which has no other
+            log.warning("waveform: %s becomes %s, on which several nodes can send at once.", scenario.waveform, needed)
         scenario = scenario.derive(waveform=needed)
     scheme: Scheme = scenario.build()
     if scenario.has_feedback:

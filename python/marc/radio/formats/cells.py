@@ -10,30 +10,30 @@ from ...arrays import Array, Bits, Flags, Reals, Samples, Soft, SoftForm
 from ...modem.constellation import Constellation
 from ...modem.demapper import demap
 from ...modem.frame import Frame
-from ..waveforms.header import HEADER_SYMBOLS, NOTE_CODE, ScheduledHeader, header_symbols
+from ..waveforms.header import BRIEF_NOTE_CODE, HEADER_SYMBOLS, NOTE_CODE, ScheduledHeader, header_symbols
 from ..waveforms.ofdm import layout
 from ..waveforms.ofdm.waveform import Ofdm
 from ..waveforms.waveform import Waveform, without_frames
 from .control import Piece
 
 ROW = layout.SYMBOL_LENGTH  # samples
-CYCLE_ROWS, MOST_ROWS = 456, 227  # the latter in a burst: with more, clocks 20 ppm apart outrun the equaliser
+CYCLE_ROWS, MOST_ROWS = 456, 255  # the latter in a burst: with more, clocks 20 ppm apart outrun the equaliser
 CELLS_IN_A_ROW = layout.COLUMNS - layout.GROUPS
 SYMBOLS_IN_A_SAMPLE = layout.COLUMNS / ROW  # of air, as the batch engine counts them
 _GOLDEN = 0.618
 
 
-def control_cells(notes: int) -> int:
-    return HEADER_SYMBOLS + notes * NOTE_CODE.length
+def control_cells(notes: int, is_brief: int = 0) -> int:
+    return HEADER_SYMBOLS + notes * (BRIEF_NOTE_CODE if is_brief else NOTE_CODE).length
 
 
 def cells_in(rows: int) -> int:
     return (rows - layout.SYNC_ROWS) * CELLS_IN_A_ROW
 
 
-def rows_for(notes: int, cells: int = 0) -> int:
+def rows_for(notes: int, is_brief: int = 0, cells: int = 0) -> int:
     """Counts the rows of a burst with so many notes, and so many cells of pieces."""
-    return layout.rows_for(control_cells(notes) + cells)
+    return layout.rows_for(control_cells(notes, is_brief) + cells)
 
 
 def waveform_of(rows: int) -> Waveform:
@@ -81,16 +81,21 @@ def cells_of_all(pieces: Sequence[Piece]) -> int:
 def labels_of(piece: Piece, bits: Bits, symbols: int) -> Bits:
     """Deals a piece's (bits, frames) out to the labels of so many symbols, as (bits of a label, symbols).
 
-    As in 5G, the earliest bits of the buffer take the strongest bit of every symbol.
+    In a first transmission the earliest bits take the strongest bit of every symbol, as in 5G. Later ones fill symbol
+    after symbol, so that all parts of a run are known equally well, and the next can go on where it ends.
     """
-    labels = np.zeros((constellation_of(piece.rail_bits).bits, cells_of(piece)), np.uint8)
-    labels.ravel()[: bits.size] = bits.ravel()
-    return np.pad(labels, ((0, 0), (0, symbols - labels.shape[1])))
+    labels = np.zeros(constellation_of(piece.rail_bits).bits * cells_of(piece), np.uint8)
+    labels[: bits.size] = (bits.T if piece.grant else bits).ravel()
+    labels = labels.reshape(cells_of(piece), -1).T if piece.grant else labels.reshape(-1, cells_of(piece))
+    return np.ascontiguousarray(np.pad(labels, ((0, 0), (0, symbols - cells_of(piece)))))
 
 
 def soft_bits_of(piece: Piece, labels: Soft) -> Soft:
     """Undoes `labels_of` for soft bits."""
-    return labels[:, : cells_of(piece)].ravel()[: piece.bits * frames_of(piece)].reshape(piece.bits, -1)
+    own, count = labels[:, : cells_of(piece)], piece.bits * frames_of(piece)
+    if piece.grant:
+        return np.ascontiguousarray(own.T.ravel()[:count].reshape(-1, piece.bits).T)
+    return own.ravel()[:count].reshape(piece.bits, -1)
 
 
 def symbols_of(rail_bits: int, labels: Bits) -> Samples:
@@ -103,7 +108,7 @@ def soft_labels(rail_bits: int, symbols: Samples, noise: Reals, form: SoftForm) 
 
 def modulated(header: ScheduledHeader, notes: Sequence[bytes], symbols: Samples) -> Samples:
     """Makes a burst. Cells that the `symbols` leave over are 1."""
-    control = np.concatenate([header_symbols(header), *map(NOTE_CODE.symbols, notes)])
+    control = np.concatenate([header_symbols(header), *map(header.note_code.symbols, notes)])
     cells = np.ones(cells_in(header.rows), np.complex64)
     cells[: len(control)], cells[data_places(header)[: len(symbols)]] = control, symbols
     return waveform_of(header.rows).modulate(cells, np.empty((0, 0), np.complex64))
@@ -111,7 +116,7 @@ def modulated(header: ScheduledHeader, notes: Sequence[bytes], symbols: Samples)
 
 def data_places(header: ScheduledHeader) -> Array:
     """Gives the cell of each symbol of the pieces. Neighbours lie far apart, so that no fade or pulse hits a run."""
-    first = control_cells(header.notes)
+    first = control_cells(header.notes, header.is_brief)
     return first + _spread(cells_in(header.rows) - first)
 
 

@@ -9,7 +9,7 @@ from typing import Annotated, Any, NamedTuple, get_args, get_type_hints
 from ..waveforms.header import NOTE_CODE, cycles_between
 
 ALL, NUMBERS, MOST_FRAMES = -1, 256, 63  # the last in a round
-MOST_NOTES, MOST_RAIL_BITS, MOST_BITS = 48, 4, 65_535  # the last of one frame in a piece
+MOST_NOTES, MOST_RAIL_BITS, MOST_BITS = 63, 4, 65_535  # the last of one frame in a piece
 _KIND = 3  # of the first note, beside those of air format 2
 
 # Each kind of field, with its width in bits. That of a list is the width of its length.
@@ -94,6 +94,7 @@ class Progress(NamedTuple):
     epoch: Word
     sent: Serial  # all rounds before this one have had their first transmission
     served: Serial  # it has done what it can for the grants up to this report of the sink's
+    is_bulk: Flag = 0  # from the origin: goodput matters more than delay
     held: Annotated[tuple[Held, ...], 6] = ()
 
 
@@ -114,7 +115,7 @@ class Request(NamedTuple):
 
 
 class Report(NamedTuple):
-    """It is all that one node says of itself. Relays repeat it unchanged."""
+    """It is all that one node says of itself. Relays repeat it, without the grants to relays."""
 
     node: NodeNumber
     run: Word

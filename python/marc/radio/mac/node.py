@@ -242,7 +242,7 @@ class Node:
 
     def _look_for_other_waveforms(self, samples: Samples) -> None:
         """Until it hears its network, a node with no scanner still notices one on another waveform."""
-        if self._other_waveforms and (self.receiver.tracks or self.is_on_air):
+        if self._other_waveforms and (self.receiver.tracks or (self.station and self.is_on_air)):
             self._other_waveforms.forget()
         elif self._other_waveforms:
             for candidate in self._other_waveforms.feed(by_antenna(sanitised(samples))[0]):

@@ -27,9 +27,10 @@ from .node import Node
 def rehearse(phy: ScheduledFormat, antennas: int) -> None:
     """Receives a burst, and decodes a round of each mode from each length of its buffer."""
     notes, rng, clip = control_notes(Control((), (), ())), np.random.default_rng(0), phy.settings.clip
-    header = ScheduledHeader(FORMAT_3, phy.digest, 1, role_of(phy.network, 0), 1, 0, 0, rows_for(1), 1, 0)
-    burst = np.pad(modulated(header, notes, np.empty(0, np.complex64)), 4096)
-    Node(phy).feed(0, side_by_side([burst] * antennas))
+    for is_brief in 0, 1:
+        header = ScheduledHeader(FORMAT_3, phy.digest, 1, role_of(phy.network, 0), 1, 0, 0, rows_for(1), 1, is_brief, 0)
+        burst = np.pad(modulated(header, notes, np.empty(0, np.complex64)), 4096)
+        Node(phy).feed(0, side_by_side([burst] * antennas))
     for place, mode in enumerate(phy.modes):
         for bits in mode.buffer.sizes:
             own = new_round(phy, place, 1)

@@ -14,9 +14,10 @@ from ...network.model import Network
 from ..formats.air_format import ScheduledFormat
 from .links import snrs_at
 from .peers import Peers
+from .policy import PROMPT
 
 _DRAWN = 32  # rounds, that stand for the links' fading in each lesson
-_FORESIGHT = Foresight(memory=4 * _DRAWN, tried=96, feedback_symbols=400)
+_FORESIGHT = Foresight(memory=4 * _DRAWN, tried=96)
 _CYCLES_BETWEEN_LESSONS, _CYCLES_BETWEEN_REPLAYS = 8, 0.25
 _LEAST_ROUNDS = 3  # from whose effort it learns what real codes lose
 _GAP = 10 ** (-2.5 / 10)  # to capacity, for a first guess
@@ -55,7 +56,7 @@ class ModeChooser:
     """
 
     def __init__(self, phy: ScheduledFormat, route: Route) -> None:
-        self._route, self._modes, self.place = route, phy.modes, 0
+        self._route, self._modes, self.place, self.policy = route, phy.modes, 0, PROMPT
         self._adapter: LinkAdapter | None = None
         self._lesson: Iterator[None] = iter(())
         self._efforts: list[float] = []
@@ -86,6 +87,7 @@ class ModeChooser:
     def _start_a_lesson(self, snrs: Reals, now: float) -> None:
         if self._adapter is None:
             self._adapter = LinkAdapter(self._modes, self._route.network, self._route.scheduler, snrs, _FORESIGHT)
+        self._adapter.foresight = _FORESIGHT._replace(feedback_symbols=self.policy.feedback_symbols)
         effort = _DRAWN * float(np.mean(self._efforts)) if len(self._efforts) >= _LEAST_ROUNDS else None
         self._adapter.place, self._efforts = self.place, self._efforts if effort is None else []
         self._lesson = self._with_a_last_pause(self._adapter.learn(snrs, effort))

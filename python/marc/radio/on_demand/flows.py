@@ -8,7 +8,7 @@ from typing import Protocol
 from ...arrays import Bits, Flags, Reals, Samples, Soft
 from ...coding.soft import inverted
 from ..formats.air_format import ScheduledFormat
-from ..formats.cells import labels_of, slots_of, soft_bits_of, soft_labels
+from ..formats.cells import cells_of, labels_of, slots_of, soft_bits_of, soft_labels
 from ..formats.control import Control, Piece, Report, unwrapped
 from .jobs import Forwarder, Holder, Origin, bits_of_piece
 from .peers import Peers
@@ -22,6 +22,9 @@ class Traffic(Protocol):
 
     def waiting(self, peer: int) -> float:
         """Tells how many frames could be filled now."""
+
+    def is_bulk(self, peer: int) -> bool:
+        """Tells whether goodput matters more than delay for what is waiting."""
 
     def take(self, peer: int, most: int) -> Bits:
         """Gives up to so many frames, as (payload bits, frames)."""
@@ -84,6 +87,13 @@ class Flows:
                 self.sinks[progress.flow].hear(progress, report.node, own_serial)
             elif listener and report.node == listener.origin:
                 listener.learn_of(progress.sent)
+                self.forwarders[progress.flow].is_bulk = bool(progress.is_bulk)
+
+    def overhear(self, pieces: tuple[Piece, ...], sender: int) -> None:
+        """Lets the origins count what another node sends for them."""
+        for piece in pieces:
+            if (origin := self.origins.get(piece.flow)) and origin.epoch == piece.epoch:
+                origin.note_grant(piece.round, piece.grant, sender)
 
     def wants(self, control: Control) -> bool:
         return any(self._listener_of(piece.flow, piece.epoch) for piece in control.pieces)
@@ -123,6 +133,7 @@ class Flows:
             shape = other.mode, other.size, other.rail_bits
             if (
                 own is None
+                or not cells_of(other)
                 or (own.place, len(own.holds), piece.rail_bits) != shape
                 or other.start >= own.mode.buffer.length
             ):

@@ -17,6 +17,8 @@ from ..formats.control import ALL, MOST_RAIL_BITS, NUMBERS, Feedback, Grant, Pie
 from .rounds import WINDOW, Listener, Round, new_round
 from .tally import Finished
 
+_REPORTS_OF_A_WHOLE_ROUND = 2  # after which a relay leaves it out
+
 
 @dataclass
 class Job:
@@ -42,13 +44,14 @@ class Holder(ABC):
     Attributes:
         feedback: The sink's latest.
         asked: The cells of all jobs that there have been.
+        is_bulk: Whether the flow has the policy `BULK`.
     """
 
     def __init__(self, phy: ScheduledFormat, flow: int, epoch: int, number: int) -> None:
         self._phy, self.flow, self.epoch, self._number = phy, flow, epoch, number
         self.jobs: dict[int, Job] = {}  # by round
         self.feedback: Feedback | None = None
-        self.asked, self._heard = 0, 0
+        self.asked, self._heard, self.is_bulk = 0, 0, False
         self._obeyed: dict[int, int] = {}  # by round: the latest grant
 
     @property
@@ -74,6 +77,7 @@ class Holder(ABC):
             return
         self._obeyed[number] = grant.serial
         self.jobs.pop(number, None)
+        own.reports *= grant.sender == self._number or grant.sender in self._phy.relays  # or the sink has missed them
         if grant.sender == self._number and grant.start < own.mode.buffer.length:
             piece = self._first_piece(number, own)._replace(frames=grant.frames & set_of(own.holds), grant=grant.serial)
             if grant.bits and grant.rail_bits <= MOST_RAIL_BITS:
@@ -131,12 +135,16 @@ class Origin(Holder):
         self.next += 1
         return self.jobs[self.next - 1]
 
+    def note_grant(self, round_serial: int, grant: int, sender: int) -> None:
+        """Counts a grant, which it has heard either from the sink or in the piece that answers it."""
+        if seen := self._seen.get(unwrapped(round_serial, self.done)):
+            seen.grants, seen.relays = max(seen.grants, grant), seen.relays | {sender}
+
     def hear(self, feedback: Feedback, serial: int) -> None:
         done = min(max(unwrapped(feedback.done, self.done), self.done), self.next)
         self.obey(feedback, serial, done, {number: own for number, own in self.rounds.items() if number >= done})
         for grant in feedback.grants:
-            if seen := self._seen.get(unwrapped(grant.round, done)):
-                seen.grants, seen.relays = max(seen.grants, grant.serial), seen.relays | {grant.sender}
+            self.note_grant(grant.round, grant.serial, grant.sender)
         for number in range(self.done, done):
             own, seen = self.rounds[number], self._seen.pop(number)
             relays = sum(1 << place for place, relay in enumerate(self._phy.relays) if relay in seen.relays)
@@ -149,7 +157,7 @@ class Origin(Holder):
 
     def progress(self) -> Progress | None:
         sent = min((number for number, job in self.jobs.items() if not job.piece.grant), default=self.next)
-        return Progress(self.flow, self.epoch, sent, self.served) if self.done < self.next else None
+        return Progress(self.flow, self.epoch, sent, self.served, self.is_bulk) if self.done < self.next else None
 
 
 class Forwarder(Holder):
@@ -177,7 +185,12 @@ class Forwarder(Holder):
 
     def progress(self) -> Progress | None:
         listener = self.listener
-        held = tuple(own.held(number) for number, own in sorted(listener.rounds.items()) if number < listener.sent)
+        rounds = {number: own for number, own in sorted(listener.rounds.items()) if number < listener.sent}
+        held = tuple(own.held(number) for number, own in rounds.items() if own.reports < _REPORTS_OF_A_WHOLE_ROUND)
+        for own in rounds.values():
+            own.reports += bool(own.holds.all())
         return (
-            Progress(self.flow, self.epoch, listener.sent, self.served, held) if listener.done < listener.sent else None
+            Progress(self.flow, self.epoch, listener.sent, self.served, 0, held)
+            if listener.done < listener.sent
+            else None
         )

@@ -32,7 +32,7 @@ def plan_for(
     loads = [(2**halvings * roomy.sum() + _HEADROOM * wanted.sum()) / CYCLE_ROWS for halvings in (1, 2)]
     halvings = sum(load <= 1 for load in loads)
     may_join = is_absent & ((np.arange(nodes) - cycle) % _CYCLES_TO_JOIN == 0)
-    usual = least + _SMALL_PACKET * ((least > 0) + (wanted > 0).astype(int)) / 2
+    usual = least + _SMALL_PACKET * ((least > 0) / 4 + (wanted > 0) * 3 / 4)
     rows = (
         roomy if halvings else usual * min(CYCLE_ROWS * _MOST_FOR_REPORTS / usual.sum(), 1) + _ROWS_TO_JOIN * may_join
     )
@@ -61,7 +61,7 @@ def _shared(total: float, wanted: Reals, weights: Reals) -> Reals:
 def turns_in(plan: Plan, node: int, leader: int) -> Iterator[tuple[int, int]]:
     """Gives the first row and the most rows of each of a node's bursts in a cycle. The leader has the first turn."""
     part = CYCLE_ROWS >> plan.halvings
-    if node >= len(plan.rows) or sum(plan.rows) > part:
+    if max(node, leader) >= len(plan.rows) or sum(plan.rows) > part:
         return
     before = 0 if node == leader else plan.rows[leader] + sum(plan.rows[:node]) - plan.rows[leader] * (leader < node)
     bursts = -(-plan.rows[node] // (MOST_ROWS + GUARD_ROWS))

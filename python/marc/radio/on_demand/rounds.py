@@ -25,6 +25,7 @@ class Round:
     buffers: SoftBuffers
     grant: int = 0  # the latest that the origin has been heard to answer
     tries: int = 0  # the latest that anyone has
+    reports: int = 0  # in which a relay has said that it holds all the frames
 
     @property
     def holds(self) -> Flags:

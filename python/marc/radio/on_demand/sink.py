@@ -15,16 +15,14 @@ from ..formats.cells import cells_of, frames_in, frames_of, rail_bits_of, set_of
 from ..formats.control import ALL, MOST_BITS, NUMBERS, Feedback, Grant, Held, Piece, Progress, StandingGrant, unwrapped
 from .adaptation import ModeChooser, Route
 from .peers import Peers
+from .policy import BULK, PROMPT
 from .rounds import INFORMATION_STEPS, Listener
 from .tally import Finished
 
 Deliver = Callable[[Bits, Flags], None]  # takes a round's frames with their CRC, and flags for those that arrived
 
-# For each try in turn: the chance that its link is weaker than the grant allows for. A late round holds up all others.
-_RISKS = 0.25, 0.1, 0.04
 _GAP = 10 ** (-0.5 / 10)  # to the capacity of a constellation
-_LEAST_GROWTH = 0.04  # frames of information that each further try adds to its estimate
-_HOPELESS = 0.3  # frames of information; a direct link that gives less is not waited for
+_GROWTH = 0.1  # of a grant, once a round has had so many tries that the estimates must be wrong
 _MOST_STRETCH = 1.3  # a first transmission that is longer than its mode's by more says nothing of that mode
 
 
@@ -80,6 +78,9 @@ class Sink:
                 course.relays | 1 << self._phy.relays.index(sender),
             )
             listener.learn_of(number + 1)
+            course.held[sender] = course.held.get(sender) or Held(
+                piece.round, piece.mode, piece.size, 0, piece.frames, 0, 0
+            )
             course.grants = max(course.grants, piece.grant)
         course.first_cells += 0 if piece.grant else cells_of(piece) // max(frames_of(piece), 1)
         if piece.is_last and course.grant and (piece.grant, sender) == (course.grant.serial, course.grant.sender):
@@ -90,6 +91,8 @@ class Sink:
         """Takes what the origin or a relay reports. `own_serial` is the number of the sink's latest report."""
         listener, served, self.has_news = self.listener, unwrapped(progress.served, own_serial), True
         listener.learn_of(progress.sent)
+        if node == listener.origin:
+            self.chooser.policy = BULK if progress.is_bulk else PROMPT
         held = {listener.number_of(own.round): own for own in progress.held if listener.round_of(*own[:3])}
         for number in range(listener.done, listener.sent):
             course, own = self._course(number), held.get(number)
@@ -99,7 +102,7 @@ class Sink:
             if node != listener.origin and (
                 is_served or (is_known and (own.grant if own else 0) >= course.origins_grant)
             ):
-                course.held[node] = own
+                course.held[node] = own or course.held.get(node)
             if grant and node in course.held and not self._has_any(number, course.held[node]):
                 course.grant = None  # the relay was only assumed to have it
             elif is_served:
@@ -154,7 +157,8 @@ class Sink:
             course.held = {node: held for node, held in course.held.items() if self._has_any(number, held)}
 
     def _snrs(self, tries: int) -> Reals:
-        return self._route.snrs(_RISKS[min(tries, len(_RISKS) - 1)]) * _GAP
+        risks = self.chooser.policy.risks
+        return self._route.snrs(risks[min(tries, len(risks) - 1)]) * _GAP
 
     def _status(self, number: int, course: _Course, snrs: Reals) -> Status:
         """Says what each node has of a round. To save a wait, a relay that has not reported is assumed to hold it."""
@@ -182,7 +186,9 @@ class Sink:
         constellation, slots = mode.constellations[slot.constellation[0]], 1.0
         if mode.combining == "incremental":
             waits = state.waits[state.waits > 0] if sender == 0 else ()
-            slots = min([state.needs[sender, 0, 0], *waits]) * (1 + _LEAST_GROWTH * tries**2)
+            slots = min([state.needs[sender, 0, 0], *waits]) * (
+                1 + _GROWTH * max(tries - len(self.chooser.policy.risks) + 2, 0) ** 2
+            )
         bits = mode.extra(constellation).code_bits if mode.combining != "incremental" else 0
         in_a_slot = mode.extra_symbols * constellation.bits
         bits = bits or math.ceil(min(slots * in_a_slot, slots_left * in_a_slot, mode.buffer.length, MOST_BITS))
@@ -192,7 +198,7 @@ class Sink:
         """Where the direct link is hopeless, gives what the scheduler would grant a relay for any new round."""
         mode, snrs, slots = self._phy.modes[self.chooser.place], self._snrs(0), self._phy.settings.retransmissions
         direct = mode.best_constellations(snrs[0, -1])[1][0] / float(mode.share)
-        if direct > _HOPELESS or not (slots and snrs[1:].any()):
+        if direct > self.chooser.policy.hopeless or not (slots and snrs[1:].any()):
             return ()
         chosen = self._chosen(mode, self._status(-1, _Course(), snrs), snrs, slots, 0)
         return (StandingGrant(chosen[0], *chosen[2:4]),) if chosen and chosen[0] != self.listener.origin else ()

@@ -30,15 +30,16 @@ from .jobs import Origin
 from .packing import Packer
 from .peers import Peers
 from .planning import plan_for
-from .repeating import passes_on, shortened, to_repeat
+from .policy import BULK, PROMPT
+from .repeating import may_be_brief, passes_on, shortened, to_repeat
 from .tally import Finished
 from .timing import CYCLE_NUMBERS, LEAD_STEP, Calendar
 
 _HELLO_CYCLES = 2.9  # between the reports of a node that has nothing to say
 _LEAST_DUTY = 0.014
 _LEAST_SAVED = 18  # rows
-_MARGIN, _SHARE_OF_A_BACKLOG = 1.15, 0.35  # in a request, which takes effect some three cycles later
-_DESCRIBED = 4  # one in so many bursts has a piece of the description
+_DESCRIBED = 3  # one in so many bursts has a piece of the description, and the notes that carry furthest
+_ROWS_OF_A_BUSY_REPORT = 14  # from which on that is rarer
 _SMOOTHING = 0.3  # of the rates in a request, from one cycle to the next
 _GOLDEN = 0.618  # spreads the leaders' run ids over a cycle
 _MOST_FINISHED = 4096  # rounds that no one has asked about
@@ -111,6 +112,7 @@ class Station:
             return
         if self.number != self.phy.leader:
             self.calendar.follow(header, burst.time, control.plans)
+        self.flows.overhear(control.pieces, burst.sender)
         for report in control.reports:
             if self.peers.take(report, burst.report.snr_db if report.node == burst.sender else None):
                 self.flows.renew()
@@ -168,20 +170,32 @@ class Station:
         if rows < rows_for(2) or is_saving or not (row == 0 or self._has_something_to_say(cycle, time)):
             return None
         self._serial += 1
-        described = [self.phy.notes[next(self._pieces) % len(self.phy.notes)]] * (self._serial % _DESCRIBED == 0)
-        whole = self._control(cycle)
-        whole_rows = rows_for(notes_for(len(bits_of(whole))) + 1)
-        self._control_rows = max(whole_rows, self._control_rows + _SMOOTHING * (whole_rows - self._control_rows))
-        described = described * (whole_rows <= rows)
-        if (control := shortened(whole, min(rows, rows_for(MOST_NOTES - 8)))) is None:
+        sinks, whole = self.flows.sinks.values(), self._control(cycle)
+        may_wait = any(own.chooser.policy is BULK for own in sinks) and not self._request.data
+        is_described = (
+            self._serial % (_DESCRIBED if self._request.control < _ROWS_OF_A_BUSY_REPORT else 8 * _DESCRIBED) == 0
+        )
+        is_brief = may_be_brief(self.phy, self.number, self.peers, may_wait) and not is_described
+        whole_rows = rows_for(notes_for(len(bits_of(whole))) + 1, is_brief)
+        self._control_rows += _SMOOTHING * (whole_rows - self._control_rows) if self._serial > 1 else whole_rows
+        described = (
+            [self.phy.notes[next(self._pieces) % len(self.phy.notes)]] if is_described and whole_rows <= rows else []
+        )
+        if (control := shortened(whole, rows, is_brief)) is None:
             return None
         bits = len(bits_of(control))
-        packer = Packer(self.phy, lambda more: cells_in(rows) - control_cells(len(described) + notes_for(bits + more)))
-        self._fill(packer)
+
+        def room_for(more: int) -> int:
+            notes = len(described) + notes_for(bits + more)
+            return cells_in(rows) - control_cells(notes, is_brief) if notes <= MOST_NOTES else 0
+
+        self._fill(packer := Packer(self.phy, room_for))
         notes = described + control_notes(control._replace(pieces=packer.pieces))
-        rows, role = rows_for(len(notes), packer.cells), role_of(self.phy.network, self.number)
-        identity = FORMAT_3, self.phy.digest, self._network or 0, role, self.peers.run
-        header = ScheduledHeader(*identity, cycle % CYCLE_NUMBERS, row, rows, len(notes), self.calendar.hops)
+        header = ScheduledHeader(
+            *(FORMAT_3, self.phy.digest, self._network or 0, role_of(self.phy.network, self.number), self.peers.run),
+            *(cycle % CYCLE_NUMBERS, row, rows_for(len(notes), is_brief, packer.cells)),
+            *(len(notes), is_brief, self.calendar.hops),
+        )
         samples, self._sent_at = modulated(header, notes, packer.symbols()), time
         self._duty.spend(len(samples))
         self._counts["sent"] += bool(packer.pieces)
@@ -217,6 +231,8 @@ class Station:
         for sink in flows.sinks.values():
             sink.has_news = False
         feedback = tuple(own.feedback(self._serial) for own in sinks)
+        for origin in self._origins() if self._traffic else ():
+            origin.is_bulk = bool(self._traffic and self._traffic.is_bulk(self.phy.flows[origin.flow][1]))
         progress = tuple(filter(None, (own.progress() for own in flows.holders)))
         self._renew_the_request(cycle)
         own = Report(
@@ -230,9 +246,10 @@ class Station:
             feedback,
         )
         repeated, self._repeated_plan = to_repeat(self.phy, self.number, self.peers), max(self.calendar.plans)
+        has_plans = self.number == self.phy.leader or passes_on(self.phy, self.number)
         for report in repeated:
             peers.known[report.node].is_new = False
-        return Control(self.calendar.plans_after(cycle), (own, *repeated), ())
+        return Control(self.calendar.plans_after(cycle) * has_plans, (own, *repeated), ())
 
     def _renew_the_request(self, cycle: int) -> None:
         """Asks for about as many rows as its work comes in at, and for a part of what is waiting."""
@@ -242,7 +259,9 @@ class Station:
             self._asked, self._rated_in = asked, cycle
         jobs = sum(cells_of(job.piece) for own in holders for job in own.jobs.values())
         new = [self._waiting(own) * own.mode.first.length for own in self._origins()]
-        cells = self._rate * _MARGIN + (jobs + sum(new)) * _SHARE_OF_A_BACKLOG
+        is_bulk = any(own.is_bulk for own in holders) and all(own.is_bulk or not own.jobs for own in holders)
+        policy = BULK if is_bulk and self.number in self.phy.relays else PROMPT
+        cells = self._rate * policy.margin + (jobs + sum(new)) * policy.share_of_a_backlog
         rows = min(cells / CELLS_IN_A_ROW, self._duty.share * CYCLE_ROWS)
         self._request = Request(min(math.ceil(self._control_rows), 127), math.ceil(rows), sum(map(bool, new)))
 
@@ -256,9 +275,11 @@ class Station:
         while ready and self._traffic and not any(own.jobs for own in holders) and packer.room() > 0:
             origin = ready.pop(0)
             fitting = packer.room() / (len(ready) + 1) / origin.mode.first.length
-            if fitting < 0.5 and packer.pieces and not ready:
+            if fitting < 0.5 and packer.pieces and not (ready or origin.is_bulk):
                 break
-            count = min(max(int(fitting), 1), MOST_FRAMES)
+            count = min(
+                max(int(fitting + origin.is_bulk * (not ready)), 1), MOST_FRAMES
+            )  # in bulk, the rest follows next time
             if (payloads := self._traffic.take(self.phy.flows[origin.flow][1], count)).size:
                 origin.start(payloads)
                 packer.add_jobs([origin], xors=False)

@@ -12,7 +12,7 @@ from .planning import turns_in
 LEAD_STEP = 10_000  # samples by which a node works ahead, for each step of its delay
 CYCLE_NUMBERS = 1 << 16
 _FRESH_CYCLES = 3  # after which a node takes its time from any other
-_MOST_HOPS = 15
+_MOST_HOPS = 7
 
 
 class Calendar:

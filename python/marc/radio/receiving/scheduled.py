@@ -10,7 +10,7 @@ from ..formats.air_format import ScheduledFormat
 from ..formats.cells import MOST_ROWS, ROW, cells_in, cells_of_all, control_cells, data_places, rows_for, waveform_of
 from ..formats.control import MOST_RAIL_BITS, Control, read_control
 from ..formats.roles import role_of
-from ..waveforms.header import HEADER_SYMBOLS, NOTE_CODE, ScheduledHeader
+from ..waveforms.header import HEADER_SYMBOLS, ScheduledHeader
 from ..waveforms.waveform import Demodulated, Preamble
 from .burst import Burst, report_of
 from .finder import LONGEST_SEARCH, NEAR, BurstFinder
@@ -73,15 +73,19 @@ class ScheduledReceiver(BurstFinder):
             yield position + waveform_of(rows_for(1)).window
             self.note_stranger(header, self._note_at(header, position, found.lock._replace(timing=0)))
             return
-        is_possible = header.role in self._nodes and header.notes and rows_for(header.notes) <= header.rows <= MOST_ROWS
+        is_possible = (
+            header.role in self._nodes
+            and header.notes
+            and rows_for(header.notes, header.is_brief) <= header.rows <= MOST_ROWS
+        )
         if not is_possible or (header.role, header.run) == self.neighbours.itself:
             return
         if not self.neighbours.belongs(header, position, self.phy, may_join=True):
             return
-        yield position + (waveform := waveform_of(rows_for(header.notes))).window - waveform.margin
+        yield position + (waveform := waveform_of(rows_for(header.notes, header.is_brief))).window - waveform.margin
         symbols = self._demodulate(waveform, position, found.lock.offset, tracked=False)
-        places = slice(HEADER_SYMBOLS, control_cells(header.notes))
-        notes = NOTE_CODE.read_each(symbols.control[places], symbols.control_noise[places])
+        places = slice(HEADER_SYMBOLS, control_cells(header.notes, header.is_brief))
+        notes = header.note_code.read_each(symbols.control[places], symbols.control_noise[places])
         self.neighbours.hear(header, notes[0], self.phy)
         yield (burst := self._burst(header, position, symbols, read_control(notes)))
         if burst.control or symbols.mean_noise < 1 / _CLEAR_SNR:
@@ -95,11 +99,11 @@ class ScheduledReceiver(BurstFinder):
         cells = cells_of_all(control.pieces)
         if all(piece.rail_bits <= MOST_RAIL_BITS for piece in control.pieces) and 0 < cells <= cells_in(
             header.rows
-        ) - control_cells(header.notes):
+        ) - control_cells(header.notes, header.is_brief):
             yield position + (waveform := waveform_of(header.rows)).window - waveform.margin
             whole, places = self._demodulate(waveform, position, found.lock.offset, tracked=False), data_places(header)
             yield burst._replace(
-                time=burst.time + rows_for(header.notes) * ROW,
+                time=burst.time + rows_for(header.notes, header.is_brief) * ROW,
                 frames=whole.control[places[:cells]],
                 noise=whole.control_noise[places[:cells]],
                 mean_noise=whole.mean_noise,

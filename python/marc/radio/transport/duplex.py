@@ -24,6 +24,9 @@ class Duplex:
         segmenter = self._segmenters[peer]
         return (self._outgoing[peer].bytes + len(segmenter.rest)) / segmenter.room
 
+    def is_bulk(self, peer: int) -> bool:
+        return self._outgoing[peer].is_bulk
+
     def take(self, peer: int, most: int) -> Bits:
         frames = (self._segmenters[peer].frame() for _ in range(most))
         return self._format.payloads_of(list(filter(None, frames)))

@@ -9,7 +9,7 @@ from .datagrams import MAX_DATAGRAM, datagram_packets
 from .packets import HEADER_BYTES, Kind, Packet
 
 MAX_WAIT = 1.0  # seconds
-_MOST_BYTES = 1 << 24  # against a flood
+_MOST_PACKETS, _MOST_BYTES = 1 << 17, 1 << 25  # some 40 MB, against a flood
 _TARGET, _INTERVAL = 0.4, 1.0  # seconds, of CoDel; a cycle and a round trip are far longer here than on a cable
 
 
@@ -47,7 +47,8 @@ class LiveQueue:
 
     def put(self, datagram: bytes, kind: int = Kind.DATAGRAM) -> None:
         with self._lock:
-            if self.bytes >= _MOST_BYTES or len(datagram) > MAX_DATAGRAM:
+            is_full = max(len(self._waiting), self.bytes / self._capacity) >= _MOST_PACKETS or self.bytes >= _MOST_BYTES
+            if is_full or len(datagram) > MAX_DATAGRAM:
                 self.dropped += 1
                 return
             packets = datagram_packets(datagram, self.accepted, self._capacity, kind)

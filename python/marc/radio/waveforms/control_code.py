@@ -16,15 +16,15 @@ from ...sequences import random_bits
 
 _CRC_BITS = 16
 _LEAST_NOISE = 0.02  # keeps one ruined symbol from outweighing all the others
-_FEW_ERRORS = 7  # less than half of the code's free distance, 16
-_CODE = ConvolutionalCode.parse("25,27,33,37")
+_FEW_ERRORS = 7  # less than half of the header code's free distance, 16
 
 
 class ControlCode:
     """It turns a message of `size` bytes into QPSK symbols and back. Its `name` seeds its scrambler and interleaver."""
 
-    def __init__(self, name: str, size: int) -> None:
-        self._frame = Frame(f"burst {name}", _CODE.length(8 * size + _CRC_BITS), CONSTELLATIONS["qpsk"])
+    def __init__(self, name: str, size: int, code: str = "25,27,33,37") -> None:
+        self._code = ConvolutionalCode.parse(code)
+        self._frame = Frame(f"burst {name}", self._code.length(8 * size + _CRC_BITS), CONSTELLATIONS["qpsk"])
         self._scrambler = random_bits(f"{name} scrambler", 8 * size)
         self.size, self.length = size, self._frame.length
 
@@ -47,7 +47,7 @@ class ControlCode:
         weighted = (symbols / np.maximum(noise, _LEAST_NOISE)).astype(np.complex64).reshape(-1, self.length)
         lanes = np.ascontiguousarray(weighted[np.arange(-(-len(weighted) // LANES) * LANES) % len(weighted)].T)
         ones = np.ones(lanes.shape[1], np.float32)
-        bits = decide(_CODE.decode(demap(self._frame, lanes, ones[None].astype(np.complex64), ones)).info)
+        bits = decide(self._code.decode(demap(self._frame, lanes, ones[None].astype(np.complex64), ones)).info)
         messages = np.packbits(bits[:-_CRC_BITS, : len(weighted)].T ^ self._scrambler, axis=1)
         return [
             bytes(own) if passed else None for own, passed in zip(messages, crc_passes(bits, _CRC_BITS), strict=False)
@@ -57,5 +57,5 @@ class ControlCode:
     def _linear_encoder(self) -> tuple[Reals, Bits]:
         """It has the rails of a message of zeros, and those that each bit flips, packed. All steps are linear."""
         messages = np.eye(len(self._scrambler), len(self._scrambler) + 1, 1, np.uint8) ^ self._scrambler[:, None]
-        rails = self._frame.map(_CODE.encode(append_crc(messages, _CRC_BITS))).T.copy().view(np.float32)
+        rails = self._frame.map(self._code.encode(append_crc(messages, _CRC_BITS))).T.copy().view(np.float32)
         return rails[0], np.packbits(rails[1:] != rails[0], axis=1)

@@ -9,6 +9,7 @@ from ...arrays import Reals, Samples
 from .control_code import ControlCode
 
 HEADER_CODE, NOTE_CODE = ControlCode("header", 13), ControlCode("note", 17)
+BRIEF_NOTE_CODE = ControlCode("brief note", 17, "23,35")  # of half the length, for strong links in air format 3
 HEADER_SYMBOLS = HEADER_CODE.length
 NOTE_PLACES = slice(HEADER_SYMBOLS, HEADER_SYMBOLS + NOTE_CODE.length)  # among a burst's control symbols
 FORMAT_2, FORMAT_3 = 255, 254  # in the place of the air profile
@@ -81,7 +82,12 @@ class ScheduledHeader(NamedTuple):
     turn: int  # the row of the cycle in which the burst starts; the beacon has the first
     rows: int
     notes: int
+    is_brief: int  # whether those have the brief code
     hops: int  # through how many nodes the sender has its time from the leader
+
+    @property
+    def note_code(self) -> ControlCode:
+        return BRIEF_NOTE_CODE if self.is_brief else NOTE_CODE
 
     @property
     def delay(self) -> int:
@@ -100,7 +106,7 @@ Header = BurstHeader | NetworkHeader | ScheduledHeader
 _WIDTHS = {
     BurstHeader: (8, 16, 2, 6, 24, 24, 24),
     NetworkHeader: (8, 16, 16, 5, 7, 6, 16, 24, 6),
-    ScheduledHeader: (8, 16, 16, 5, 16, 16, 9, 8, 6, 4),
+    ScheduledHeader: (8, 16, 16, 5, 16, 16, 9, 8, 6, 1, 3),
 }
 _KINDS: dict[int, type[Header]] = {FORMAT_2: NetworkHeader, FORMAT_3: ScheduledHeader}
 
