@@ -76,7 +76,7 @@ def test_a_recording_of_feedback_decodes(two_files, tmp_path):
 
 
 def test_the_pinned_recording_of_air_format_3_decodes(tmp_path):
-    marc("decode", ROOT / "tests/data/format3.sigmf-meta", "--out", tmp_path)
+    marc("decode", ROOT / "tests/data/format3.sigmf-meta", "--out", tmp_path, *ADAPTIVE, "--set", "sources=1")
     assert (tmp_path / "source1/1.txt").read_text() == "source 1\n"
 
 

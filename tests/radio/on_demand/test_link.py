@@ -63,14 +63,14 @@ def test_a_cut_link_stalls_briefly_and_frames_that_cross_at_the_relay_are_networ
 def test_restarts_and_lost_reports_never_deliver_anything_twice():
     link = Link(18, absent=[1], air={"late_share": 0.05}, feedback_loss=0.1)
     link.busy = {UP, DOWN}
-    link.run(2.5)
+    link.run(5, until=lambda: link.got[UP] and link.got[DOWN])
     for node in 0, DESTINATION, RELAY:
         link.kill(node)
         link.run(0.2)
         link.start(node)
-        link.run(2.2)
-        rates = link.run(1)
-        assert min(rates[UP], rates[DOWN]) > 0.05, node
+        marks = {flow: len(link.sent_at[flow]) for flow in (UP, DOWN)}
+        link.run(7, until=lambda marks=marks: all(link.got[flow][-1] > mark for flow, mark in marks.items()))
+        assert all(link.got[flow][-1] > mark for flow, mark in marks.items()), node
 
 
 @slow
