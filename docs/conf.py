@@ -13,7 +13,7 @@ CONTENTS = {
         "docs/plug-ins",
         "docs/blocks",
     ],
-    "Go on the air": ["docs/lab-guide", "docs/measuring", "docs/receiver", "docs/air-format"],
+    "Go on the air": ["docs/lab-guide", "docs/link", "docs/measuring", "docs/receiver", "docs/air-format"],
     "Measured": ["docs/results", "docs/benchmarks"],
     "Reference": ["docs/reference/commands", "docs/keys", "docs/reference/python", "docs/reference/blocks"],
     "Project": ["CHANGELOG", "CONTRIBUTING", "docs/architecture", "tests/virtual_radio/README"],

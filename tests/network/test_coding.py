@@ -93,6 +93,7 @@ def test_the_two_way_relay_needs_no_direct_link(keys, slots):
     [("three-node", {}, 9.7), ("two-way", {}, 9.7), ("two-way", {"simultaneous": True}, 19), ("four-sources", {}, 5.3)],
     ids=str,
 )
+@pytest.mark.long
 def test_ldpc_is_about_2_db_from_outage(name, keys, outage_db):
     scenario = marc.load_scenario(name, **keys)
     limit = outages(scenario, outage_db, 40_000)[0].individual

@@ -48,6 +48,7 @@ def test_it_changes_the_errors_and_makes_the_same_ones_in_a_flowgraph(name):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_relay_strategy_has_the_same_fer_on_the_air():
     load_examples()
     scenario = marc.load_scenario(relay="threshold")

@@ -97,6 +97,7 @@ def test_the_slope_is_2(keys):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_ldpc_reaches_its_target_and_beats_default_wherever_the_relay_is():
     assert marc.sweep("ldpc", ebn0=9.3, cycles=30_000)[0].rate("fer").high < 1e-2
     for position in 0.1, 0.9:

@@ -103,6 +103,7 @@ class SelectionOfFour(Uncoded):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_intervals_cover_a_closed_form_with_four_blocks_at_ber_1e_7():
     """Over 100 seeds, a true 95% gives at least 90%."""
     snr, scenario = 10**1.9, marc.load_scenario("paper", info_bits=16)
@@ -123,6 +124,7 @@ def test_no_rate_has_a_higher_limit_than_the_share_of_failed_cycles():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("snr_db", "branches", "k_db"), [(11, 1, 16), (26, 1, 16), (8, 8, None)])
+@pytest.mark.long
 def test_intervals_cover_a_closed_form_under_a_line_of_sight_and_with_many_antennas(snr_db, branches, k_db):
     """Of 20 true 95% intervals, four or more miss in one set of 60."""
     truth, rates = bpsk_ber(snr_db, branches, k_db), [rare_ber(snr_db, branches, k_db, seed) for seed in range(20)]

@@ -133,6 +133,7 @@ def test_a_silence_counts_as_a_loss_only_if_the_same_run_returns(heard, expected
     assert rows_after_detection(heard) == expected
 
 
+@pytest.mark.long
 def test_with_error_free_links_into_the_relay_the_prediction_meets_the_measurement(tmp_path):
     logged(tmp_path, "--cycles", 1500, "--ebn0", 6, "--set", "source_relay_gain_db=30")
     (curve,) = measured_curves(read_logs(tmp_path / "log.csv"), "fer", by_source=False)

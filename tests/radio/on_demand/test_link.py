@@ -148,6 +148,7 @@ def test_each_node_keeps_to_its_duty_cycle():
 
 
 @slow
+@pytest.mark.long
 def test_goodput_on_the_air_is_70_percent_of_the_batch_engines():
     scenario = marc.load_scenario("adaptive")
     air, batch = (
@@ -156,3 +157,26 @@ def test_goodput_on_the_air_is_70_percent_of_the_batch_engines():
     )
     assert 0.7 < air.rate("goodput").value / batch.rate("goodput").value < 1.2
     assert air.rate("fer").value == 0
+
+
+@slow
+def test_a_relay_may_join_late_and_lose_its_link_from_the_source():
+    """Round 150 of a flow looks like one before round 0, and a relay that hears nothing still has to say so."""
+    link = Link(30, absent=[1, RELAY])
+    link.run(1.5)
+    origin, sink = link.nodes[0].station.flows.origins[0], link.nodes[DESTINATION].station.flows.sinks[0]
+    origin.done = origin.next = 150
+    sink.listener.close_before(150)
+    link.start(RELAY)
+
+    def trickle(seconds):
+        for _ in range(round(seconds / 0.2)):
+            link.put(*UP)
+            link.run(0.2)
+
+    link.change(blocked="source1")
+    trickle(2.4)
+    link.change(blocked="none", **{"links.source1-relay1.gain_db": -np.inf})
+    trickle(1)
+    link.run(4, until=lambda: len(link.got[UP]) == len(link.sent_at[UP]))
+    assert link.got[UP] == list(range(17))

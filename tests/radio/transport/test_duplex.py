@@ -80,6 +80,9 @@ def test_lost_packets_and_questions_are_sent_again_and_a_stored_file_is_not(two_
     (out / two_files[1].name).unlink()
     exchange(sending(two_files[1]), inbox)
     assert len(list(out.iterdir())) == 3
+    (out / two_files[1].name).write_bytes(bytes(700))
+    exchange(sending(two_files[1]), inbox)
+    assert (out / f"{two_files[1].name}.1").read_bytes() == two_files[1].read_bytes()
 
 
 def test_a_sender_learns_why_its_file_is_not_stored(two_files, tmp_path):
@@ -137,6 +140,10 @@ def test_a_folder_crosses_a_link_with_no_way_back_but_not_what_lies_outside_it(t
     (folder / "private").symlink_to(__file__)
     with pytest.raises(InputError, match="private cannot be sent with its folder"):
         file_senders([folder.parent], 117)
+
+
+def test_a_path_of_endless_folders_is_no_manifest():
+    assert Manifest.decode(Manifest(0, bytes(32), b"/" * 1024, 2).encode()) is None
 
 
 def tcp(acknowledged, flags=0x10, options=b"\1\1\x08\x0a" + bytes(8), data=b"", port=1, sender=1, receiver=2):

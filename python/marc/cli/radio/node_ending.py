@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-_LEAST_CYCLES, _MOST_CYCLES = 6, 40  # for which a node with feedback stays, so that its last answers get through
+_LEAST_CYCLES, _MOST_CYCLES = 6, 80  # for which a node with feedback stays, so that its last answers get through
 
 
 class Ending:
@@ -28,7 +28,8 @@ class Ending:
         now, decoded = station.peers.now, sum(self._block.outlet.queue.decoded)
         self._done_at = now if self._done_at is None else self._done_at
         self._heard_at, self._decoded = now if decoded != self._decoded else self._heard_at, decoded
-        is_quiet = station.is_settled and now - self._heard_at > _LEAST_CYCLES
+        is_answered = station.is_settled and not any(self._block.outlet.queue.awaits_a_question)
+        is_quiet = is_answered and now - self._heard_at > _LEAST_CYCLES
         return bool(is_quiet or now - self._done_at > _MOST_CYCLES)
 
     def _is_done(self) -> bool:

@@ -165,7 +165,9 @@ def node(
     block.instruments.frequency = frequency - centre if frequency and not air else None
 
     try:
-        _run_node(graph, block, Ending(block, seconds, files, goes_on=bool(out or tun)), progress, as_json)
+        _run_node(
+            graph, block, Ending(block, seconds, files, goes_on=bool(out or tun or udp or udp_out)), progress, as_json
+        )
     except RadioError:
         _report(role, block, as_json, writes_files=out is not None)
         raise

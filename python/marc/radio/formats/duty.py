@@ -18,13 +18,7 @@ class DutyCycle:
         return self._saved if self.share < 1 else float("inf")
 
     def spend(self, samples: int) -> None:
-        self._saved -= samples
-
-    def take(self, time: float, samples: int) -> bool:
-        """Spends so many samples at this time if they are allowed, and tells whether they were."""
-        if is_allowed := self.allowance(time) >= samples:
-            self.spend(samples)
-        return is_allowed
+        self._saved = max(self._saved - samples, 0)
 
 
 def check_duty_cycle(share: float, least: float) -> None:

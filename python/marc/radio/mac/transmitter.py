@@ -70,7 +70,9 @@ class Transmitter:
         check_duty_cycle(duty_cycle, beacon + frames / (MAX_DELAY + 1))
         is_a_source, self._is_limited = node in phy.network.sources, duty_cycle < 1
         self.stride = max(math.ceil(frames / (duty_cycle - beacon)), 1) if is_a_source else 1
-        self._duty = DutyCycle(duty_cycle - beacon if self._is_limited and not is_a_source else 1, frames * phy.period)
+        self._in_a_cycle = round(frames * phy.period)  # samples, which a relay sends all or not at all
+        share = duty_cycle - beacon if self._is_limited and not is_a_source else 1
+        self._duty = DutyCycle(share, self._in_a_cycle + share * phy.period)
 
     def load(self, cycle: int, load: Load) -> None:
         self._loads[self.clock.network, cycle] = load
@@ -79,20 +81,21 @@ class Transmitter:
 
     def bursts(self, cycle: int, start: int, now: int) -> list[TimedBurst]:
         """Makes the bursts of the cycle that starts at this device time. Those that would be late are counted."""
-        bursts, clock = [], self.clock
+        bursts, clock, is_allowed = [], self.clock, self._duty.allowance(start) >= self._in_a_cycle
         for number, turn in self._turns:
             of_cycle = (cycle - turn.stage * clock.delay) % CYCLE_NUMBERS
             load = self._loads.get((clock.network, of_cycle))
             has_frames = load is not None and (load.included is None or bool(load.included[list(turn.sources)].any()))
             if not (has_frames and turn.sources) and not self._sends_without_frames(number, turn):
                 continue
+            if turn.sources and not is_allowed:
+                self._counts["held back"] += has_frames
+                continue
             if start + turn.start < max(now, self.free_from):
                 self._counts["late"] += 1
                 continue
             samples = self._modulated(number, turn, of_cycle, load if has_frames and turn.sources else None)
-            if turn.sources and not self._duty.take(start, len(samples)):
-                self._counts["held back"] += has_frames
-                continue
+            self._duty.spend(len(samples) * bool(turn.sources))
             bursts.append(self._timed(start + turn.start, samples, clock.carrier, self._block(turn, of_cycle)))
             self._counts["sent"] += has_frames and turn.slot is not None
             self._counts["beacons"] += turn.sender is not None and not turn.sources
@@ -104,7 +107,7 @@ class Transmitter:
         (first, first_time, _), (header, time, offset) = beacons
         cycles, turn = cycles_between(first.cycle, header.cycle), self._phy.turns[OPEN_TURN]
         is_its_turn = (header.cycle - self._role) % _CYCLES_FOR_A_COMPLAINT == 0
-        if not (is_its_turn and first.network == header.network and cycles > 0 and turn.control):
+        if not (is_its_turn and first.network == header.network and cycles > 0 and turn.control) or self._is_limited:
             return []
         start = origin + round(time + delay * (time - first_time) / cycles) + turn.start
         control = self._control(header.network, OPEN_TURN, (header.cycle + delay) % CYCLE_NUMBERS, self._piece())

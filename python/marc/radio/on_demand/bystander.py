@@ -55,6 +55,8 @@ class Bystander:
                 self._give_up_before(own := self._listeners[flow], max(own.rounds, default=-1) + 1)
             self._listeners[flow] = Listener(self._phy, flow, epoch)
             self._listeners[flow].close_before(first)
+            assert self._traffic is not None
+            self._traffic.restart(flow)
         return self._listeners[flow]
 
     def _give_up_before(self, listener: Listener, number: int) -> None:

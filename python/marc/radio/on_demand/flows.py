@@ -77,6 +77,9 @@ class Flows:
 
     def hear(self, report: Report, own_serial: int) -> None:
         """Takes another node's newest report. `own_serial` is the number of this node's latest."""
+        for flow, own in self.forwarders.items():
+            if own.listener.sink == report.node and self._peers.known[report.node].has_just_come:
+                self.forwarders[flow] = Forwarder(self._phy, flow, own.epoch, self._number)  # numbers may have wrapped
         for feedback in report.feedback:
             holder = self.origins.get(feedback.flow) or self.forwarders.get(feedback.flow)
             if holder and holder.epoch == feedback.epoch and self._phy.flows[holder.flow][1] == report.node:

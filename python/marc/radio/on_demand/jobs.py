@@ -169,11 +169,12 @@ class Forwarder(Holder):
 
     def hear(self, feedback: Feedback, serial: int) -> None:
         listener = self.listener
-        if (done := unwrapped(feedback.done, listener.done)) < listener.done or self.feedback is None:
-            self.listener = listener = Listener(self._phy, self.flow, self.epoch)  # it has joined, or was away
-            self.jobs, self._obeyed = {}, {}
-        listener.close_before(done)
-        self.obey(feedback, serial, done, listener.rounds)
+        if self.feedback is None:
+            listener.done = listener.sent = feedback.done
+        listener.close_before(max(unwrapped(feedback.done, listener.done), listener.done))
+        for grant in feedback.grants:  # so that it reports on a round of which it has heard nothing
+            listener.learn_of(grant.round + 1)
+        self.obey(feedback, serial, listener.done, listener.rounds)
 
     def forward_unasked(self, piece: Piece) -> None:
         """Obeys any standing grant, once a round's first transmission has been decoded."""

@@ -18,6 +18,7 @@ class Peer:
     meter: LinkMeter
     serial: int  # of its report, without wrapping
     is_new: bool = True  # whether the report has yet to be repeated
+    has_just_come: bool = True  # whether it is the first after a start or a long silence
     earlier_runs: deque[int] = field(default_factory=lambda: deque(maxlen=8))
 
 
@@ -48,6 +49,7 @@ class Peers:
             peer.meter.hear(report.serial, snr_db)
         if (serial := unwrapped(report.serial, peer.serial)) <= peer.serial:
             return False
+        peer.has_just_come = peer.report is report
         peer.report, peer.serial, peer.heard_at, peer.is_new = report, serial, self.now, True
         return True
 

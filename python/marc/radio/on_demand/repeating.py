@@ -8,6 +8,7 @@ from .peers import Peers
 
 _RISK, _SNR_OF_A_REPORT = 0.25, 1.5  # a link that is weaker than the second with the first chance needs every relay
 _SNR_OF_BRIEF_NOTES = 4.5  # likewise, for the brief code
+_FRESH_CYCLES = 4  # an older report could pass for a newer one
 _MOST_BITS = 5400  # which leaves notes for the pieces
 
 
@@ -20,7 +21,9 @@ def to_repeat(phy: ScheduledFormat, node: int, peers: Peers) -> list[Report]:
     """Lists the reports that a node has yet to pass on, the urgent ones first."""
     is_a_relay, reports = node in phy.relays, []
     for author, peer in peers.known.items() if passes_on(phy, node) else ():
-        if not peer.is_new or (author in phy.relays) == is_a_relay or (author == phy.leader and not is_a_relay):
+        if not peer.is_new or peers.now - peer.heard_at > _FRESH_CYCLES:
+            continue
+        if (author in phy.relays) == is_a_relay or (author == phy.leader and not is_a_relay):
             continue
         listeners = [sink for origin, sink in phy.flows if origin == author and peers.is_alive(sink)]
         is_heard = all(snrs_at(peers.link(author, own), _RISK) > _SNR_OF_A_REPORT for own in listeners)

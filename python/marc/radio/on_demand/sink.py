@@ -23,6 +23,7 @@ Deliver = Callable[[Bits, Flags], None]  # takes a round's frames with their CRC
 
 _GAP = 10 ** (-0.5 / 10)  # to the capacity of a constellation
 _GROWTH = 0.1  # of a grant, once a round has had so many tries that the estimates must be wrong
+_MOST_SILENCES = 2
 _MOST_STRETCH = 1.3  # a first transmission that is longer than its mode's by more says nothing of that mode
 
 
@@ -38,6 +39,7 @@ class _Course:
     size: float = 0  # of the present grant, in those
     origins_grant: int = 0  # the latest
     held: dict[int, Held | None] = field(default_factory=dict)  # by relay, once that has heard the origin's latest
+    silences: int = 0  # grants in a row that a relay has served, and of which nothing came
     first_cells: int = 0
     relayed: int = 0  # the frames for which a relay's bits came, as a set
     relays: int = 0
@@ -78,6 +80,7 @@ class Sink:
                 course.relays | 1 << self._phy.relays.index(sender),
             )
             listener.learn_of(number + 1)
+            course.silences = 0
             course.held[sender] = course.held.get(sender) or Held(
                 piece.round, piece.mode, piece.size, 0, piece.frames, 0, 0
             )
@@ -102,14 +105,16 @@ class Sink:
             if node != listener.origin and (
                 is_served or (is_known and (own.grant if own else 0) >= course.origins_grant)
             ):
-                course.held[node] = own or course.held.get(node)
+                # A relay leaves out a round that it holds whole. But one that keeps sending nothing has lost it.
+                course.silences += is_served and own is None
+                course.held[node] = own or (course.held.get(node) if course.silences < _MOST_SILENCES else None)
             if grant and node in course.held and not self._has_any(number, course.held[node]):
                 course.grant = None  # the relay was only assumed to have it
             elif is_served:
                 self._spend(course)
 
-    def feedback(self, serial: int) -> Feedback:
-        """Decides on each round that waits for no grant, for the sink's report with this number."""
+    def feedback(self) -> Feedback:
+        """Decides on each round that waits for no grant, for the sink's next report."""
         listener, self._standing = self.listener, self._standing_grant()
         for number in range(listener.done, listener.sent):
             course, own = self._course(number), listener.rounds.get(number)
@@ -117,11 +122,16 @@ class Sink:
                 course.grant = None
             elif not course.is_lost and (course.grant is None or not self._peers.is_alive(course.grant.sender)):
                 self._grant(number, course)
-            course.since = serial if course.since is None else course.since
         self._deliver_in_order()
         grants = tuple(course.grant for _, course in sorted(self._courses.items()) if course.grant)
         self.has_news = bool(grants)
         return Feedback(self.flow, self.epoch, listener.done, self._lost, self.chooser.place, self._standing, grants)
+
+    def note_sent(self, feedback: Feedback, serial: int) -> None:
+        """Notes the grants for which there was room in the report with this number."""
+        for course in self._courses.values():
+            if course.since is None and course.grant in feedback.grants:
+                course.since = serial
 
     def _course(self, number: int) -> _Course:
         if number not in self._courses:

@@ -183,6 +183,8 @@ class Station:
         )
         if (control := shortened(whole, rows, is_brief)) is None:
             return None
+        for feedback in control.reports[0].feedback:
+            self.flows.sinks[feedback.flow].note_sent(feedback, self._serial)
         bits = len(bits_of(control))
 
         def room_for(more: int) -> int:
@@ -230,7 +232,7 @@ class Station:
         is_urgent = any(own.has_news for own in sinks)
         for sink in flows.sinks.values():
             sink.has_news = False
-        feedback = tuple(own.feedback(self._serial) for own in sinks)
+        feedback = tuple(own.feedback() for own in sinks)
         for origin in self._origins() if self._traffic else ():
             origin.is_bulk = bool(self._traffic and self._traffic.is_bulk(self.phy.flows[origin.flow][1]))
         progress = tuple(filter(None, (own.progress() for own in flows.holders)))

@@ -93,6 +93,7 @@ class ReceiveQueue:
         self.files = [FileReceiver(folder / name, self._capacity) for name in self.senders] if folder else []
         self.decoded, self.failed = [0] * len(self.senders), [0] * len(self.senders)
         self._kinds = [set[int]() for _ in self.senders]  # of the packets that each has sent
+        self.awaits_a_question = [False] * len(self.senders)  # which follows each file where there is feedback
         self.replies: Mapping[int, deque[Packet]] = {}
 
     @property
@@ -135,6 +136,8 @@ class ReceiveQueue:
             return None
         if packet.kind not in self._kinds[sender]:
             self._note_kind(sender, packet.kind)
+        if packet.kind in (*FILE_KINDS, Kind.QUESTION):
+            self.awaits_a_question[sender] = packet.kind != Kind.QUESTION
         if self.files and packet.kind in FILE_KINDS:
             whole = packet._replace(data=packet.data[: self._capacity].ljust(self._capacity, b"\0"))
             self._in_turn(partial(self.files[sender].accept, whole))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..packets import Packet
 
 _LENGTH_BYTES = {1: 1, 2: 2}  # of the name, by version
-_FIXED_BYTES, LONGEST_PATH = 38, 1024
+_FIXED_BYTES, LONGEST_PATH, MOST_FOLDERS = 38, 1024, 64  # the last in a path
 _MAX_BYTES = _FIXED_BYTES + 2 + LONGEST_PATH
 _MOST_MANIFESTS = 256
 
@@ -33,7 +33,7 @@ class Manifest(NamedTuple):
             return None
         start = _FIXED_BYTES + _LENGTH_BYTES[raw[0]]
         end = start + int.from_bytes(raw[_FIXED_BYTES:start], "big")
-        if end > min(len(raw), _MAX_BYTES):
+        if end > min(len(raw), _MAX_BYTES) or (raw[0] > 1 and raw.count(b"/", start, end) > MOST_FOLDERS):
             return None
         return Manifest(int.from_bytes(raw[1:6], "big"), raw[6:_FIXED_BYTES], raw[start:end], raw[0])
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import NamedTuple
 
+from ....config.data_files import sha256_of
 from ..packets import Kind, Packet, Piece
 from .erasure.code import ErasureCode
 from .folders import folder_below
@@ -75,8 +76,10 @@ class FileReceiver:
         if manifest.size > self._code.largest_file:
             return Answer(Verdict.REFUSED, reason="it is too large")
         if file not in self._transfers:
-            if (earlier := self._deliveries.get(file)) and not (earlier.problem or _is_unchanged(earlier)):
-                self._forget(file)  # its user has taken it away
+            if (earlier := self._deliveries.get(file)) and not (
+                earlier.problem or _is_unchanged(earlier.path, manifest)
+            ):
+                self._forget(file)  # its user has moved it, or changed it
             self._take_up(file.tag)
         if _FileId(file.tag, None) in self._transfers or file in self._transfers:
             self._announce(file)
@@ -186,5 +189,5 @@ class FileReceiver:
             self.whole_files += 1
 
 
-def _is_unchanged(delivery: Delivery) -> bool:
-    return delivery.path.is_dir() or (delivery.path.is_file() and delivery.path.stat().st_size == delivery.size)
+def _is_unchanged(path: Path, manifest: Manifest) -> bool:
+    return path.is_dir() if manifest.is_a_folder else path.is_file() and sha256_of(path) == manifest.sha256

@@ -13,7 +13,7 @@ from ....config.data_files import sha256_of
 from ....errors import InputError
 from ..packets import Kind, Packet
 from .erasure.code import ErasureCode
-from .manifest import LONGEST_PATH, Manifest, Progress
+from .manifest import LONGEST_PATH, MOST_FOLDERS, Manifest, Progress
 from .names import LONGEST_NAME, shortened
 from .questions import Answer
 
@@ -33,6 +33,8 @@ class FileSender:
             raise InputError(f"{path} has {size} bytes; the limit with these frames is {self._code.largest_file}")
         if len(sent_name := os.fsencode(name or shortened(path.name, LONGEST_NAME))) > LONGEST_PATH:
             raise InputError(f"{path}: its path takes {len(sent_name)} bytes on the air; the limit is {LONGEST_PATH}")
+        if name.count("/") > MOST_FOLDERS:
+            raise InputError(f"{path} lies {name.count('/')} folders deep; the limit is {MOST_FOLDERS}")
         digest = sha256_of(path) if path.is_file() else hashlib.sha256().digest()
         self.manifest = Manifest(size, digest, sent_name, 1 + bool(name))
         encoded, self.tag, self.pieces = self.manifest.encode(), self.manifest.tag, self._code.own_pieces(size)
