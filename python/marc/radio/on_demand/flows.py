@@ -26,6 +26,9 @@ class Traffic(Protocol):
     def is_bulk(self, peer: int) -> bool:
         """Tells whether goodput matters more than delay for what is waiting."""
 
+    def note_delay(self, peer: int, seconds: float) -> None:
+        """Learns for how long the oldest frames have been waiting for their acknowledgement."""
+
     def take(self, peer: int, most: int) -> Bits:
         """Gives up to so many frames, as (payload bits, frames)."""
 
@@ -57,7 +60,7 @@ class Flows:
     def holders(self) -> list[Holder]:
         """It lists the parts that may send, which are those whose sink is on the air."""
         parts: list[Holder] = [*self.origins.values(), *self.forwarders.values()]
-        return [own for own in parts if self._peers.is_alive(self._phy.flows[own.flow][1])]
+        return [own for own in parts if self._peers.is_alive(own.sink)]
 
     def renew(self) -> None:
         """Starts each flow whose ends are not the runs that they were."""
@@ -78,11 +81,11 @@ class Flows:
     def hear(self, report: Report, own_serial: int) -> None:
         """Takes another node's newest report. `own_serial` is the number of this node's latest."""
         for flow, own in self.forwarders.items():
-            if own.listener.sink == report.node and self._peers.known[report.node].has_just_come:
+            if own.sink == report.node and self._peers.known[report.node].has_just_come:
                 self.forwarders[flow] = Forwarder(self._phy, flow, own.epoch, self._number)  # numbers may have wrapped
         for feedback in report.feedback:
             holder = self.origins.get(feedback.flow) or self.forwarders.get(feedback.flow)
-            if holder and holder.epoch == feedback.epoch and self._phy.flows[holder.flow][1] == report.node:
+            if holder and holder.epoch == feedback.epoch and holder.sink == report.node:
                 holder.hear(feedback, self._peers.known[report.node].serial)
         for progress in report.progress:
             listener = self._listener_of(progress.flow, progress.epoch)

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import Bits, Flags, Reals, Soft
-from ...harq.mode import Mode
-from ...harq.protocol import Status, allocated, round_state
-from ...harq.scheduler import ask
+from ...harq.protocol import Status
 from ..formats.air_format import ScheduledFormat
-from ..formats.cells import cells_of, frames_in, frames_of, rail_bits_of, set_of
-from ..formats.control import ALL, MOST_BITS, NUMBERS, Feedback, Grant, Held, Piece, Progress, StandingGrant, unwrapped
+from ..formats.cells import cells_of, frames_in, frames_of, set_of
+from ..formats.control import ALL, NUMBERS, Feedback, Grant, Held, Piece, Progress, StandingGrant, unwrapped
 from .adaptation import ModeChooser, Route
+from .granting import ask_for_a_grant
 from .peers import Peers
 from .policy import BULK, PROMPT
 from .rounds import INFORMATION_STEPS, Listener
@@ -22,7 +21,6 @@ from .tally import Finished
 Deliver = Callable[[Bits, Flags], None]  # takes a round's frames with their CRC, and flags for those that arrived
 
 _GAP = 10 ** (-0.5 / 10)  # to the capacity of a constellation
-_GROWTH = 0.1  # of a grant, once a round has had so many tries that the estimates must be wrong
 _MOST_SILENCES = 2
 _MOST_STRETCH = 1.3  # a first transmission that is longer than its mode's by more says nothing of that mode
 
@@ -75,16 +73,12 @@ class Sink:
         listener.note(piece, sender)
         course = self._course(number)
         if sender in self._phy.relays and soft is not None:
-            course.relayed, course.relays = (
-                course.relayed | piece.frames,
-                course.relays | 1 << self._phy.relays.index(sender),
-            )
             listener.learn_of(number + 1)
-            course.silences = 0
-            course.held[sender] = course.held.get(sender) or Held(
-                piece.round, piece.mode, piece.size, 0, piece.frames, 0, 0
-            )
-            course.grants = max(course.grants, piece.grant)
+            course.relayed |= piece.frames
+            course.relays |= 1 << self._phy.relays.index(sender)
+            course.grants, course.silences = max(course.grants, piece.grant), 0
+            shown = Held(piece.round, piece.mode, piece.size, 0, piece.frames, 0, 0)
+            course.held[sender] = course.held.get(sender) or shown
         course.first_cells += 0 if piece.grant else cells_of(piece) // max(frames_of(piece), 1)
         if piece.is_last and course.grant and (piece.grant, sender) == (course.grant.serial, course.grant.sender):
             self._spend(course)
@@ -154,7 +148,11 @@ class Sink:
         status, course.grant, course.since = self._status(number, course, snrs), None, None
         if not snrs.any() or not self._peers.is_alive(nodes[0]):
             return  # no link is up
-        chosen = self._chosen(mode, status, snrs, slots_left, course.tries) if slots_left > 0 else None
+        chosen = (
+            ask_for_a_grant(self._route, mode, status, snrs, slots_left, course.tries, self.chooser.policy)
+            if slots_left > 0
+            else None
+        )
         if chosen is None:
             course.is_lost = slots_left <= 0 or all(nodes[n] in course.held for n in np.flatnonzero(snrs[1:, -1]) + 1)
             return
@@ -181,37 +179,17 @@ class Sink:
         rows.append((False, *own.lack()) if own else (False, 0.0, 0))
         return Status._make(np.array(column)[:, None, None] for column in zip(*rows, strict=True))
 
-    def _chosen(
-        self, mode: Mode, status: Status, snrs: Reals, slots_left: int, tries: int
-    ) -> tuple[int, int, int, int, float] | None:
-        """Asks the scheduler, and gives the sender, the start, the bits, their constellation, and their slots.
-
-        Since an answer takes several cycles, a grant is as many of the simulation's slots as its listener needs.
-        """
-        network, one = self._route.network, np.zeros(1, int)
-        state = round_state(mode, network, status, snrs, slots_left)
-        if (sender := int((grant := ask(self._route.scheduler, state)).sender[0])) < 0:
-            return None
-        slot = allocated(mode, network, status, snrs, grant, one, np.array([[tries]]))
-        constellation, slots = mode.constellations[slot.constellation[0]], 1.0
-        if mode.combining == "incremental":
-            waits = state.waits[state.waits > 0] if sender == 0 else ()
-            slots = min([state.needs[sender, 0, 0], *waits]) * (
-                1 + _GROWTH * max(tries - len(self.chooser.policy.risks) + 2, 0) ** 2
-            )
-        bits = mode.extra(constellation).code_bits if mode.combining != "incremental" else 0
-        in_a_slot = mode.extra_symbols * constellation.bits
-        bits = bits or math.ceil(min(slots * in_a_slot, slots_left * in_a_slot, mode.buffer.length, MOST_BITS))
-        return self._route.nodes[sender], int(slot.starts[0, 0]), bits, rail_bits_of(constellation), bits / in_a_slot
-
     def _standing_grant(self) -> tuple[StandingGrant, ...]:
         """Where the direct link is hopeless, gives what the scheduler would grant a relay for any new round."""
         mode, snrs, slots = self._phy.modes[self.chooser.place], self._snrs(0), self._phy.settings.retransmissions
         direct = mode.best_constellations(snrs[0, -1])[1][0] / float(mode.share)
         if direct > self.chooser.policy.hopeless or not (slots and snrs[1:].any()):
             return ()
-        chosen = self._chosen(mode, self._status(-1, _Course(), snrs), snrs, slots, 0)
-        return (StandingGrant(chosen[0], *chosen[2:4]),) if chosen and chosen[0] != self.listener.origin else ()
+        chosen = ask_for_a_grant(
+            self._route, mode, self._status(-1, _Course(), snrs), snrs, slots, 0, self.chooser.policy
+        )
+        is_a_relays = chosen and chosen.sender != self.listener.origin
+        return (StandingGrant(chosen.sender, chosen.bits, chosen.rail_bits),) if chosen and is_a_relays else ()
 
     def _deliver_in_order(self) -> None:
         listener = self.listener

@@ -10,7 +10,8 @@ from .packets import HEADER_BYTES, Kind, Packet
 
 MAX_WAIT = 1.0  # seconds
 _MOST_PACKETS, _MOST_BYTES = 1 << 17, 1 << 25  # some 40 MB, against a flood
-_TARGET, _INTERVAL = 0.4, 1.0  # seconds, of CoDel; a cycle and a round trip are far longer here than on a cable
+_LEAST_TARGET, _MOST_TARGET, _INTERVAL = 0.1, 0.45, 0.9  # seconds, of CoDel; a round trip is long here
+_TARGET_OF_A_DELAY, _SMOOTHING = 0.6, 0.1
 
 
 class _Waiting(NamedTuple):
@@ -30,8 +31,9 @@ class LiveQueue:
         self._capacity, self.max_wait = capacity, max_wait
         self._lock = threading.Lock()
         self._waiting: deque[_Waiting] = deque()
+        self._urgent: deque[Packet] = deque()
         self.bytes = 0  # of all of those
-        self._drops, self._next_drop = 0, math.inf
+        self._drops, self._next_drop, self._target = 0, math.inf, _MOST_TARGET
         self._now = 0.0
         self.accepted = self.dropped = 0
         self.longest_wait = 0.0  # in seconds, of a datagram that was sent
@@ -45,20 +47,27 @@ class LiveQueue:
         with self._lock:
             return self._now - self._waiting[0].since if self._waiting else 0.0
 
-    def put(self, datagram: bytes, kind: int = Kind.DATAGRAM) -> None:
+    def put(self, datagram: bytes, kind: int = Kind.DATAGRAM, is_urgent: bool = False) -> None:
+        """Queues a datagram. One that `is_urgent` and fits a packet goes before those that are not."""
         with self._lock:
             is_full = max(len(self._waiting), self.bytes / self._capacity) >= _MOST_PACKETS or self.bytes >= _MOST_BYTES
             if is_full or len(datagram) > MAX_DATAGRAM:
                 self.dropped += 1
                 return
             packets = datagram_packets(datagram, self.accepted, self._capacity, kind)
-            self._waiting.append(_Waiting(self._now, deque(packets)))
+            if is_urgent and len(packets) == 1:
+                self._urgent += packets
+            else:
+                self._waiting.append(_Waiting(self._now, deque(packets)))
             self.bytes += sum(map(_size, packets))
             self.accepted += 1
 
     def take(self) -> Packet:
         """Takes the next packet, or an idle one if none waits."""
         with self._lock:
+            if self._urgent and not (self._waiting and self._waiting[0].packets[0].number):
+                self.bytes -= _size(self._urgent[0])
+                return self._urgent.popleft()
             self._signal_congestion()
             if not self._waiting:
                 return Packet()
@@ -75,8 +84,13 @@ class LiveQueue:
             while self._waiting and self._now - self._waiting[0].since > self.max_wait:
                 self._drop()
 
+    def note_delay(self, seconds: float) -> None:
+        """Takes the time that the link needs to acknowledge. TCP keeps it busy with a queue of about half that."""
+        wanted = min(max(_TARGET_OF_A_DELAY * seconds, _LEAST_TARGET), _MOST_TARGET)
+        self._target += _SMOOTHING * (wanted - self._target)
+
     def _signal_congestion(self) -> None:
-        if len(self._waiting) < 2 or self._now - self._waiting[0].since < _TARGET:
+        if len(self._waiting) < 2 or self._now - self._waiting[0].since < self._target:
             self._drops, self._next_drop = 0, math.inf
         elif self._next_drop == math.inf:
             self._next_drop = self._now + _INTERVAL
