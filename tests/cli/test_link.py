@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, assert_delivered, marc, marc_json, on_one_air, wait_until
+from support import ROOT, assert_delivered, marc, marc_json, on_one_air, running, wait_until
 from virtual_radio import ISOLATED, why_not_isolated
 
 pytestmark = pytest.mark.slow
@@ -66,6 +66,13 @@ def test_a_link_with_no_way_back_takes_a_key_too(key, two_files, tmp_path):
         wait_until((tmp_path / "out/source1/large.bin").exists)
     assert_delivered(two_files[:1], tmp_path / "out")
     assert not (tmp_path / "out/source2").exists()
+
+
+def test_the_command_changes_a_running_air_or_gives_its_refusal():
+    with running(*MARC, "air", "--port", 0, "--json", stderr=None) as air:
+        port = json.loads(air.stdout.readline())["port"]
+        assert "no effect" in marc("air", "--port", port, "--change", "ebn0=9", "--change", "tone_hz=5").stderr
+        assert "blocked" in marc("air", "--port", port, "--change", "bloked=source1", code=2).stderr
 
 
 def test_a_recording_of_feedback_decodes(two_files, tmp_path):
