@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, assert_delivered, marc, marc_json, on_one_air, running, wait_until
+from support import MARC, ROOT, assert_delivered, marc, marc_json, on_one_air, running, wait_until
 from virtual_radio import ISOLATED, why_not_isolated
 
 pytestmark = pytest.mark.slow

@@ -9,8 +9,8 @@ from .figures import COLOURS, keep_literal, legend_label, set_title
 
 _AXES = {
     "goodput": "Goodput (bits a symbol)",
-    "relay_share": "Share through a relay",
-    "retransmissions": "Retransmissions a frame",
+    "relay_share": "Share through\na relay",
+    "retransmissions": "Retransmissions\nfor each frame",
 }
 
 
@@ -20,7 +20,7 @@ def flow_figure(flows: Mapping[str, Sequence[Row]], title: str) -> Figure:
     for axes, (column, label) in zip(all_axes, _AXES.items(), strict=True):
         for number, (name, rows) in enumerate(flows.items()):
             times, values = [row.time for row in rows], [getattr(row, column) for row in rows]
-            axes.plot(times, values, ".", color=COLOURS[number % len(COLOURS)], label=legend_label(name))
+            axes.plot(times, values, ".", color=COLOURS[number % len(COLOURS)], label=legend_label(name), clip_on=False)
         axes.set_ylabel(label)
         axes.set_ylim(0, 1.05 if column == "relay_share" else None)
         axes.grid(color="0.88")
