@@ -94,7 +94,7 @@ def test_an_option_that_stands_twice_is_named():
 @pytest.mark.slow
 def test_a_payload_with_nowhere_to_go_names_its_option_and_an_absent_source_is_no_failure(two_files, tmp_path):
     link, air = air_format(api.load_scenario(fading="awgn")), AirSettings.read(IDEAL_RADIOS)
-    (file, _), cycles = recorder.files(two_files, 1, link, air)
+    (file, _), cycles, _ = recorder.files(two_files, 1, link, air)
     recorder.record(recorder.Traffic([file, lambda cycle: None], cycles), tmp_path / "file", link, air, 20, 0)
     datagrams = burst_payloads(link.scheme.settings, 4, iter(datagram_packets(b"hello", 0, 117)))
     recorder.record(recorder.Traffic([datagrams, lambda cycle: None], 2), tmp_path / "udp", link, air, 20, 0)

@@ -208,4 +208,4 @@ def test_only_a_standing_queue_of_ip_packets_drops_some_early(kind, standing, dr
         queue.advance(0.01)
         if step >= standing:
             queue.take()
-    assert 2 < queue.dropped < 15 if drops else not queue.dropped
+    assert not queue.dropped and (2 < queue.dropped_early < 15 if drops else not queue.dropped_early)

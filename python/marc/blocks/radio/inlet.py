@@ -99,6 +99,7 @@ class Inlet:
                 sum(own.accepted for own in live),
                 sum(own.dropped for own in live) + self._refused,
             )
+            counts["dropped early"] = sum(own.dropped_early for own in live)
             counts["longest wait (ms)"] = round(1000 * max((own.longest_wait for own in live), default=0))
 
     def files(self) -> list[dict[str, Any]]:

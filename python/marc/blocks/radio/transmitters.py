@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...arguments import check_range, numbered, typed
+from ...arguments import as_type, check_range, numbered, typed
 from ...errors import InputError
 from ...radio.formats.air_format import AirFormat, air_format, with_antennas
 from ...radio.formats.roles import node_named, spaced
@@ -100,7 +100,7 @@ class RadioNode(BufferedTransmitter):
         network, has_feedback = phy.network, phy.settings.has_feedback
         is_an_end = has_feedback and number not in network.relays
         sends, is_a_sink = is_an_end or number in network.sources, is_an_end or number in network.sinks
-        paths, addresses = [Path(own) for own in _listed(file)], _listed(address)
+        paths, addresses = [Path(own) for own in _listed("file", file, str | Path)], _listed("address", address, str)
         if (paths or udp or pattern or tun) and not sends:
             raise InputError(f"{spaced(name)} has no frames of its own, and so takes no file, udp, pattern or tun")
         if (out or udp_out) and not is_a_sink:
@@ -139,8 +139,10 @@ class RadioNode(BufferedTransmitter):
         super().__init__(inner, antennas)
 
 
-def _listed(given: Any) -> list[Any]:
-    return [given] * bool(given) if isinstance(given, str | Path) else list(given)
+def _listed(name: str, given: Any, kind: Any) -> list[Any]:
+    """Takes an argument that is one of a `kind`, or a list of those, or empty."""
+    values = [given] if isinstance(given, str | Path) else given
+    return [own for own in (as_type(name, value, kind) for value in values) if own]
 
 
 def _warn_of_idle_arguments(phy: AirFormat, number: int, timing: Timing, delay: int, has_key: bool) -> None:

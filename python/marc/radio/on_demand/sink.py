@@ -201,7 +201,8 @@ class Sink:
             self._deliver(frames, holds)
             place, lost = own.place if own else self.chooser.place, int((~holds).sum())
             relayed = len(frames_in(course.relayed, len(holds)))
-            self._finish(Finished(self.flow, place, len(holds), lost, course.tries, relayed, course.relays))
+            tries = max(course.tries, bool(relayed))  # a standing grant may have been served after it was withdrawn
+            self._finish(Finished(self.flow, place, len(holds), lost, tries, relayed, course.relays))
             is_usual = course.first_cells < _MOST_STRETCH * self._phy.modes[place].first.length
             self.chooser.add(place, course.slots + lost / len(holds) if is_usual else None)
             self._lost += lost

@@ -35,7 +35,7 @@ class LiveQueue:
         self.bytes = 0  # of all of those
         self._drops, self._next_drop, self._target = 0, math.inf, _MOST_TARGET
         self._now = 0.0
-        self.accepted = self.dropped = 0
+        self.accepted = self.dropped = self.dropped_early = 0  # the last to slow TCP down, which is no fault
         self.longest_wait = 0.0  # in seconds, of a datagram that was sent
 
     def __len__(self) -> int:
@@ -83,6 +83,7 @@ class LiveQueue:
             self._now += seconds
             while self._waiting and self._now - self._waiting[0].since > self.max_wait:
                 self._drop()
+                self.dropped += 1
 
     def note_delay(self, seconds: float) -> None:
         """Takes the time that the link needs to acknowledge. TCP keeps it busy with a queue of about half that."""
@@ -96,12 +97,11 @@ class LiveQueue:
             self._next_drop = self._now + _INTERVAL
         elif self._now >= self._next_drop and self._waiting[0].packets[0].kind == Kind.IP:
             self._drop()
-            self._drops += 1
+            self._drops, self.dropped_early = self._drops + 1, self.dropped_early + 1
             self._next_drop = self._now + _INTERVAL / math.sqrt(self._drops)
 
     def _drop(self) -> None:
         self.bytes -= sum(map(_size, self._waiting.popleft().packets))
-        self.dropped += 1
 
 
 def _size(packet: Packet) -> int:
