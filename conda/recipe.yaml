@@ -51,6 +51,7 @@ outputs:
         - python >=3.10
         - charset-normalizer >=3.4
         - cloudpickle >=2.2
+        - cryptography >=38
         - loky >=3.4
         - matplotlib-base >=3.7
         - numba >=0.61,<0.69

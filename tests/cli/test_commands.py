@@ -30,7 +30,7 @@ def test_a_closed_pipe_ends_quietly():
         ("ber --ebn0 5 --set pilots", ["KEY=VALUE"]),
         ("ber --ebn0 5 --engine warp", ["warp", "flowgraph"]),
         ("ber paper --ebn0 5 --importance --set fading=fast", ["fading: fast", "block"]),
-        ("ber adaptive --snr 5 --engine radio --set fading=fast", ["fading: fast", "no air format"]),
+        ("ber adaptive --snr 5 --engine radio --set fading=fast --set pilots=0", ["fading: fast", "no air format"]),
         ("ber --ebn0 5 --results /", [os.sep, "directory"]),
         ("send missing missing --out out", ["missing", "no such file"]),
         ("plot missing.csv -o f.png", ["missing.csv"]),
