@@ -70,9 +70,6 @@ class _End:
     def is_bulk(self, peer: int) -> bool:
         return True
 
-    def note_delay(self, peer: int, seconds: float) -> None:
-        """Does nothing, since no queue stands here."""
-
     def take(self, peer: int, most: int) -> Bits:
         assert self._own is not None
         return self._own.take(most)

@@ -35,7 +35,7 @@ class Composer:
         self, phy: ScheduledFormat, number: int, peers: Peers, flows: Flows, traffic: Traffic | None, duty_cycle: float
     ) -> None:
         self._phy, self._number, self._peers, self._flows, self._traffic = phy, number, peers, flows, traffic
-        self.demand, self.serial, self._seconds = Demand(number in phy.relays, duty_cycle), 0, 0.0
+        self.demand, self.serial = Demand(number in phy.relays, duty_cycle), 0
         self._next_note = 2 * number  # so that the nodes together describe their settings sooner
 
     @property
@@ -49,9 +49,9 @@ class Composer:
     def awaits_an_answer(self) -> bool:
         return any(own.done < own.next for own in self._origins())
 
-    def compose(self, cycle: int, rows: int, plans: tuple[Plan, ...], seconds: float) -> Contents | None:
-        """Fills up to so many rows, at this time. It gives None if not even the shortest report fits."""
-        phy, self.serial, self._seconds = self._phy, self.serial + 1, seconds
+    def compose(self, cycle: int, rows: int, plans: tuple[Plan, ...]) -> Contents | None:
+        """Fills up to so many rows. It gives None if not even the shortest report fits."""
+        phy, self.serial = self._phy, self.serial + 1
         whole, request = self._control(cycle, plans), self.demand.request
         is_described = (
             self.serial % (_DESCRIBED if request.control < _ROWS_OF_A_BUSY_REPORT else _DESCRIBED_WHILE_BUSY) == 0
@@ -89,8 +89,6 @@ class Composer:
         for origin in self._origins():
             assert self._traffic is not None
             origin.is_bulk = self._traffic.is_bulk(origin.sink)
-            if origin.waiting_since is not None:
-                self._traffic.note_delay(origin.sink, self._seconds - origin.waiting_since)
         feedback = tuple(own.feedback() for own in sinks)
         progress = tuple(filter(None, (own.progress() for own in flows.holders)))
         request = self.demand.renew(cycle, flows.holders, list(map(self._new_cells, self._origins())))
@@ -110,7 +108,7 @@ class Composer:
             overflows = origin.is_bulk and not ready  # into the next turn, so that no cell is left over
             count = min(max(int(fitting) + overflows, 1), MOST_FRAMES)
             if (payloads := self._traffic.take(origin.sink, count)).size:
-                origin.start(payloads, self._seconds)
+                origin.start(payloads)
                 packer.add_jobs([origin], xors=False)
             ready += [origin] * (count == MOST_FRAMES and self._new_cells(origin) > 0)
         packer.stretch()

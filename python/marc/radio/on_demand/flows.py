@@ -26,9 +26,6 @@ class Traffic(Protocol):
     def is_bulk(self, peer: int) -> bool:
         """Tells whether goodput matters more than delay for what is waiting."""
 
-    def note_delay(self, peer: int, seconds: float) -> None:
-        """Learns for how long the oldest frames have been waiting for their acknowledgement."""
-
     def take(self, peer: int, most: int) -> Bits:
         """Gives up to so many frames, as (payload bits, frames)."""
 

@@ -99,7 +99,6 @@ class Holder(ABC):
 class _Sent:
     """It holds what the origin has seen of the grants for a round."""
 
-    started_at: float
     grants: int = 0
     relays: set[int] = field(default_factory=set)
 
@@ -127,19 +126,14 @@ class Origin(Holder):
     def may_start(self) -> bool:
         return self.feedback is not None and self.next < self.done + WINDOW
 
-    def start(self, payloads: Bits, now: float) -> None:
+    def start(self, payloads: Bits) -> None:
         """Makes a round of (payload bits, frames), with the job of its first transmission."""
         own = self.rounds[self.next] = new_round(self._phy, self._place, payloads.shape[1])
         own.buffers.accept(np.arange(payloads.shape[1]), append_crc(payloads, self._phy.settings.crc_bits))
         self._add(self._first_piece(self.next, own), self.next, own)
         standing = self.feedback.standing if self.feedback else ()
-        self._seen[self.next] = _Sent(now, len(standing), {grant.sender for grant in standing})
+        self._seen[self.next] = _Sent(len(standing), {grant.sender for grant in standing})
         self.next += 1
-
-    @property
-    def waiting_since(self) -> float | None:
-        """It is the time at which the oldest round that is not acknowledged was started."""
-        return self._seen[self.done].started_at if self.done < self.next else None
 
     def note_grant(self, round_serial: int, grant: int, sender: int) -> None:
         """Counts a grant, which it has heard either from the sink or in the piece that answers it."""

@@ -152,7 +152,7 @@ class Station:
         if rows < rows_for(2) or not (is_the_beacon or (not is_saving and self._has_something_to_say(time))):
             return None
         self._passed_on = max(self.calendar.plans)
-        contents = composer.compose(cycle, rows, self.calendar.plans_after(cycle), time / self.receiver.sample_rate)
+        contents = composer.compose(cycle, rows, self.calendar.plans_after(cycle))
         if contents is None:
             return None
         notes, is_brief, symbols = contents

@@ -27,9 +27,6 @@ class Duplex:
     def is_bulk(self, peer: int) -> bool:
         return self._outgoing[peer].is_bulk
 
-    def note_delay(self, peer: int, seconds: float) -> None:
-        self._outgoing[peer].live.note_delay(seconds)
-
     def take(self, peer: int, most: int) -> Bits:
         frames = (self._segmenters[peer].frame() for _ in range(most))
         return self._format.payloads_of(list(filter(None, frames)))

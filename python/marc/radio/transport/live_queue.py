@@ -10,8 +10,7 @@ from .packets import HEADER_BYTES, Kind, Packet
 
 MAX_WAIT = 1.0  # seconds
 _MOST_PACKETS, _MOST_BYTES = 1 << 17, 1 << 25  # some 40 MB, against a flood
-_LEAST_TARGET, _MOST_TARGET, _INTERVAL = 0.1, 0.45, 0.9  # seconds, of CoDel; a round trip is long here
-_TARGET_OF_A_DELAY, _SMOOTHING = 0.6, 0.1
+_TARGET, _INTERVAL = 0.4, 1.0  # seconds, of CoDel; a cycle and a round trip are far longer here than on a cable
 
 
 class _Waiting(NamedTuple):
@@ -33,7 +32,7 @@ class LiveQueue:
         self._waiting: deque[_Waiting] = deque()
         self._urgent: deque[Packet] = deque()
         self.bytes = 0  # of all of those
-        self._drops, self._next_drop, self._target = 0, math.inf, _MOST_TARGET
+        self._drops, self._next_drop = 0, math.inf
         self._now = 0.0
         self.accepted = self.dropped = self.dropped_early = 0  # the last to slow TCP down, which is no fault
         self.longest_wait = 0.0  # in seconds, of a datagram that was sent
@@ -85,13 +84,8 @@ class LiveQueue:
                 self._drop()
                 self.dropped += 1
 
-    def note_delay(self, seconds: float) -> None:
-        """Takes the time that the link needs to acknowledge. TCP keeps it busy with a queue of about half that."""
-        wanted = min(max(_TARGET_OF_A_DELAY * seconds, _LEAST_TARGET), _MOST_TARGET)
-        self._target += _SMOOTHING * (wanted - self._target)
-
     def _signal_congestion(self) -> None:
-        if len(self._waiting) < 2 or self._now - self._waiting[0].since < self._target:
+        if len(self._waiting) < 2 or self._now - self._waiting[0].since < _TARGET:
             self._drops, self._next_drop = 0, math.inf
         elif self._next_drop == math.inf:
             self._next_drop = self._now + _INTERVAL
