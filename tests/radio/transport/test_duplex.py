@@ -18,7 +18,7 @@ from gnuradio.marc.radio.transport.packets import LONG_CAPACITY, Kind, Packet
 from gnuradio.marc.radio.transport.receive_queue import ReceiveQueue
 from gnuradio.marc.radio.transport.routes import Routes
 from gnuradio.marc.radio.transport.segments import Reassembler, Segmenter
-from gnuradio.marc.radio.transport.tcp import Repairs, thinned
+from gnuradio.marc.radio.transport.tcp import thinned
 
 ADAPTIVE = marc.load_scenario("adaptive")
 
@@ -146,11 +146,9 @@ def test_a_path_of_endless_folders_is_no_manifest():
     assert Manifest.decode(Manifest(0, bytes(32), b"/" * 1024, 2).encode()) is None
 
 
-def tcp(
-    acknowledged, flags=0x10, options=b"\1\1\x08\x0a" + bytes(8), data=b"", port=1, sender=1, receiver=2, sequence=0
-):
+def tcp(acknowledged, flags=0x10, options=b"\1\1\x08\x0a" + bytes(8), data=b"", port=1, sender=1, receiver=2):
     segment = (
-        struct.pack("!HHIIBBHI", port, 2, sequence % 2**32, acknowledged % 2**32, 4 * (20 + len(options)), flags, 0, 0)
+        struct.pack("!HHIIBBHI", port, 2, 0, acknowledged % 2**32, 4 * (20 + len(options)), flags, 0, 0)
         + options
         + data
     )
@@ -173,21 +171,18 @@ def test_only_plain_acknowledgements_that_a_later_one_covers_are_left_out():
         assert thinned([tcp(1), other]) == [tcp(1), other] and thinned([other, tcp(1)]) == [other, tcp(1)]
 
 
-def test_data_that_tcp_sends_again_goes_first():
-    repairs, queue = Repairs(), LiveQueue(200)
-    sent = [tcp(0, data=b"x", sequence=number) for number in (-2, -1, 0, 1, -1, 0, 2)] + [
-        tcp(0, data=b"x", port=9),
-        tcp(0),
-    ]
-    for packet in sent:
-        queue.put(packet, Kind.IP, repairs.has(packet))
-    assert [queue.take().data[2:] for _ in sent] == [sent[place] for place in (4, 5, 0, 1, 2, 3, 6, 7, 8)]
-    assert queue.bytes == 0
+def test_a_long_queue_takes_no_more_ip_packets_and_keeps_those_that_it_has():
+    queue = LiveQueue(100, max_wait=2)
+    for number in range(6):
+        queue.put(bytes([number]), Kind.IP)
+        queue.advance(0.25)
+    assert [queue.take().data[2:] for _ in range(5)] == [b"\0", b"\1", b"\2", b"\3", b""]
+    assert (queue.dropped, queue.dropped_early) == (0, 2)
 
 
 @given(st.sampled_from([b"", b"\x45" + bytes(8) + b"\6", b"\x60" + bytes(5) + b"\6"]), st.binary(max_size=80))
 def test_any_packet_passes_once(head, rest):
-    assert thinned([head + rest] * 2) == [head + rest] * 2 and not Repairs().has(head + rest)
+    assert thinned([head + rest] * 2) == [head + rest] * 2
 
 
 def test_a_packet_goes_to_the_peer_behind_its_address_and_else_to_all():

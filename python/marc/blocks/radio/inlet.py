@@ -83,10 +83,10 @@ class Inlet:
             return partial(pattern_payloads, PacketFormat(phy.settings), phy.frames, self._node)
         return burst_payloads(phy.settings, phy.frames, (queue.take() or Packet() for _ in itertools.count()))
 
-    def put(self, datagram: bytes, peers: Sequence[int], kind: int = Kind.DATAGRAM, is_urgent: bool = False) -> None:
+    def put(self, datagram: bytes, peers: Sequence[int], kind: int = Kind.DATAGRAM) -> None:
         for peer in peers:
             if peer in self.queues and not self._pattern:
-                self.queues[peer].live.put(datagram, kind, is_urgent)
+                self.queues[peer].live.put(datagram, kind)
             else:
                 self._refused += 1
 

@@ -7,7 +7,7 @@ from ...errors import InputError
 from ...radio.formats.air_format import AirFormat
 from ...radio.transport.packets import Kind
 from ...radio.transport.routes import Routes
-from ...radio.transport.tcp import Repairs, thinned
+from ...radio.transport.tcp import thinned
 from ...radio.transport.tun import Tun
 from .inlet import Inlet
 
@@ -28,7 +28,6 @@ def check_interface(phy: AirFormat, tun: str, addresses: Sequence[str], has_key:
 class Interface:
     def __init__(self, name: str, addresses: Sequence[str], inlet: Inlet) -> None:
         self._tun, self._inlet, self._routes, self._refused = Tun(name, addresses), inlet, Routes(), 0
-        self._repairs = Repairs()
 
     def deliver(self, peer: int, packet: bytes) -> None:
         self._routes.learn(packet, peer)
@@ -37,5 +36,5 @@ class Interface:
     def work(self, peers: Sequence[int], counts: Counter[str]) -> None:
         """Queues what this computer has sent. A packet whose way is not known goes to all the `peers` on the air."""
         for packet in thinned(self._tun.packets()):
-            self._inlet.put(packet, self._routes.peers_for(packet, peers), Kind.IP, self._repairs.has(packet))
+            self._inlet.put(packet, self._routes.peers_for(packet, peers), Kind.IP)
         counts["refused by the interface"] = self._refused

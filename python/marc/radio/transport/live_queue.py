@@ -11,6 +11,7 @@ from .packets import HEADER_BYTES, Kind, Packet
 MAX_WAIT = 1.0  # seconds
 _MOST_PACKETS, _MOST_BYTES = 1 << 17, 1 << 25  # some 40 MB, against a flood
 _TARGET, _INTERVAL = 0.4, 1.0  # seconds, of CoDel; a cycle and a round trip are far longer here than on a cable
+_LONGEST_FOR_IP = 0.9  # of a queue that takes more: a connection stalls while its repair of a loss waits in it
 
 
 class _Waiting(NamedTuple):
@@ -30,7 +31,6 @@ class LiveQueue:
         self._capacity, self.max_wait = capacity, max_wait
         self._lock = threading.Lock()
         self._waiting: deque[_Waiting] = deque()
-        self._urgent: deque[Packet] = deque()
         self.bytes = 0  # of all of those
         self._drops, self._next_drop = 0, math.inf
         self._now = 0.0
@@ -46,27 +46,23 @@ class LiveQueue:
         with self._lock:
             return self._now - self._waiting[0].since if self._waiting else 0.0
 
-    def put(self, datagram: bytes, kind: int = Kind.DATAGRAM, is_urgent: bool = False) -> None:
-        """Queues a datagram. One that `is_urgent` and fits a packet goes before those that are not."""
+    def put(self, datagram: bytes, kind: int = Kind.DATAGRAM) -> None:
         with self._lock:
             is_full = max(len(self._waiting), self.bytes / self._capacity) >= _MOST_PACKETS or self.bytes >= _MOST_BYTES
             if is_full or len(datagram) > MAX_DATAGRAM:
                 self.dropped += 1
                 return
+            if kind == Kind.IP and self._waiting and self._now - self._waiting[0].since > _LONGEST_FOR_IP:
+                self.dropped_early += 1
+                return
             packets = datagram_packets(datagram, self.accepted, self._capacity, kind)
-            if is_urgent and len(packets) == 1:
-                self._urgent += packets
-            else:
-                self._waiting.append(_Waiting(self._now, deque(packets)))
+            self._waiting.append(_Waiting(self._now, deque(packets)))
             self.bytes += sum(map(_size, packets))
             self.accepted += 1
 
     def take(self) -> Packet:
         """Takes the next packet, or an idle one if none waits."""
         with self._lock:
-            if self._urgent and not (self._waiting and self._waiting[0].packets[0].number):
-                self.bytes -= _size(self._urgent[0])
-                return self._urgent.popleft()
             self._signal_congestion()
             if not self._waiting:
                 return Packet()

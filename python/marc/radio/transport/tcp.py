@@ -1,19 +1,17 @@
-"""What the link does for TCP, whose round trips are long here: fewer acknowledgements, and repairs that go first."""
+"""Thins out TCP's acknowledgements, which come in clumps here."""
 
 import struct
 from collections.abc import Iterable
 from typing import NamedTuple
 
-_TCP, _ACK_ALONE, _SYN = 6, 0x10, 0x02
+_TCP, _ACK_ALONE = 6, 0x10
 _TCP_HEADER = struct.Struct("!4sIIBB6x")  # the ports, the sequence number, the acknowledgement, the length, the flags
 _TIMESTAMPS = b"\x01\x01\x08\x0a"  # the one option that a later acknowledgement makes needless
 _MOST_DROPPED = 3  # acknowledgements in a row, since a sender paces itself by them
-_MOST_CONNECTIONS = 1024
 
 
 class _Segment(NamedTuple):
     connection: bytes
-    sequence: int
     acknowledged: int
     flags: int
     options: bytes
@@ -39,25 +37,6 @@ def thinned(packets: Iterable[bytes]) -> list[bytes]:
     return kept
 
 
-class Repairs:
-    """It recognises data that TCP sends again. The receiver holds back all later data until that has come."""
-
-    def __init__(self) -> None:
-        self._furthest: dict[bytes, int] = {}  # by connection, the latest last
-
-    def has(self, packet: bytes) -> bool:
-        """Takes each packet in turn, and tells whether it is a repair."""
-        own = _segment_in(packet)
-        if own is None or not (own.has_data or own.flags & _SYN):
-            return False
-        furthest = self._furthest.pop(own.connection, own.sequence)
-        is_a_repair = _is_later(furthest, own.sequence) and not own.flags & _SYN
-        self._furthest[own.connection] = furthest if is_a_repair else own.sequence
-        if len(self._furthest) > _MOST_CONNECTIONS:
-            del self._furthest[next(iter(self._furthest))]
-        return is_a_repair
-
-
 def _is_later(number: int, other: int) -> bool:
     return 0 < (number - other) % 2**32 < 2**31
 
@@ -72,8 +51,6 @@ def _segment_in(packet: bytes) -> _Segment | None:
         return None
     if len(rest) < _TCP_HEADER.size:
         return None
-    ports, sequence, acknowledged, length, flags = _TCP_HEADER.unpack_from(rest)
+    ports, _, acknowledged, length, flags = _TCP_HEADER.unpack_from(rest)
     end = 4 * (length >> 4)
-    return _Segment(
-        addresses + ports, sequence, acknowledged, flags | (length & 15) << 8, rest[20:end], len(rest) > end
-    )
+    return _Segment(addresses + ports, acknowledged, flags | (length & 15) << 8, rest[20:end], len(rest) > end)
