@@ -26,18 +26,23 @@ class _Busy:
     def __init__(self, payloads: Bits, air: Air) -> None:
         self._payloads, self._air, self._sent_at = payloads, air, list[float]()
         self._frames_over: list[tuple[int, bool, float, float]] = []  # wrong bits, arrival, its time, and the delay
-        self._first, self._heard_at = 0, 0.0
+        self._first, self._sent_before, self._heard_at = 0, 0, 0.0
 
     @property
     def counted(self) -> int:
         return len(self._frames_over) - self._first
 
     @property
+    def started(self) -> int:
+        """It counts the frames that were first sent since counting began."""
+        return len(self._sent_at) - self._sent_before
+
+    @property
     def silence(self) -> float:
         return self._air.now - self._heard_at
 
     def start_counting(self) -> None:
-        self._first, self._heard_at = len(self._frames_over), self._air.now
+        self._first, self._sent_before, self._heard_at = len(self._frames_over), len(self._sent_at), self._air.now
 
     def outcome(self, count: int) -> Reals:
         """Gives the four figures of so many counted frames. Those that never came are wrong in half their bits."""
@@ -103,8 +108,9 @@ def simulate_rounds(
     while any(own.counted < count and own.silence < _CYCLES_OF_A_DEAD_LINK * phy.period for own in flows):
         next(running)
     wrong, arrived, times, delays = np.array([own.outcome(count) for own in flows]).swapaxes(0, 1)
-    # A source that is done goes on sending, so the air is shared among all the frames that it has brought.
-    per_sample = SYMBOLS_IN_A_SAMPLE * len(flows) / max(sum(own.counted for own in flows), 1)
+    # A source that is done goes on sending, so the air is shared among all the frames that were started.
+    # Those that arrive would flatter it: they come in clumps, and a run ends just after one.
+    per_sample = SYMBOLS_IN_A_SAMPLE * len(flows) / max(sum(own.started for own in flows), 1)
     waits = np.diff(times.mean(axis=0), prepend=began) + 1e-9
     energy = sum(
         samples * 10 ** (phy.network.power_db(node) / 10) for node, samples in (air.sent - sent_before).items()
