@@ -35,6 +35,7 @@ class Link:
         for number in range(len(self.phy.names)):
             if number not in absent and (number in self.phy.relays or number not in self.phy.network.relays):
                 self.start(number)
+        self.on_samples = lambda received: None  # takes the destination's
         self._steps = run_in_step(self.air, self.nodes, STEP)
 
     @property
@@ -74,7 +75,7 @@ class Link:
                     self.put(origin, sink)
             for queue in (own for queues in self.queues.values() for own in queues.values()):
                 queue.advance(STEP / 1e6)
-            next(self._steps)
+            self.on_samples(next(self._steps))
         return defaultdict(
             float, {flow: (len(own) - before.get(flow, 0)) * 8e-3 / seconds for flow, own in self.got.items()}
         )

@@ -25,7 +25,7 @@ class _Busy:
 
     def __init__(self, payloads: Bits, air: Air) -> None:
         self._payloads, self._air, self._sent_at = payloads, air, list[float]()
-        self._frames_over: list[tuple[int, bool, float, float]] = []  # wrong bits, arrival, its time, and the delay
+        self._frames_over: list[tuple[int, bool, float]] = []  # wrong bits, arrival, and the delay
         self._first, self._sent_before, self._heard_at = 0, 0, 0.0
 
     @property
@@ -45,9 +45,13 @@ class _Busy:
         self._first, self._sent_before, self._heard_at = len(self._frames_over), len(self._sent_at), self._air.now
 
     def outcome(self, count: int) -> Reals:
-        """Gives the four figures of so many counted frames. Those that never came are wrong in half their bits."""
-        never = len(self._payloads) // 2, False, self._air.now, 0.0
+        """Gives the three figures of so many counted frames. Those that never came are wrong in half their bits."""
+        never = len(self._payloads) // 2, False, 0.0
         return np.array((self._frames_over[self._first :] + [never] * count)[:count]).T
+
+    def starts(self, count: int) -> Reals:
+        """Gives the times by which so many equal shares of the `started` frames had been sent."""
+        return np.quantile(self._sent_at[self._sent_before :] or [self._air.now], np.arange(1, count + 1) / count)
 
     def take(self, count: int) -> Bits:
         self._sent_at += [self._air.now] * count
@@ -56,7 +60,7 @@ class _Busy:
     def deliver(self, frames: Bits, arrived: Flags) -> None:
         first, now = len(self._frames_over), self._air.now
         wrong = (frames[: len(self._payloads)] != self._frames(first, len(arrived))).sum(axis=0)
-        self._frames_over += [(*own, now, now - self._sent_at[first]) for own in zip(wrong, arrived, strict=True)]
+        self._frames_over += [(*own, now - self._sent_at[first]) for own in zip(wrong, arrived, strict=True)]
         self._heard_at = now
 
     def _frames(self, first: int, count: int) -> Bits:
@@ -107,11 +111,11 @@ def simulate_rounds(
         station.finished.clear()
     while any(own.counted < count and own.silence < _CYCLES_OF_A_DEAD_LINK * phy.period for own in flows):
         next(running)
-    wrong, arrived, times, delays = np.array([own.outcome(count) for own in flows]).swapaxes(0, 1)
+    wrong, arrived, delays = np.array([own.outcome(count) for own in flows]).swapaxes(0, 1)
     # A source that is done goes on sending, so the air is shared among all the frames that were started.
     # Those that arrive would flatter it: they come in clumps, and a run ends just after one.
     per_sample = SYMBOLS_IN_A_SAMPLE * len(flows) / max(sum(own.started for own in flows), 1)
-    waits = np.diff(times.mean(axis=0), prepend=began) + 1e-9
+    waits = np.diff(np.mean([own.starts(count) for own in flows], axis=0), prepend=began) + 1e-9
     energy = sum(
         samples * 10 ** (phy.network.power_db(node) / 10) for node, samples in (air.sent - sent_before).items()
     )

@@ -7,9 +7,12 @@ import pytest
 from gnuradio import marc
 from link_support import Link
 
+from gnuradio.marc.radio.mac.node import Node
+from gnuradio.marc.radio.transport.duplex import Duplex
 from gnuradio.marc.radio.transport.files.acknowledged import AcknowledgedFiles
 from gnuradio.marc.radio.transport.files.sender import file_senders
 from gnuradio.marc.radio.transport.packets import LONG_CAPACITY
+from gnuradio.marc.radio.transport.receive_queue import ReceiveQueue
 
 UP, DOWN, RELAY, DESTINATION = (0, 3), (3, 0), 2, 3
 slow = pytest.mark.slow
@@ -180,3 +183,15 @@ def test_a_relay_may_join_late_and_lose_its_link_from_the_source():
     trickle(1)
     link.run(4, until=lambda: len(link.got[UP]) == len(link.sent_at[UP]))
     assert link.got[UP] == list(range(17))
+
+
+@pytest.mark.parametrize("crosses", [False, True])
+def test_a_listener_at_the_destination_gets_all_that_was_not_xored_and_else_names_that_cause(crosses):
+    link, heard = Link(sources=1, air={"blocked": "source1"}), []
+    inbox = ReceiveQueue(link.phy.settings, None, lambda origin, data: heard.append(data))
+    listener = Node(link.phy, traffic=Duplex(link.phy.settings, {}, inbox))
+    link.on_samples = lambda received: listener.feed(received.time, received.samples)
+    link.busy = {(0, 2), (2, 0)} if crosses else {(0, 2)}
+    link.run(4)
+    assert len(link.got[0, 2]) > 50
+    assert (len(heard) < len(link.got[0, 2]) - 10, "xor" in listener.remarks()) == (crosses, crosses)

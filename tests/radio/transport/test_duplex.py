@@ -1,5 +1,6 @@
 """Packets over a link with feedback: segments, acknowledged files, and IP."""
 
+import itertools
 import struct
 
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gnuradio.marc import InputError
+from gnuradio.marc.radio.transport.acknowledgements import RoundTripFloor, thinned
 from gnuradio.marc.radio.transport.files.acknowledged import AcknowledgedFiles
 from gnuradio.marc.radio.transport.files.manifest import Manifest
 from gnuradio.marc.radio.transport.files.questions import Verdict, read_answer
@@ -18,7 +20,6 @@ from gnuradio.marc.radio.transport.packets import LONG_CAPACITY, Kind, Packet
 from gnuradio.marc.radio.transport.receive_queue import ReceiveQueue
 from gnuradio.marc.radio.transport.routes import Routes
 from gnuradio.marc.radio.transport.segments import Reassembler, Segmenter
-from gnuradio.marc.radio.transport.tcp import thinned
 
 ADAPTIVE = marc.load_scenario("adaptive")
 
@@ -146,12 +147,9 @@ def test_a_path_of_endless_folders_is_no_manifest():
     assert Manifest.decode(Manifest(0, bytes(32), b"/" * 1024, 2).encode()) is None
 
 
-def tcp(acknowledged, flags=0x10, options=b"\1\1\x08\x0a" + bytes(8), data=b"", port=1, sender=1, receiver=2):
-    segment = (
-        struct.pack("!HHIIBBHI", port, 2, 0, acknowledged % 2**32, 4 * (20 + len(options)), flags, 0, 0)
-        + options
-        + data
-    )
+def tcp(acknowledged, flags=0x10, options=b"\1\1\x08\x0a" + bytes(8), data=b"", port=2, sender=1, receiver=2, at=0):
+    header = port, 2, at % 2**32, acknowledged % 2**32, 4 * (20 + len(options)), flags, 0, 0
+    segment = struct.pack("!HHIIBBHI", *header) + options + data
     return struct.pack("!BBHIBBHII", 0x45, 0, 20 + len(segment), 0x4000, 64, 6, 0, sender, receiver) + segment
 
 
@@ -171,13 +169,19 @@ def test_only_plain_acknowledgements_that_a_later_one_covers_are_left_out():
         assert thinned([tcp(1), other]) == [tcp(1), other] and thinned([other, tcp(1)]) == [other, tcp(1)]
 
 
-def test_a_long_queue_takes_no_more_ip_packets_and_keeps_those_that_it_has():
-    queue = LiveQueue(100, max_wait=2)
-    for number in range(6):
-        queue.put(bytes([number]), Kind.IP)
-        queue.advance(0.25)
-    assert [queue.take().data[2:] for _ in range(5)] == [b"\0", b"\1", b"\2", b"\3", b""]
-    assert (queue.dropped, queue.dropped_early) == (0, 2)
+def test_an_early_acknowledgement_waits_and_holds_up_only_its_own_connection():
+    floor, back = RoundTripFloor(), {"sender": 2, "receiver": 1}
+    floor.least = 0.5
+    for number in range(2):
+        floor.note_sent(tcp(0, data=bytes(10), at=10 * number - 10))
+        floor.advance(0.125)
+    packets = tcp(0, **back), tcp(10, **back), tcp(10, data=b"x", **back), tcp(10, port=9, **back), b"a ping"
+    for packet in packets:
+        floor.put(packet)
+    assert [floor.advance(0.125) for _ in range(3)] == [[*packets[3:]], [packets[0]], [*packets[1:3]]]
+    floor.note_sent(tcp(0, data=b"a key", at=10))
+    floor.put(echo := tcp(15, data=b"a key", **back))
+    assert floor.advance(0) == [echo]
 
 
 @given(st.sampled_from([b"", b"\x45" + bytes(8) + b"\6", b"\x60" + bytes(5) + b"\6"]), st.binary(max_size=80))
@@ -193,14 +197,18 @@ def test_a_packet_goes_to_the_peer_behind_its_address_and_else_to_all():
     assert routes.peers_for(b"\x60" + bytes(7) + b"r" * 16 + b"s" * 16, [0, 1]) == [0]
 
 
-@pytest.mark.parametrize(
-    ("kind", "standing", "drops"), [(Kind.IP, 60, True), (Kind.IP, 20, False), (Kind.DATAGRAM, 60, False)]
-)
-def test_only_a_standing_queue_of_ip_packets_drops_some_early(kind, standing, drops):
-    queue = LiveQueue(100)
-    for step in range(500):
-        queue.put(b"packet", kind)
-        queue.advance(0.01)
-        if step >= standing:
-            queue.take()
-    assert not queue.dropped and (2 < queue.dropped_early < 15 if drops else not queue.dropped_early)
+@pytest.mark.parametrize("rate", [50, 200])
+def test_a_flood_of_ip_waits_for_under_a_second_at_any_rate_and_a_repair_is_never_refused(rate):
+    queue, packets = LiveQueue(1500, max_wait=2), (tcp(0, data=bytes(1400), at=n) for n in itertools.count())
+    for _ in range(8 * rate):
+        for packet in itertools.islice(packets, 3):
+            queue.put(packet, Kind.IP)
+        queue.advance(1 / rate)
+        queue.take()
+    assert 0.7 < queue.wait <= queue.longest_wait < 0.9 and not queue.dropped
+    for _ in range(5):
+        queue.put(packet := next(packets), Kind.IP)
+    before = queue.accepted, queue.dropped_early
+    for kind, own in (Kind.IP, packet), (Kind.DATAGRAM, b"datagram"), (Kind.IP, b"no TCP"):
+        queue.put(own, kind)
+    assert (queue.accepted, queue.dropped_early) == (before[0] + 2, before[1] + 1)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from ...errors import InputError
 from ...radio.formats.air_format import AirFormat
+from ...radio.transport.acknowledgements import RoundTripFloor, thinned
 from ...radio.transport.packets import Kind
 from ...radio.transport.routes import Routes
-from ...radio.transport.tcp import thinned
 from ...radio.transport.tun import Tun
 from .inlet import Inlet
 
@@ -26,15 +26,22 @@ def check_interface(phy: AirFormat, tun: str, addresses: Sequence[str], has_key:
 
 
 class Interface:
+    """It queues what this computer sends, and hands it what arrives."""
+
     def __init__(self, name: str, addresses: Sequence[str], inlet: Inlet) -> None:
-        self._tun, self._inlet, self._routes, self._refused = Tun(name, addresses), inlet, Routes(), 0
+        self._tun, self._inlet, self._routes, self._floor = Tun(name, addresses), inlet, Routes(), RoundTripFloor()
 
     def deliver(self, peer: int, packet: bytes) -> None:
         self._routes.learn(packet, peer)
-        self._refused += not self._tun.deliver(packet)
+        self._floor.put(packet)
 
-    def work(self, peers: Sequence[int], counts: Counter[str]) -> None:
+    def take_in(self, peers: Sequence[int], least_round_trip: float) -> None:
         """Queues what this computer has sent. A packet whose way is not known goes to all the `peers` on the air."""
+        self._floor.least = least_round_trip
         for packet in thinned(self._tun.packets()):
+            self._floor.note_sent(packet)
             self._inlet.put(packet, self._routes.peers_for(packet, peers), Kind.IP)
-        counts["refused by the interface"] = self._refused
+
+    def advance(self, seconds: float, counts: Counter[str]) -> None:
+        """Lets air time pass, and hands this computer what is due."""
+        counts["refused by the interface"] += sum(not self._tun.deliver(own) for own in self._floor.advance(seconds))

@@ -164,14 +164,16 @@ class TransmittingBlock(NodeBlock):
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
         if min(map(len, input_items)) and len(self._waiting) < _MOST_WAITING:
-            if self._interface:
-                self._interface.work(self._peers_on_air(), self.node.counts)
-            bursts = self.listen(input_items)
+            if self._interface and self.node.station:
+                self._interface.take_in(self._peers_on_air(), self.node.station.usual_round_trip / self.sample_rate)
+            before, bursts = self.nitems_read(0), self.listen(input_items)
             if self.outlet:
                 self.outlet.is_measured = self.always_measures or self.is_displayed
                 self.outlet.work()
             elif self._overhears:
                 self.instruments.logbook.overhear(self.phy)
+            if self._interface:
+                self._interface.advance((self.nitems_read(0) - before) / self.sample_rate, self.node.counts)
             self._waiting.extend(bursts)
             self._queued += sum(len(burst.samples) for burst in bursts)
             self.watermark = Watermark(self._queued, self.device_time or 0)

@@ -8,7 +8,7 @@ from ..formats.air_format import AirFormat
 from ..formats.timetable import BEACON
 from ..receiving.cycles import Cycle
 from ..receiving.finder import BurstFinder
-from ..receiving.neighbours import LOST_AFTER
+from ..receiving.neighbours import LOST_AFTER, phase_of_a_leader
 from ..receiving.tracking import HOLD_SAMPLES, Track
 from ..waveforms.header import CYCLE_NUMBERS
 from .timed import Timing
@@ -16,7 +16,6 @@ from .timed import Timing
 LISTENING_INTERVAL = 6  # cycles
 _LEAST_BEACONS = 3  # that fix a cycle's length well enough for a cyclic prefix
 _LONGEST_HOLD = 16  # cycles without a beacon
-_GOLDEN = 0.618  # spreads the leaders' run ids over a cycle
 
 
 class Clock:
@@ -85,8 +84,7 @@ class LeadersClock(Clock):
 
     def __init__(self, phy: AirFormat, receiver: BurstFinder, delay: int, run: int) -> None:
         super().__init__(phy, receiver, delay)
-        # Two leaders on one reference would otherwise send at the same moment, and never hear each other.
-        self.network, self._phase = run, int(run * _GOLDEN % 1 * phy.period)
+        self.network, self._phase = run, phase_of_a_leader(run, phy.period)
 
     def is_set(self) -> bool:
         longest = (len(self._phy.network.relays) + 1) * (_LONGEST_HOLD + self.delay) + 3 * LOST_AFTER

@@ -171,7 +171,10 @@ class Node:
 
     def remarks(self) -> dict[str, str]:
         """Gives remarks, by subject, on what else the node has found on the air."""
-        return dict(self.receiver.neighbours.remarks) | (self.scanner.remarks() if self.scanner else {})
+        parts = (own.remarks() for own in (self.scanner, self.bystander) if own)
+        return dict(self.receiver.neighbours.remarks) | {
+            subject: own for part in parts for subject, own in part.items()
+        }
 
     def why_nothing_came(self) -> str:
         scanner = self.scanner

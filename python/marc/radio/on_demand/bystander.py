@@ -18,8 +18,13 @@ class Bystander:
 
     def __init__(self, phy: ScheduledFormat, traffic: Traffic | None) -> None:
         self._phy, self._traffic, self.finished = phy, traffic, list[Finished]()
+        self._has_met_an_xor = self._has_lost = False
         self._listeners: dict[int, Listener] = {}  # by flow, which is the source's number
         self._relayed: set[tuple[int, int]] = set()  # the flows and rounds for which a relay's bits came
+
+    def remarks(self) -> dict[str, str]:
+        cause = "frames are missing: the relay XORed some with frames for their source, and only the ends can undo that"
+        return {"xor": cause} if self._has_met_an_xor and self._has_lost else {}
 
     def wants(self, control: Control) -> bool:
         return self._traffic is not None and any(piece.flow in self._phy.network.sources for piece in control.pieces)
@@ -29,6 +34,7 @@ class Bystander:
             return
         clip = self._phy.settings.clip
         for where, (piece, *others) in slots_of(burst.control.pieces if burst.frames.size else ()):
+            self._has_met_an_xor |= bool(others)
             if others or piece.flow not in self._phy.network.sources:
                 continue
             listener = self._listener(piece.flow, piece.epoch, piece.round)
@@ -65,6 +71,7 @@ class Bystander:
         while ((own := listener.rounds.get(listener.done)) and own.holds.all()) or listener.done < number:
             frames, holds = listener.oldest()
             self._traffic.deliver(listener.origin, frames, holds)
+            self._has_lost |= not holds.all()
             if own:
                 is_relayed = (listener.flow, listener.done) in self._relayed
                 lost, relayed = int((~holds).sum()), len(holds) * is_relayed

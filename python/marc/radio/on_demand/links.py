@@ -11,6 +11,7 @@ _MEMORY = 24  # bursts
 _MISSES_OF_A_CUT = 4
 _MISSED_DB, _FLOOR_DB, _TOP_STEP = -6.0, -20, 127  # a burst that was missed is taken to have had the first
 _RAYLEIGH_QUARTILES = np.log(-np.log([0.75, 0.25]))  # the logarithm of an SNR of mean 1 at each quartile
+_AMPLE_SNR = 40  # at which a fade costs few retransmissions
 _MOST_SPREAD = 1.2  # times that of Rayleigh fading
 
 
@@ -52,3 +53,9 @@ def snrs_at(link: LinkReport | None, chances: Array | float) -> Reals:
     low, high = ((own / 2 + _FLOOR_DB) * np.log(10) / 10 for own in sorted((link.low, link.high)))
     spread = min((high - low) / np.ptp(_RAYLEIGH_QUARTILES), _MOST_SPREAD)
     return np.asarray(np.exp(high + spread * (np.log(-np.log1p(-np.asarray(chances))) - _RAYLEIGH_QUARTILES[1])))
+
+
+def needs_retransmissions(link: LinkReport | None) -> bool:
+    """Tells whether a link is cut, or fades so deeply that most rounds wait for a retransmission."""
+    in_a_fade, usual = snrs_at(link, np.array([0.1, 0.5]))
+    return bool(in_a_fade <= min(usual / 2, _AMPLE_SNR))

@@ -11,11 +11,12 @@ from ..formats.control import Plan
 from ..formats.duty import DutyCycle, check_duty_cycle
 from ..formats.roles import role_of
 from ..receiving.burst import Burst
-from ..receiving.neighbours import LOST_AFTER
+from ..receiving.neighbours import LOST_AFTER, phase_of_a_leader
 from ..receiving.scheduled import ScheduledReceiver
 from ..waveforms.header import FORMAT_3, ScheduledHeader
 from .composing import Composer
 from .flows import Flows, Traffic
+from .links import needs_retransmissions
 from .peers import Peers
 from .planning import plan_for
 from .repeating import passes_on
@@ -26,7 +27,7 @@ _HELLO_CYCLES = 2.9  # between the reports of a node that has nothing to say
 _REMINDER_CYCLES = 0.9  # likewise, while its rounds are not acknowledged
 _LEAST_DUTY = 0.014  # for a source's reports; a leader or a relay sends one in every cycle, and needs three times that
 _LEAST_SAVED = 18  # rows
-_GOLDEN = 0.618  # spreads the leaders' run ids over a cycle
+_CYCLES_OF_A_RETRANSMISSION = 3
 _MOST_FINISHED = 4096  # rounds that no one has asked about
 
 
@@ -80,6 +81,13 @@ class Station:
         sinks, origins = list(self.flows.sinks.values()), list(self.flows.origins.values())  # any thread may ask
         return not any(own.has_news for own in sinks) and all(own.done == own.next for own in origins)
 
+    @property
+    def usual_round_trip(self) -> float:
+        """It is the samples that a round trip with a retransmission takes, or 0 if its links seldom need one."""
+        peers = (own.sink for own in self.flows.origins.values() if self.peers.is_alive(own.sink))
+        is_usual = any(needs_retransmissions(self.peers.link(peer, self.number)) for peer in peers)
+        return (_CYCLES_OF_A_RETRANSMISSION * self.phy.period + 2 * self._lead) * is_usual
+
     def take(self, burst: Burst) -> None:
         header, control = burst.header, burst.control
         assert isinstance(header, ScheduledHeader)
@@ -128,7 +136,7 @@ class Station:
             if self._network != self.peers.run:
                 self._start(self.peers.run)  # what it has heard was another leader's network
             self._network, calendar = self.peers.run, self.calendar
-            calendar.lead_from(now + self._lead + self.peers.run * _GOLDEN % 1 * phy.period)
+            calendar.lead_from(now + self._lead + phase_of_a_leader(self.peers.run, phy.period))
         present = calendar.cycle_at(now + self._lead)
         for cycle in range(max(present, 0), present + 2 + math.ceil(2 * self._lead / phy.period)):
             if cycle not in calendar.plans:

@@ -18,6 +18,7 @@ from ..waveforms.header import FIRST_RELAY, FORMAT_2, BurstHeader, Header
 LOST_AFTER = 4  # cycles without a burst of a network, after which another may take its place
 _RETURNS_OF_A_TWIN = 3  # a restart changes a role's run id once; only two nodes make it change back
 _MOST_DIFFERENCES = 6
+_GOLDEN = 0.618  # spreads run ids evenly
 
 
 class ForeignBeacon(NamedTuple):
@@ -116,6 +117,11 @@ class Neighbours:
         if self._returns[header.role] >= _RETURNS_OF_A_TWIN:
             name = _sender(header, phy)
             self.remarks[f"two as {name}"] = f"two nodes send as {name}; stop one, or give it another role"
+
+
+def phase_of_a_leader(run: int, period: int) -> int:
+    """Gives the sample at which a leader starts its cycles. Two that sent at once would never hear each other."""
+    return int(run * _GOLDEN % 1 * period)
 
 
 def format_in_words(header: Header) -> str:

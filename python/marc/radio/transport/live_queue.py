@@ -7,11 +7,14 @@ from typing import NamedTuple
 
 from .datagrams import MAX_DATAGRAM, datagram_packets
 from .packets import HEADER_BYTES, Kind, Packet
+from .tcp import segment_in
 
 MAX_WAIT = 1.0  # seconds
 _MOST_PACKETS, _MOST_BYTES = 1 << 17, 1 << 25  # some 40 MB, against a flood
-_TARGET, _INTERVAL = 0.4, 1.0  # seconds, of CoDel; a cycle and a round trip are far longer here than on a cable
-_LONGEST_FOR_IP = 0.9  # of a queue that takes more: a connection stalls while its repair of a loss waits in it
+_SECONDS_OF_IP = 0.8  # about a round trip with a retransmission: less leaves the air idle, and more makes TCP stall
+_LEAST_IP_BYTES = 30_000  # for the first packets of a few connections
+_MEMORY = 1.5  # seconds of work over which the link's rate is averaged
+_MOST_REMEMBERED = 1024  # segments that were refused
 
 
 class _Waiting(NamedTuple):
@@ -23,8 +26,9 @@ class LiveQueue:
     """One thread puts datagrams in, and another takes their packets out, in order.
 
     A datagram whose turn has not come after `max_wait` seconds is dropped whole, and counted. Those are seconds of
-    the air, as `advance` tells them, since a simulated air need not keep real time. While IP packets
-    stand in the queue, it drops one now and then as CoDel does (RFC 8289), which makes TCP keep it short.
+    the air, as `advance` tells them, since a simulated air need not keep real time. An IP packet is refused at once
+    if the link would take too long to reach it, which makes TCP keep the queue short. A segment is refused only once,
+    since its connection stalls until it arrives.
     """
 
     def __init__(self, capacity: int, max_wait: float = MAX_WAIT) -> None:
@@ -32,8 +36,9 @@ class LiveQueue:
         self._lock = threading.Lock()
         self._waiting: deque[_Waiting] = deque()
         self.bytes = 0  # of all of those
-        self._drops, self._next_drop = 0, math.inf
         self._now = 0.0
+        self._recent_bytes, self._recent_seconds = 0.0, 0.0  # that were taken, and for which anything waited
+        self._refused: deque[object] = deque(maxlen=_MOST_REMEMBERED)
         self.accepted = self.dropped = self.dropped_early = 0  # the last to slow TCP down, which is no fault
         self.longest_wait = 0.0  # in seconds, of a datagram that was sent
 
@@ -51,24 +56,23 @@ class LiveQueue:
             is_full = max(len(self._waiting), self.bytes / self._capacity) >= _MOST_PACKETS or self.bytes >= _MOST_BYTES
             if is_full or len(datagram) > MAX_DATAGRAM:
                 self.dropped += 1
-                return
-            if kind == Kind.IP and self._waiting and self._now - self._waiting[0].since > _LONGEST_FOR_IP:
+            elif kind == Kind.IP and self._refuses(datagram):
                 self.dropped_early += 1
-                return
-            packets = datagram_packets(datagram, self.accepted, self._capacity, kind)
-            self._waiting.append(_Waiting(self._now, deque(packets)))
-            self.bytes += sum(map(_size, packets))
-            self.accepted += 1
+            else:
+                packets = datagram_packets(datagram, self.accepted, self._capacity, kind)
+                self._waiting.append(_Waiting(self._now, deque(packets)))
+                self.bytes += sum(map(_size, packets))
+                self.accepted += 1
 
     def take(self) -> Packet:
         """Takes the next packet, or an idle one if none waits."""
         with self._lock:
-            self._signal_congestion()
             if not self._waiting:
                 return Packet()
             since, packets = self._waiting.popleft()
             self.longest_wait = max(self.longest_wait, self._now - since)
             self.bytes -= _size(packets[0])
+            self._recent_bytes += _size(packets[0])
             if len(packets) > 1:  # its wait is over, however long it takes to send
                 self._waiting.appendleft(_Waiting(self._now, packets))
             return packets.popleft()
@@ -76,22 +80,24 @@ class LiveQueue:
     def advance(self, seconds: float) -> None:
         with self._lock:
             self._now += seconds
+            if self._waiting:
+                kept = math.exp(-seconds / _MEMORY)
+                self._recent_bytes, self._recent_seconds = (
+                    kept * self._recent_bytes,
+                    kept * self._recent_seconds + seconds,
+                )
             while self._waiting and self._now - self._waiting[0].since > self.max_wait:
-                self._drop()
+                self.bytes -= sum(map(_size, self._waiting.popleft().packets))
                 self.dropped += 1
 
-    def _signal_congestion(self) -> None:
-        if len(self._waiting) < 2 or self._now - self._waiting[0].since < _TARGET:
-            self._drops, self._next_drop = 0, math.inf
-        elif self._next_drop == math.inf:
-            self._next_drop = self._now + _INTERVAL
-        elif self._now >= self._next_drop and self._waiting[0].packets[0].kind == Kind.IP:
-            self._drop()
-            self._drops, self.dropped_early = self._drops + 1, self.dropped_early + 1
-            self._next_drop = self._now + _INTERVAL / math.sqrt(self._drops)
-
-    def _drop(self) -> None:
-        self.bytes -= sum(map(_size, self._waiting.popleft().packets))
+    def _refuses(self, packet: bytes) -> bool:
+        if self.bytes < _LEAST_IP_BYTES or self.bytes * self._recent_seconds <= _SECONDS_OF_IP * self._recent_bytes:
+            return False
+        if not (segment := segment_in(packet)) or not segment.data_bytes:
+            return True
+        if is_new := (segment.ends, segment.sequence) not in self._refused:
+            self._refused.append((segment.ends, segment.sequence))
+        return is_new
 
 
 def _size(packet: Packet) -> int:
