@@ -65,7 +65,7 @@ def main() -> None:
             for control in "cubic", "bbr":
                 rates(network, f"TCP up, {way}, {control}", "-C", control, seconds=20)
                 rates(network, f"TCP down, {way}, {control}", "-C", control, "-R", seconds=20)
-        for control in "cubic", "bbr":
+        for control in ("cubic", "bbr") * 2:
             stall(network, control)
         network.change_air(blocked="none", ebn0=FADING)
         for options in ("-u", "-b", "2M"), ("-C", "cubic"), ("-C", "bbr"):

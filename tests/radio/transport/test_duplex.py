@@ -205,7 +205,7 @@ def test_a_flood_of_ip_waits_for_under_a_second_at_any_rate_and_a_repair_is_neve
             queue.put(packet, Kind.IP)
         queue.advance(1 / rate)
         queue.take()
-    assert 0.7 < queue.wait <= queue.longest_wait < 0.9 and not queue.dropped
+    assert 0.6 < queue.wait <= queue.longest_wait < 0.8 and not queue.dropped
     for _ in range(5):
         queue.put(packet := next(packets), Kind.IP)
     before = queue.accepted, queue.dropped_early

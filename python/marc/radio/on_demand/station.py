@@ -27,7 +27,7 @@ _HELLO_CYCLES = 2.9  # between the reports of a node that has nothing to say
 _REMINDER_CYCLES = 0.9  # likewise, while its rounds are not acknowledged
 _LEAST_DUTY = 0.014  # for a source's reports; a leader or a relay sends one in every cycle, and needs three times that
 _LEAST_SAVED = 18  # rows
-_CYCLES_OF_A_RETRANSMISSION = 3
+_CYCLES_ON_SHARED_AIR, _CYCLES_WITH_A_RETRANSMISSION = 2.5, 4  # of a round trip
 _MOST_FINISHED = 4096  # rounds that no one has asked about
 
 
@@ -83,10 +83,15 @@ class Station:
 
     @property
     def usual_round_trip(self) -> float:
-        """It is the samples that a round trip with a retransmission takes, or 0 if its links seldom need one."""
-        peers = (own.sink for own in self.flows.origins.values() if self.peers.is_alive(own.sink))
-        is_usual = any(needs_retransmissions(self.peers.link(peer, self.number)) for peer in peers)
-        return (_CYCLES_OF_A_RETRANSMISSION * self.phy.period + 2 * self._lead) * is_usual
+        """It is the samples that a round trip takes under load, or 0 if that is not far more than the shortest."""
+        phy, peers = self.phy, self.peers
+        ends = (own.sink for own in self.flows.origins.values() if peers.is_alive(own.sink))
+        if any(needs_retransmissions(peers.link(end, self.number)) for end in ends):
+            return _CYCLES_WITH_A_RETRANSMISSION * phy.period + 2 * self._lead
+        leader = peers.known.get(phy.leader)
+        heard = leader.report.links if leader else peers.own_links()
+        is_shared = sum(own.sender in phy.network.sources for own in heard) > 1
+        return (_CYCLES_ON_SHARED_AIR * phy.period + 2 * self._lead) * is_shared
 
     def take(self, burst: Burst) -> None:
         header, control = burst.header, burst.control

@@ -11,7 +11,7 @@ from .tcp import segment_in
 
 MAX_WAIT = 1.0  # seconds
 _MOST_PACKETS, _MOST_BYTES = 1 << 17, 1 << 25  # some 40 MB, against a flood
-_SECONDS_OF_IP = 0.8  # about a round trip with a retransmission: less leaves the air idle, and more makes TCP stall
+_SECONDS_OF_IP = 0.7  # about a round trip with a retransmission: less leaves the air idle, and more makes TCP stall
 _LEAST_IP_BYTES = 30_000  # for the first packets of a few connections
 _MEMORY = 1.5  # seconds of work over which the link's rate is averaged
 _MOST_REMEMBERED = 1024  # segments that were refused
