@@ -31,6 +31,8 @@ outputs:
 templates:
   imports: from gnuradio import marc
   make: marc.AirSink(${air}, node=${node}, sample_rate=${sample_rate})
+  callbacks:
+  - marc.needs_restart(self.${id}, "Sample rate", ${sample_rate})
 documentation: |
   Takes the place of a USRP Sink: it sends bursts that have tx_time and burst_len tags, and reports
   late ones.

@@ -35,6 +35,9 @@ asserts:
 templates:
   imports: from gnuradio import marc
   make: marc.AirSource(${air}, node=${node}, sample_rate=${sample_rate}, channels=${channels})
+  callbacks:
+  - marc.needs_restart(self.${id}, "Sample rate", ${sample_rate})
+  - marc.needs_restart(self.${id}, "Antennas", ${channels})
 documentation: |
   Takes the place of a USRP Source, with its rx_time, rx_rate and rx_freq tags. It has an output for
   each of the Antennas, which count from 0; the air's scenario says how many a node has.

@@ -19,6 +19,8 @@ asserts:
 templates:
   imports: from gnuradio import marc
   make: marc.BurstsToStream(sample_rate=${sample_rate})
+  callbacks:
+  - marc.needs_restart(self.${id}, "Sample rate", ${sample_rate})
 documentation: |
   A radio node's timed bursts as a stream of every sample, with zeros between them. Put it between a
   Radio Source or a Radio Relay and any stock channel model or adder.

@@ -59,7 +59,9 @@ outputs:
 templates:
   imports: from gnuradio import marc
   make: marc.Destination(${scenario}, at=${at})
-  callbacks: ['set_scenario(${scenario})']
+  callbacks:
+  - set_scenario(${scenario})
+  - marc.needs_restart(self.${id}, "At the node", ${at})
 documentation: |
   A whole destination: channel estimation, demapping, and joint network and channel decoding.
 

@@ -11,6 +11,7 @@ parameters:
 inputs:
 - label: in
   dtype: complex
+  multiplicity: ${ len(device.tx_channels) or 1 }
 outputs:
 - domain: message
   id: async_msgs
@@ -20,6 +21,6 @@ asserts:
 templates:
   make: ${device}.sink
 documentation: |
-  A Device's transmitter: GNU Radio's own USRP Sink, already set and checked. The Device needs a
-  transmit gain. Connect async_msgs back to the node, which counts late bursts.
+  A Device's transmitter, already set and checked, with an input for each of its senders. The Device
+  needs a transmit gain. Connect async_msgs back to the nodes, which count late bursts.
 file_format: 1

@@ -15,8 +15,9 @@ outputs:
 templates:
   make: ${device}.source
 documentation: |
-  A Device's receiver: GNU Radio's own USRP Source or Soapy Source, already set and checked.
+  A Device's receiver: a USRP Source or a Soapy Source, already set and checked, with an output for
+  each of its channels. Several nodes may take one output.
 
-  With SoapySDR the signal comes out beside the centre. Give the Radio Destination the Device's offset,
+  With SoapySDR the signal may come out beside the centre. Give the Radio Destination the Device's offset,
   as in radio.offset.
 file_format: 1

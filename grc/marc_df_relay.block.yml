@@ -37,7 +37,9 @@ asserts:
 templates:
   imports: from gnuradio import marc
   make: marc.DfRelay(${scenario}, relay=${relay})
-  callbacks: ['set_scenario(${scenario})']
+  callbacks:
+  - set_scenario(${scenario})
+  - marc.needs_restart(self.${id}, "Relay number", ${relay})
 documentation: |
   Decodes both sources, XORs their interleaved bits and maps the result. Each item ends with the
   relay's error probability Pe.

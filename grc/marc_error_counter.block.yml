@@ -35,7 +35,10 @@ asserts: ['${ memory >= 0 }']
 templates:
   imports: from gnuradio import marc
   make: marc.ErrorCounter(${scenario}, label=${label}, memory=${memory})
-  callbacks: ['set_scenario(${scenario})']
+  callbacks:
+  - set_scenario(${scenario})
+  - marc.needs_restart(self.${id}, "Print totals as", ${label})
+  - marc.needs_restart(self.${id}, "Memory", ${memory})
 documentation: |
   Compares one source's sent and decided frames, and prints the totals when the flowgraph stops.
 

@@ -90,7 +90,11 @@ asserts:
 templates:
   imports: from gnuradio import marc
   make: marc.FadingNetwork(${scenario}, ebn0_db=${ebn0_db}, seed=${seed}, blocked=${blocked})
-  callbacks: ['set_scenario(${scenario})', 'set_ebn0_db(${ebn0_db})', 'set_blocked(${blocked})']
+  callbacks:
+  - set_scenario(${scenario})
+  - set_ebn0_db(${ebn0_db})
+  - set_blocked(${blocked})
+  - marc.needs_restart(self.${id}, "Seed", ${seed})
 documentation: |
   Every link of the scenario, each with its own path loss, fading and noise. Its ports follow the scenario.
 

@@ -76,7 +76,13 @@ asserts:
 templates:
   imports: from gnuradio import marc
   make: marc.FeedbackNetwork(${scenario}, ebn0_db=${ebn0_db}, seed=${seed}, blocked=${blocked}, memory=${memory}, label=${label})
-  callbacks: ['set_scenario(${scenario})', 'set_ebn0_db(${ebn0_db})', 'set_blocked(${blocked})']
+  callbacks:
+  - set_scenario(${scenario})
+  - set_ebn0_db(${ebn0_db})
+  - set_blocked(${blocked})
+  - marc.needs_restart(self.${id}, "Seed", ${seed})
+  - marc.needs_restart(self.${id}, "Memory", ${memory})
+  - marc.needs_restart(self.${id}, "Print goodput as", ${label})
 documentation: |
   The sources, the relays, the destination and the links between them, for a scenario with feedback.
   GNU Radio allows no loop of streams, so each round runs inside this block. The Scenario's keys change

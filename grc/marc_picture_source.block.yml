@@ -23,6 +23,8 @@ asserts: ['${ rate >= 0 }', "${ len(marc.item_lengths(scenario, 'payload')) == 2
 templates:
   imports: from gnuradio import marc
   make: marc.PictureSource(${scenario}, rate=${rate})
+  callbacks:
+  - marc.needs_restart(self.${id}, "Cycles a second", ${rate})
 documentation: |
   A picture for each source, sent round and round, for a Picture Display. It also paces the flowgraph.
 file_format: 1

@@ -67,6 +67,11 @@ parameters:
   dtype: file_open
   default: ''
   hide: ${ 'none' if key else 'part' }
+- id: delay
+  label: Relay's delay, until it is heard (cycles)
+  dtype: int
+  default: '4'
+  hide: part
 - id: show_pdus
   label: PDU ports
   dtype: bool
@@ -111,7 +116,22 @@ asserts:
 - ${ sample_rate > 0 }
 templates:
   imports: from gnuradio import marc
-  make: marc.RadioDestination(${scenario}, out=${out}, udp=${udp}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, symbol_rate=${symbol_rate}, offset=${offset}, ppm=${ppm}, search=${search}, log=${log}, record=${record}, antennas=${antennas}, key=${key})
+  make: marc.RadioDestination(${scenario}, out=${out}, udp=${udp}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, symbol_rate=${symbol_rate}, offset=${offset}, ppm=${ppm}, search=${search}, log=${log}, record=${record}, antennas=${antennas}, key=${key}, delay=${delay})
+  callbacks:
+  - set_scenario(${scenario})
+  - marc.needs_restart(self.${id}, "Folder for files", ${out})
+  - marc.needs_restart(self.${id}, "UDP port for datagrams", ${udp})
+  - marc.needs_restart(self.${id}, "Sample rate", ${sample_rate})
+  - marc.needs_restart(self.${id}, "Print counts every", ${report_seconds})
+  - marc.needs_restart(self.${id}, "Senders' symbol rate", ${symbol_rate})
+  - marc.needs_restart(self.${id}, "Signal's offset", ${offset})
+  - marc.needs_restart(self.${id}, "Sample clock error", ${ppm})
+  - marc.needs_restart(self.${id}, "Seek the signal in the band", ${search})
+  - marc.needs_restart(self.${id}, "Log", ${log})
+  - marc.needs_restart(self.${id}, "Record the antenna", ${record})
+  - marc.needs_restart(self.${id}, "Antennas", ${antennas})
+  - marc.needs_restart(self.${id}, "Key file", ${key})
+  - marc.needs_restart(self.${id}, "Relay's delay", ${delay})
 documentation: |
   The destination on the air, for any receiver. Source 1's datagrams go to the port, and source 2's to
   the next. With the scenario None, it follows whichever air profile comes.

@@ -151,6 +151,27 @@ asserts:
 templates:
   imports: from gnuradio import marc
   make: marc.RadioNode(${scenario}, role=${role}, file=${file}, udp=${udp}, out=${out}, udp_out=${udp_out}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, max_wait=${max_wait}, pattern=${pattern}, log=${log}, record=${record}, antennas=${antennas}, key=${key}, duty_cycle=${duty_cycle}, tun=${tun}, address=${address}, no_key=${no_key}, to=${to})
+  callbacks:
+  - set_scenario(${scenario})
+  - marc.needs_restart(self.${id}, "Role", ${role})
+  - marc.needs_restart(self.${id}, "File to send", ${file})
+  - marc.needs_restart(self.${id}, "Or UDP port", ${udp})
+  - marc.needs_restart(self.${id}, "Folder for files", ${out})
+  - marc.needs_restart(self.${id}, "UDP port for datagrams", ${udp_out})
+  - marc.needs_restart(self.${id}, "Drop datagrams after", ${max_wait})
+  - marc.needs_restart(self.${id}, "Delay", ${delay})
+  - marc.needs_restart(self.${id}, "Sample rate", ${sample_rate})
+  - marc.needs_restart(self.${id}, "Print counts every", ${report_seconds})
+  - marc.needs_restart(self.${id}, "Send a known pattern", ${pattern})
+  - marc.needs_restart(self.${id}, "Log", ${log})
+  - marc.needs_restart(self.${id}, "Record the antenna", ${record})
+  - marc.needs_restart(self.${id}, "Antennas", ${antennas})
+  - marc.needs_restart(self.${id}, "Key file", ${key})
+  - marc.needs_restart(self.${id}, "Duty cycle", ${duty_cycle})
+  - marc.needs_restart(self.${id}, "IP interface", ${tun})
+  - marc.needs_restart(self.${id}, "Its address", ${address})
+  - marc.needs_restart(self.${id}, "IP with no key", ${no_key})
+  - marc.needs_restart(self.${id}, "Files go to", ${to})
 documentation: |
   Any node on the air. Its Role is such as source3, relay2 or destination. Use it for a destination that
   sends a beacon, which is that of every network but two sources and a relay, and for the sources of

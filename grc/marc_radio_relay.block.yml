@@ -75,6 +75,15 @@ asserts:
 templates:
   imports: from gnuradio import marc
   make: marc.RadioRelay(${scenario}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, log=${log}, record=${record}, relay=${relay}, duty_cycle=${duty_cycle})
+  callbacks:
+  - set_scenario(${scenario})
+  - marc.needs_restart(self.${id}, "Delay", ${delay})
+  - marc.needs_restart(self.${id}, "Sample rate", ${sample_rate})
+  - marc.needs_restart(self.${id}, "Print counts every", ${report_seconds})
+  - marc.needs_restart(self.${id}, "Log", ${log})
+  - marc.needs_restart(self.${id}, "Record the antenna", ${record})
+  - marc.needs_restart(self.${id}, "Relay", ${relay})
+  - marc.needs_restart(self.${id}, "Duty cycle", ${duty_cycle})
 documentation: |
   A half-duplex relay on the air. It forwards whichever sources it heard.
 

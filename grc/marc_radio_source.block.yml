@@ -115,6 +115,20 @@ asserts:
 templates:
   imports: from gnuradio import marc
   make: marc.RadioSource(${scenario}, source=${source}, file=${file}, udp=${udp}, timing=${timing}, delay=${delay}, sample_rate=${sample_rate}, report_seconds=${report_seconds}, max_wait=${max_wait}, pattern=${pattern}, log=${log}, record=${record}, key=${key}, duty_cycle=${duty_cycle})
+  callbacks:
+  - set_scenario(${scenario})
+  - marc.needs_restart(self.${id}, "Source", ${source})
+  - marc.needs_restart(self.${id}, "File to send", ${file})
+  - marc.needs_restart(self.${id}, "Or UDP port", ${udp})
+  - marc.needs_restart(self.${id}, "Drop datagrams after", ${max_wait})
+  - marc.needs_restart(self.${id}, "Delay", ${delay})
+  - marc.needs_restart(self.${id}, "Sample rate", ${sample_rate})
+  - marc.needs_restart(self.${id}, "Print counts every", ${report_seconds})
+  - marc.needs_restart(self.${id}, "Send a known pattern", ${pattern})
+  - marc.needs_restart(self.${id}, "Log", ${log})
+  - marc.needs_restart(self.${id}, "Record the antenna", ${record})
+  - marc.needs_restart(self.${id}, "Key file", ${key})
+  - marc.needs_restart(self.${id}, "Duty cycle", ${duty_cycle})
 documentation: |
   A source on the air. It sends a file and then its repairs, or UDP datagrams (PORT on loopback, or
   HOST:PORT), or else idle frames. Its receiver tells it the time.

@@ -40,6 +40,10 @@ asserts: ['${ cycles >= 0 }', '${ rate >= 0 }', '${ seed >= 0 }']
 templates:
   imports: from gnuradio import marc
   make: marc.RandomFrames(${scenario}, cycles=${cycles}, rate=${rate}, seed=${seed})
+  callbacks:
+  - marc.needs_restart(self.${id}, "Cycles", ${cycles})
+  - marc.needs_restart(self.${id}, "Cycles a second", ${rate})
+  - marc.needs_restart(self.${id}, "Seed", ${seed})
 documentation: |
   Random payload frames for each source. With a rate, it also paces the flowgraph.
 file_format: 1

@@ -37,7 +37,9 @@ asserts:
 templates:
   imports: from gnuradio import marc
   make: marc.Relay(${scenario}, relay=${relay})
-  callbacks: ['set_scenario(${scenario})']
+  callbacks:
+  - set_scenario(${scenario})
+  - marc.needs_restart(self.${id}, "Relay number", ${relay})
 documentation: |
   A whole relay: it receives the sources' frames and network-encodes them.
 

@@ -69,7 +69,11 @@ asserts:
 templates:
   imports: from gnuradio import marc
   make: marc.FadingNetwork(${scenario}, ebn0_db=${ebn0_db}, seed=${seed}, blocked=${blocked})
-  callbacks: ['set_scenario(${scenario})', 'set_ebn0_db(${ebn0_db})', 'set_blocked(${blocked})']
+  callbacks:
+  - set_scenario(${scenario})
+  - set_ebn0_db(${ebn0_db})
+  - set_blocked(${blocked})
+  - marc.needs_restart(self.${id}, "Seed", ${seed})
 documentation: |
   The fading network of the multirelay scheme, in which signals add up at each receiver.
 

@@ -25,7 +25,9 @@ asserts:
 templates:
   imports: from gnuradio import marc
   make: marc.Source(${scenario}, source=${source})
-  callbacks: ['set_scenario(${scenario})']
+  callbacks:
+  - set_scenario(${scenario})
+  - marc.needs_restart(self.${id}, "Source number", ${source})
 documentation: |
   A whole source: CRC, encoder, interleaver, mapper and pilots. One item is one frame.
 

@@ -26,6 +26,7 @@ _EXPORTS = {
     "api": ["plot", "sweep"],
     "study.point": ["Point"],
     "study.results": ["read_results"],
+    "blocks.fixed": ["needs_restart"],
     "blocks.frames.streams": ["item_lengths"],
     "blocks.link.nodes": ["Destination", "Relay", "Source"],
     "blocks.link.network": ["FadingNetwork"],

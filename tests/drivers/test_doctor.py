@@ -4,7 +4,7 @@ import pytest
 from support import MARC
 from virtual_radio import outcome
 
-from gnuradio.marc.blocks.radio.devices.device import reports_overflows
+from gnuradio.marc.blocks.radio.drivers.traits import reports_overflows
 from gnuradio.marc.cli.doctor import drivers
 
 
@@ -45,8 +45,8 @@ def test_told_to_transmit_it_finds_a_delay_that_covers_the_radios_latency(bench)
 )
 def test_it_names_what_is_wrong_with_a_receiver(flaws, check, bench):
     radio = bench.soapy("destination", model="rtlsdr", **flaws)
-    if check == "real time" and not reports_overflows("soapy"):
-        assert "does not count overflows" in examine(bench, "--soapy", radio)[check]["detail"]
+    if check == "real time" and not reports_overflows("soapy", "driver=rtlsdr"):
+        assert "overflows unknown" in examine(bench, "--soapy", radio)[check]["detail"]
         return
     findings = examine(bench, "--soapy", radio, code=1)
     assert [name for name, row in findings.items() if row["status"] == "problem"] == [check]

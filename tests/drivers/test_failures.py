@@ -6,7 +6,7 @@ import pytest
 from support import wait_until
 from virtual_radio import outcome
 
-from gnuradio.marc.blocks.radio.devices.device import reports_overflows
+from gnuradio.marc.blocks.radio.drivers.traits import reports_overflows
 
 pytestmark = pytest.mark.slow
 
@@ -35,7 +35,7 @@ def test_a_destination_that_decoded_no_frame_exits_1(bench):
 
 @pytest.mark.parametrize("flaws", [{}, {"through_soapy": True}, {"model": "rtlsdr"}], ids=["UHD", "Soapy", "RTL-SDR"])
 def test_overflows_and_clipping_are_counted_as_they_happened(flaws, bench):
-    if flaws and not reports_overflows("soapy"):
+    if flaws and not reports_overflows("soapy", "driver=rtlsdr"):
         pytest.skip("this GNU Radio does not report a Soapy radio's overflows")
     bench.node("source1", "--tx-gain", 70, rx_buffer_seconds=1)
     wait_until(lambda: bench.events("source1", "burst"))

@@ -64,7 +64,7 @@ class Bench(contextlib.ExitStack):
         return time.time() - self._epoch
 
     def soapy(self, role, **flaws):
-        arguments = {"driver": "virtual", "air": self.folder, "node": ROLES.index(role)} | flaws
+        arguments = {"driver": "virtual", "air": self.folder, "node": ROLES.index(role.split(",")[0])} | flaws
         return ",".join(f"{key}={value}" for key, value in arguments.items())
 
     def usrp(self, role, **flaws):
@@ -78,11 +78,11 @@ class Bench(contextlib.ExitStack):
 
     def node(self, role, *options, **flaws):
         """`marc node` at 915 MHz and 250 kS/s, with something to send or a place for it, unless options differ."""
-        is_soapy = flaws.get("model") == "rtlsdr" or flaws.pop("through_soapy", False)
+        is_soapy = flaws.pop("through_soapy", flaws.get("model") in ("rtlsdr", "pluto", "bladerf", "hackrf"))
         device = ("--soapy", self.soapy(role, **flaws)) if is_soapy else ("--usrp", self.usrp(role, **flaws))
         usual = ["--frequency", "915 MHz", "--rate", "250k", "--json"] + ["--tx-gain", 40] * (role != "destination")
-        usual += ["--file", __file__] * (role.startswith("source") and "--file" not in options)
-        usual += ["--udp", 9] * (role == "destination" and "--out" not in options)
+        usual += ["--file", __file__] * (role.startswith("source") and not {"--file", "--pattern"} & set(options))
+        usual += ["--udp", 9] * ("destination" in role and not {"--out", "--log"} & set(options))
         return self.start(*MARC, "node", role, *device, *usual, *options)
 
     def events(self, role, name):

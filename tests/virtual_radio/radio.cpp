@@ -1,4 +1,4 @@
-// A SoapySDR plug-in that streams like a USRP or an RTL-SDR: paced by the wall clock, through finite buffers.
+// A SoapySDR plug-in that streams like a USRP, a Pluto or an RTL-SDR: paced by the wall clock, through finite buffers.
 #include <SoapySDR/Registry.hpp>
 #include <deque>
 #include <map>
@@ -24,11 +24,12 @@ public:
                                   const Kwargs &) override {
         if (format != "CF32") throw std::runtime_error("the virtual radio has only CF32");
         _chains[direction].channels = channels.empty() ? std::vector<size_t>{0} : channels;
+        if (direction == TX && is("rtlsdr")) throw std::runtime_error("it has no transmitter");
         if (_chains[RX].channels.size() + _chains[TX].channels.size() == 3)
             throw std::runtime_error("it cannot have two channels one way and one the other");
         return (SoapySDR::Stream *)&_chains[direction];
     }
-    size_t getStreamMTU(SoapySDR::Stream *) const override { return is("rtlsdr") ? 16384 : PACKET; }
+    size_t getStreamMTU(SoapySDR::Stream *) const override { return is("rtlsdr") || is("hackrf") ? 16384 : is("pluto") ? plutos_buffer() : PACKET; }
 
     int activateStream(SoapySDR::Stream *stream, int, long long, size_t) override {
         if ((Chain *)stream == &_chains[RX]) {
@@ -46,7 +47,7 @@ public:
 
     void setGain(int direction, size_t channel, const std::string &name, double gain) override {
         Settings::setGain(direction, channel, name, gain);
-        if (direction == TX && !channel) _air.from[_node]->amplitude = amplitude(_chains[TX].gains[0] - 50);
+        if (direction == TX) port(channel).amplitude = amplitude(_chains[TX].gains[channel] - 50);
     }
 
     int readStream(SoapySDR::Stream *stream, void *const *buffers, size_t most, int &flags, long long &time,
@@ -60,7 +61,7 @@ public:
             _next_received = tick_now(RX) + Tick(number("overflow_seconds", 0) * true_rate(RX));
             _lost_at = _air.now();
             _air.log("overflow");
-            return SOAPY_SDR_OVERFLOW;
+            if (!is("pluto")) return SOAPY_SDR_OVERFLOW;
         }
         nap((_next_received + count + 4) / true_rate(RX) - _air.now());
         for (size_t port = 0; port < _chains[RX].channels.size(); port++)
@@ -75,19 +76,19 @@ public:
                     long timeout_us) override {
         if (has_died("tx")) return death(timeout_us);
         const size_t count = std::min(offered, PACKET);
+        if (!_is_in_burst && !(flags & SOAPY_SDR_HAS_TIME && hasHardwareTime(""))) return stream(buffers, count, timeout_us);
         if (!wait_for_room(count, timeout_us)) return SOAPY_SDR_TIMEOUT;
         const Lock lock(_mutex);
-        if (!_is_in_burst) begin_burst(flags & SOAPY_SDR_HAS_TIME ? tick_of(time, TX) : tick_now(TX) + PACKET);
+        if (!_is_in_burst) begin_burst(tick_of(time, TX));
         if (_is_late || _next_sent < tick_now(TX)) {
             _events.insert({tick_now(TX), _is_late ? SOAPY_SDR_TIME_ERROR : SOAPY_SDR_UNDERFLOW});  // each packet's
         } else {
-            for (size_t n = 0; n < count; n++) _air.from[_node]->write(_next_sent + n, ((Sample *)buffers[0])[n]);
-            if (_chains[TX].channels.size() > 1 && ((Sample *)buffers[1])[count / 2] != 0.f) _air.log("second_sends");
-            _queued.push_back({_next_sent + count, count});
+            send(buffers, count);
         }
         _next_sent += count;
         _is_in_burst = !(flags & SOAPY_SDR_END_BURST && count == offered);
-        if (!_is_in_burst && !_is_late) _events.insert({_next_sent, 0});
+        const bool has_lost_one = std::fmod(_bursts, number("seq_error_every", INFINITY)) == 0;
+        if (!_is_in_burst && !_is_late) _events.insert({_next_sent, has_lost_one ? SOAPY_SDR_STREAM_ERROR : 0});
         return count;
     }
 
@@ -106,27 +107,94 @@ public:
     }
 
 private:
+    Transmission &port(size_t channel) const { return *_air.from[_node + NODES * channel]; }
+
+    size_t plutos_buffer() const { return 1 << int(std::ceil(std::log2(_chains[RX].rate / 60))); }
+
+    // With no timed bursts, each sample follows the last, or else goes out as soon as it can.
+    int stream(const void *const *buffers, size_t count, long timeout_us) {
+        if (_air.now() - std::max(_started, _stalled_at) > number("stall_every", INFINITY)) {
+            _air.log("stall");
+            nap(number("stall_seconds", 0));
+            _stalled_at = _air.now();
+        }
+        if (!wait_for_room(count, timeout_us)) return 0;
+        const Lock lock(_mutex);
+        if (_next_sent < tick_now(TX)) {
+            if (_next_sent) _air.log("underflow");
+            _next_sent = tick_now(TX) + Tick(number("tx_latency_seconds", 0.001) * true_rate(TX));
+        }
+        send(buffers, count);
+        for (size_t n = 0; n < count; n++, _next_sent++)
+            if (std::norm(((Sample *)buffers[0])[n]) > 0.01) {  // a burst, and not a faint probe
+                if (_next_sent - _loud_at > 200) _air.log("loud", _next_sent / true_rate(TX));
+                _loud_at = _next_sent;
+            } else if (_next_sent - _loud_at == 200) {
+                _air.log("quiet", _loud_at / true_rate(TX));
+            }
+        return count;
+    }
+
+    void send(const void *const *buffers, size_t count) {
+        for (size_t place = 0; place < _chains[TX].channels.size(); place++) {
+            Transmission &own = port(_chains[TX].channels[place]);
+            own.rate = true_rate(TX);
+            own.carrier = true_carrier(TX);
+            for (size_t n = 0; n < count; n++) own.write(_next_sent + n, ((Sample *)buffers[place])[n]);
+            if (place && ((Sample *)buffers[place])[count / 2] != 0.f) _air.log("second_sends");
+        }
+        _queued.push_back({_next_sent + count, count});
+    }
+
+    bool is_deaf(size_t channel, int sender) const {
+        const std::string list = "+" + text(channel ? "second_deaf_to" : "deaf_to") + "+";
+        const bool hears_itself = number("hears_itself", is("pluto") || is("bladerf"));
+        return list.find("+" + std::to_string(sender) + "+") != list.npos || (sender % NODES == _node && !hears_itself);
+    }
+
+    // A strong carrier outside the band passes the analogue filter, and saturates the converter.
+    void block(Sample *samples, size_t count, float gain) const {
+        const double hertz = number("blocker_hz", 0) - _chains[RX].shift;
+        const double passed = 1 / std::hypot(1, std::pow(2 * hertz / _chains[RX].bandwidth, 3));  // third order
+        const float size = gain * amplitude(number("blocker_dbfs", -INFINITY)) * passed;
+        if (size < 0.01) return;
+        std::vector<Sample> tone(count);
+        Sample left = 0;
+        for (size_t n = 0; n < count; n++) {
+            tone[n] = std::polar(1.f, 2.399963f * n);  // the converter's samples see it at all phases
+            const Sample sum = samples[n] + size * tone[n];
+            samples[n] = {std::clamp(sum.real(), -1.f, 1.f), std::clamp(sum.imag(), -1.f, 1.f)};
+            left += samples[n] * std::conj(tone[n]) / float(count);
+        }
+        for (size_t n = 0; n < count; n++) samples[n] -= left * tone[n];  // the digital filter takes the carrier out
+    }
+
     // The other radios, noise, and the oscillator's own leak, through a converter that clips.
     void receive(size_t channel, Sample *samples, size_t count) {
-        const float gain = amplitude(_chains[RX].gains[channel] - 30), noise = gain * amplitude(-50);
+        const double gain_db = _chains[RX].gains[channel], loss_db = number("loss_db", NAN);
+        float gain = amplitude(gain_db - 30), noise = gain * amplitude(-50);
+        if (!std::isnan(loss_db)) {  // a B200 in dBm: up to 20 out, and full scale at 5 less the gain
+            const double figure = std::pow(10, 0.8) + std::pow(10, (58 - gain_db) / 10);
+            noise = amplitude(-174 + 10 * std::log10(figure * _chains[RX].rate) + gain_db - 5);
+            gain = amplitude(50 - 89.75 + 20 - loss_db + gain_db - 5);
+        }
         const Sample *draws = &_noise[_random() % (_noise.size() - count)];
         const float leak = _chains[RX].shift ? 0 : 0.01;
         for (size_t n = 0; n < count; n++) samples[n] = draws[n] * noise + leak;
-        for (int sender = 0; sender < NODES; sender++)
-            if (sender != _node && sender != number(channel ? "second_deaf_to" : "deaf_to", -1))
+        for (int sender = 0; sender < PORTS; sender++)
+            if (_air.from[sender]->rate && !is_deaf(channel, sender))
                 _air.add(sender, _next_received / true_rate(RX), true_rate(RX), true_carrier(RX),
                          std::polar(gain, 1.7f * channel * sender), samples, count);
+        block(samples, count, gain);
         const float steps = is("rtlsdr") ? 128 : 2048, zero = is("rtlsdr") ? 127.4f : steps;
         for (float *rail = (float *)samples; rail < (float *)(samples + count); rail++)
             *rail = (int(std::clamp(*rail * steps + zero, 0.f, 2 * steps - 1) + 0.5f) - zero) / steps;
     }
 
     void begin_burst(Tick tick) {
-        _air.from[_node]->rate = true_rate(TX);
-        _air.from[_node]->carrier = true_carrier(TX);
         _next_sent = tick;
-        _is_late = tick - number("tx_latency_seconds", 0) * true_rate(TX) < tick_now(TX) ||
-                   std::fmod(++_bursts, number("late_every", INFINITY)) == 0;
+        _is_late = tick - number("tx_latency_seconds", 0) * true_rate(TX) < tick_now(TX);
+        _is_late |= std::fmod(++_bursts, number("late_every", INFINITY)) == 0;
         _air.log(_is_late ? "late" : "burst", tick / true_rate(TX));
     }
 
@@ -135,7 +203,7 @@ private:
             while (!_queued.empty() && _queued.front().first < tick_now(TX)) _queued.pop_front();
             size_t held = count;
             for (const auto &packet : _queued) held += packet.second;
-            if (held <= number("tx_buffer_samples", 16 * PACKET)) return true;
+            if (held <= number("tx_buffer_samples", is("pluto") ? 4 * 4096 : 16 * PACKET)) return true;
         }
         return false;
     }
@@ -151,8 +219,8 @@ private:
     std::mt19937 _random;
     std::vector<Sample> _noise;
     bool _is_receiving = false, _is_in_burst = false, _is_late = false;
-    double _started = INFINITY, _lost_at = 0;
-    Tick _next_received = 0, _next_sent = 0, _bursts = 0;
+    double _started = INFINITY, _lost_at = 0, _stalled_at = 0;
+    Tick _next_received = 0, _next_sent = 0, _bursts = 0, _loud_at = -1000;
     std::deque<std::pair<Tick, size_t>> _queued;  // each packet's end and length
     std::multimap<Tick, int> _events;             // 0 acknowledges a burst
 };

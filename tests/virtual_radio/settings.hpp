@@ -22,6 +22,8 @@ public:
         : _arguments(arguments), _node(number("node", 0)), _air(arguments.at("air"), _node) {
         _opened = _air.now();
         _time_offset = -ticking(_opened);
+        _chains[RX].bandwidth = _chains[TX].bandwidth = is("bladerf") ? 18e6 : is("n210") ? 40e6 : 32e6;
+        if (is("n210")) _clock_source = "gpsdo";
         _air.log("open");
     }
 
@@ -62,14 +64,26 @@ public:
     double getFrequency(int direction, size_t, const std::string &name) const override {
         return name == "BB" ? _chains[direction].shift : _chains[direction].oscillator;
     }
-    double getBandwidth(int, size_t) const override { return 32e6; }
+    RangeList getBandwidthRange(int, size_t) const override {
+        if (is("pluto")) return {{0.2e6, 0.2e6}, {1e6, 1e6}, {2e6, 2e6}, {5e6, 5e6}, {10e6, 10e6}};
+        return is("rtlsdr") ? RangeList{} : RangeList{is("n210") ? Range(40e6, 40e6) : Range(is("hackrf") ? 1.75e6 : 0.2e6, 56e6)};
+    }
+    void setBandwidth(int direction, size_t, double hertz) override {
+        set(direction, "bandwidth", _chains[direction].bandwidth, clipped(hertz, getBandwidthRange(direction, 0)));
+    }
+    double getBandwidth(int direction, size_t) const override { return _chains[direction].bandwidth; }
 
     RangeList getSampleRateRange(int, size_t) const override {
-        return is("rtlsdr") ? RangeList{{225001, 300e3}, {900001, 3.2e6}} : RangeList{{62.5e3, 16e6}};
+        RangeList whole;
+        for (double rate = 1e6; rate <= 20e6; rate += 1e6) whole.push_back({rate, rate});
+        if (is("hackrf")) return whole;
+        if (is("rtlsdr")) return {{225001, 300e3}, {900001, 3.2e6}};
+        if (is("pluto") || is("bladerf")) return {{is("pluto") ? 25e6 / 384 : 520834, 61.44e6}};
+        return {is("n210") ? Range(100e6 / 512, 50e6) : Range(62.5e3, 16e6)};  // a B200's are those of its first clock
     }
     void setSampleRate(int direction, size_t, double rate) override {
-        rate = clipped(rate, getSampleRateRange(direction, 0));
-        set(direction, "rate", _chains[direction].rate, is("rtlsdr") ? rate : 32e6 / std::round(32e6 / rate));
+        rate = clipped(rate, is_a_b200() ? RangeList{{62.5e3, 61.44e6}} : getSampleRateRange(direction, 0));
+        set(direction, "rate", _chains[direction].rate, is("n210") ? 100e6 / std::round(100e6 / rate) : rate);
     }
     double getSampleRate(int direction, size_t) const override { return _chains[direction].rate; }
     double getMasterClockRate() const override { return 32e6; }
@@ -88,9 +102,9 @@ public:
     std::string getClockSource() const override { return _clock_source; }
     std::string getTimeSource() const override { return _time_source; }
 
-    bool hasHardwareTime(const std::string &) const override { return !is("rtlsdr"); }
+    bool hasHardwareTime(const std::string &) const override { return !is("rtlsdr") && !is("pluto") && !is("hackrf"); }
     long long getHardwareTime(const std::string &what) const override {
-        if (what == "PPS" && text("pps") == "none") return 0;
+        if (!hasHardwareTime("") || (what == "PPS" && text("pps") == "none")) return 0;
         return ticking(what == "PPS" ? std::floor(_air.now()) : _air.now()) + time_offset();
     }
     void setHardwareTime(long long nanoseconds, const std::string &what) override {
@@ -119,7 +133,7 @@ public:
 
 protected:
     struct Chain {
-        double oscillator = 100e6, shift = 0, rate = 1e6, gains[2] = {0, 0};
+        double oscillator = 100e6, shift = 0, rate = 1e6, bandwidth, gains[2] = {0, 0};
         std::string antenna;
         std::vector<size_t> channels;  // of its stream
     };
@@ -131,6 +145,7 @@ protected:
         return _arguments.count(key) ? std::stod(_arguments.at(key)) : usual;
     }
     bool is(const std::string &model) const { return text("model") == model; }
+    bool is_a_b200() const { return text("model", "b200").substr(0, 2) == "b2"; }
 
     double speed() const { return _clock_source == "internal" ? 1 + 1e-6 * number("ppm", 0) : 1; }
     double true_rate(int direction) const { return _chains[direction].rate * speed(); }
@@ -156,7 +171,7 @@ private:
     static double clipped(double value, const RangeList &ranges) {
         return std::clamp(value, ranges.front().minimum(), ranges.back().maximum());
     }
-    bool has_mixer() const { return !is("rtlsdr") && text("mixer") != "none"; }
+    bool has_mixer() const { return (is_a_b200() || is("n210")) && text("mixer") != "none"; }
     long long ticking(double true_time) const { return std::llround(true_time * speed() * 1e9); }
     long long time_offset() const { return _air.now() < _set_at ? _time_offset : _next_time_offset; }
 

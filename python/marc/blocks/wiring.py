@@ -50,7 +50,12 @@ class Wiring:
 
 
 def _through_stock_blocks(start: Any, neighbours: Callable[[Any], list[Any]]) -> list[Any]:
-    return reachable(start, lambda block: neighbours(block) if block is start or isinstance(block, str) else ())[1:]
+    return reachable(start, lambda block: neighbours(block) if block is start or _is_stock(block) else ())[1:]
+
+
+def _is_stock(block: Any) -> bool:
+    """Tells whether a block is GNU Radio's, or one of ours that only stands in front of a radio's driver."""
+    return isinstance(block, str) or getattr(block, "is_part_of_a_radio", False)
 
 
 def reachable(start: Any, neighbours: Callable[[Any], Iterable[Any]]) -> list[Any]:

@@ -88,7 +88,7 @@ def _row(point: Point) -> str:
 
 def _efficiency_row(point: Point) -> str:
     goodput, counts = point.rate("goodput"), (point.counts.cycles, round(point.errors))
-    spent = _with_margin(point.rate("delay"), 0), _with_margin(point.rate("energy_db"))
+    spent = with_margin(point.rate("delay"), 0), with_margin(point.rate("energy_db"))
     rates = rate_text(point.rate("fer")), f"{goodput.value:.3f}", f"{goodput.low:.3f} - {goodput.high:.3f}"
     end = f"{point.counts.seconds:.1f}", point.stopped_by
     return _EFFICIENCY_ROW.format(f"{point.task.snr_db:.2f}", *counts, *rates, *spent, *end)
@@ -121,7 +121,7 @@ def _print_values(curves: Sequence[Curve], measure: str, x: str, as_json: bool) 
             mode = {key: best.as_dict()[key] for key in ("modulation", "code_rate")} if best else {}
             if as_json:
                 print_json({"curve": curve.label, x: place} | with_limits(measure, rate) | mode)
-            cells = f"{place:g}", _with_margin(rate, _DIGITS[measure]), " ".join(filter(None, mode.values()))
+            cells = f"{place:g}", with_margin(rate, _DIGITS[measure]), " ".join(filter(None, mode.values()))
             rows.append([(curve.label or "the curve") * (not number), *cells])
     if not as_json:
         print_table(["", x, measure, "best mode" * any(len(curve.modes) > 1 for curve in curves)], rows)
@@ -142,7 +142,7 @@ def _print_crossings(curves: Sequence[Curve], measure: str, x: str, targets: Seq
         rows.append(
             [
                 curve.label or "the curve",
-                *map(_with_margin, (*crossings, slope)),
+                *map(with_margin, (*crossings, slope)),
                 f"{throughput:.3f}" if throughput else "-",
             ]
         )
@@ -151,7 +151,7 @@ def _print_crossings(curves: Sequence[Curve], measure: str, x: str, targets: Seq
         print_table([f"{x} for {measure.upper()}", *headings, "diversity", "bit/symbol"], rows)
 
 
-def _with_margin(reading: Reading | Rate | None, digits: int = 2) -> str:
+def with_margin(reading: Reading | Rate | None, digits: int = 2) -> str:
     if reading is None or not np.isfinite(reading.value):
         return "-"
     return f"{reading.value:.{digits}f} +-{max(reading.high - reading.value, reading.value - reading.low):.{digits}f}"

@@ -96,6 +96,7 @@ def plot(
     ] = None,
     title: Annotated[str, Option(metavar="TEXT", help="Above the figure.", show_default=False)] = "",
     by_source: Annotated[bool, Option("--by-source", help="A curve for each source.")] = False,
+    by_run: Annotated[bool, Option("--by-run", help="Of logs: a point for each run's mean SNR, and slopes.")] = False,
     theory: Annotated[Literal["bound", "outage", "limits"] | None, Option(help="Also draw this prediction.")] = None,
     envelope: Annotated[bool, Option("--envelope", help="Show the best of the modulations and code rates.")] = False,
     most_loss: Annotated[float, Option(min=0, max=1, metavar="FER", help="Of a mode in the envelope.")] = 0.01,
@@ -121,8 +122,9 @@ def plot(
         unused = "x", "target", "theory", "envelope", "most_loss"
         o.warn_of_ignored(context, dict.fromkeys(unused, "logs are drawn against their own SNRs"))
         o.warn_of_ignored(context, {} if figure else {"title": "no -o FIGURE is drawn"})
-        plot_logs(logs, figure, measure, title, by_source, as_json)
+        plot_logs(logs, figure, measure, title, by_source, by_run, as_json)
         return
+    o.warn_of_ignored(context, {"by_run": "it is for the logs of radio nodes"})
     measure = measure or "ber"
     if not all(0 < rate < 1 for rate in target or []):
         raise InputError(f"--target {target} is not allowed; allowed: a rate between 0 and 1, such as 1e-4")

@@ -85,9 +85,9 @@ def add_legend(figure: Figure) -> None:
         keep_literal(figure.legend(loc="outside lower center", frameon=False, fontsize=9, handlelength=4).get_texts())
 
 
-def set_title(axes: Axes, title: str) -> None:
+def set_title(axes: Axes, title: str, width: int = _TITLE_WIDTH) -> None:
     """Wraps and sets a title. Matplotlib's own wrapping would read any text between two dollar signs as a formula."""
-    lines = (textwrap.fill(printable(line), _TITLE_WIDTH) for line in title.splitlines())
+    lines = (textwrap.fill(printable(line), width) for line in title.splitlines())
     keep_literal([axes.set_title("\n".join(lines), fontsize=11)])
 
 

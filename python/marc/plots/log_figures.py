@@ -1,6 +1,8 @@
-"""The figure of a testbed: error rates against the measured SNR, and SNR and losses over time."""
+"""The figures of a testbed: error rates against the SNR of each burst or each run, and SNR and losses over time."""
 
 import itertools
+import logging
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,15 +10,31 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..arrays import Array
+from ..arrays import Array, Flags
 from ..radio.measuring.log_reading import Log
 from ..radio.measuring.row import RELAY_SNR_COLUMNS, Row
-from ..study.measured import Bin, LogMeasure, MeasuredCurve
+from ..study.measured import LogMeasure, MeasuredCurve
 from .figures import AXIS_NAMES, COLOURS, draw_intervals, keep_literal, legend_label, set_title
 
 _MOST_POINTS, _LOSS_STEPS = 600, 100  # along the time axis
 _MOST_IN_A_COLUMN = 8
-_ASIDE = 0.14  # of the SNR axis, at its left: for cycles with no direct burst
+_ASIDE = 0.16  # of the SNR axis, at its left: for cycles with no direct burst
+_RUNS_TITLE_WIDTH = 50  # characters
+_MARKERS = "osD^P<h>"
+_FILLED: dict[str, Any] = {"markersize": 4}
+_OPEN: dict[str, Any] = {"markersize": 7, "markerfacecolor": "none"}  # so that a filled one shows through it
+_ARROW = [
+    (-0.6, 0),
+    (0.6, 0),
+    (0, 0),
+    (0, -1.6),
+    (-0.4, -1),
+    (0, -1.6),
+    (0.4, -1),
+    (0, -1.6),
+    (0, 0),
+]  # down from a bar
+_LIMIT: dict[str, Any] = {"marker": _ARROW, "markersize": 18, "markerfacecolor": "none", "linestyle": ""}
 _LEGEND: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False, "fontsize": 9}
 
 
@@ -24,7 +42,7 @@ def testbed_figure(curves: Sequence[MeasuredCurve], logs: Sequence[Log], measure
     figure = Figure(figsize=(9.5, 8.5), layout="constrained")
     rates, snrs, losses = figure.subplots(3, height_ratios=[5, 2, 1.6])
     losses.sharex(snrs)
-    _draw_rates(rates, curves, measure)
+    _draw_rates(rates, curves, measure, by_run=False)
     set_title(rates, title)
     _draw_over_time(snrs, losses, logs)
     for axes in rates, snrs, losses:
@@ -35,49 +53,62 @@ def testbed_figure(curves: Sequence[MeasuredCurve], logs: Sequence[Log], measure
     return figure
 
 
-def _draw_rates(axes: Axes, curves: Sequence[MeasuredCurve], measure: LogMeasure) -> None:
-    """Draws error rates against SNR, with bars for 95% intervals. With no errors, a triangle marks the upper limit."""
+def runs_figure(curves: Sequence[MeasuredCurve], measure: LogMeasure, title: str) -> Figure:
+    """Draws a point for each setting of the attenuators, in a size whose letters can be read in a paper's column."""
+    if any(own.snr_db is None for curve in curves for own in curve.bins):
+        logging.getLogger(__name__).warning("A run with no direct burst has no SNR, and is only in the table.")
+    curves = [curve._replace(bins=[own for own in curve.bins if own.snr_db is not None]) for curve in curves]
+    figure = Figure(figsize=(4.8, 3.9 + 0.36 * len(curves)), layout="constrained")
+    _draw_rates(axes := figure.subplots(), curves, measure, by_run=True)
+    set_title(axes, title, _RUNS_TITLE_WIDTH)
+    axes.grid(color="0.88")
+    keep_literal(figure.legend(loc="outside lower center", frameon=False, fontsize=9).get_texts())
+    return figure
+
+
+def _draw_rates(axes: Axes, curves: Sequence[MeasuredCurve], measure: LogMeasure, by_run: bool) -> None:
+    """Draws error rates against SNR, with bars for 95% intervals, and the simulation's as lines."""
     snrs = [own.snr_db for curve in curves for own in curve.bins if own.snr_db is not None] or [0]
-    aside = min(snrs) - _ASIDE * max(max(snrs) - min(snrs), 10)
-    colours = itertools.cycle(COLOURS)
+    span, lowest = max(max(snrs) - min(snrs), 10), 0.25
+    series = [(curve, has_relay) for curve in curves for has_relay in (True, False)[not curve.has_relay :]]
     notes: dict[str, dict[str, Any]] = {}
-    for curve in curves:
-        for has_relay in (True, False) if curve.has_relay else (False,):
-            colour, name = next(colours), "with the relay" if has_relay else "direct link alone"
-            x, (value, low, high) = _points(curve.bins, has_relay, aside)
-            seen, marker, label = value > 0, "o" if has_relay else "s", ",\n".join(filter(None, [curve.label, name]))
-            axes.plot(x[seen], value[seen], marker, color=colour, markersize=5, label=legend_label(label))
-            draw_intervals(axes, x[seen], value[seen], low[seen], high[seen], colour)
-            axes.plot(x[~seen], high[~seen], "v", color=colour, markerfacecolor="none")
-            if not seen.all():
-                notes["no errors seen:\n95% upper limit"] = {"marker": "v", "linestyle": "", "markerfacecolor": "none"}
-            if curve.predicted:
-                x, (value, _, _) = _points(curve.predicted, has_relay, aside)
-                line = np.where((value > 0) & (x > aside), value, np.nan)
-                axes.plot(x, line, ".-" if has_relay else ".--", markersize=3, color=colour, linewidth=1.2, alpha=0.7)
-                axes.plot(x[x == aside], value[x == aside], "_", color=colour, markersize=18, alpha=0.7)
-                assumed = curve.has_relay and not curve.has_links_into_relay
-                notes[
-                    "simulated on the\nmeasured links" + ";\nthose into the relay\ntaken as error-free" * assumed
-                ] = {}
+    styles = zip(itertools.cycle(COLOURS), itertools.cycle(_MARKERS), strict=False)
+    for number, ((curve, has_relay), (colour, marker)) in enumerate(zip(series, styles, strict=False)):
+        aside = min(snrs) - span * (_ASIDE + 0.05 * (0.5 - (number + 0.5) / len(series)))
+        x = np.array([aside if own.snr_db is None else own.snr_db for own in curve.bins])
+        value, low, high = np.array([own.rate(has_relay) for own in curve.bins]).reshape(-1, 3).T
+        seen, label = value > 0, legend_label(_label(curve, has_relay, by_run))
+        axes.plot(x[seen], value[seen], marker, color=colour, label=label, zorder=3, **_FILLED if has_relay else _OPEN)
+        draw_intervals(axes, x[seen], value[seen], low[seen], high[seen], colour)
+        if (limits := ~seen if by_run else _telling_limits(x > aside, seen, high)).any():
+            axes.plot(x[limits], high[limits], color=colour, **_LIMIT)
+            notes["no errors: 95% upper limit"] = _LIMIT
+        lowest = min([lowest, *value[seen], *high[limits]])
+        if curve.predicted:
+            line = np.array([(own and own.rate(has_relay).value) or np.nan for _, own in curve.pairs()])
+            axes.plot(x[x > aside], line[x > aside], "-" if has_relay else "--", color=colour, linewidth=1.1)
+            axes.plot(x[x == aside], line[x == aside], "_", color=colour, markersize=12)
+            assumed = ",\nwith perfect links into the relay" * (curve.has_relay and not curve.has_links_into_relay)
+            notes[f"simulated on the measured links{assumed}"] = {"linewidth": 1.1}
     for label, note in notes.items():
         axes.plot([], [], label=label, color="0.3", **note)
-    axes.set(yscale="log", xlabel="Measured $E_s/N_0$ of the direct link (dB)", ylabel=AXIS_NAMES[measure])
-    lowest = min(
-        rate.value or rate.high
-        for curve in curves
-        for own in curve.bins
-        for rate in (own.with_relay, own.without_relay)
-    )
-    axes.set_ylim(min(lowest / 5, 0.05), 1.5)
+    name = f"{'Mean' if by_run else 'Measured'} $E_s/N_0$ of the direct link (dB)"
+    axes.set(yscale="log", xlabel=name, ylabel=AXIS_NAMES[measure], ylim=(lowest / 5, 1.5))
     if any(own.snr_db is None for curve in curves for own in curve.bins):
-        ticks = [tick for tick in axes.get_xticks() if (aside + min(snrs)) / 2 < tick <= max(snrs) + 1]
-        axes.set_xticks([aside, *ticks], ["not heard", *(f"{tick:g}" for tick in ticks)])
+        ticks = [tick for tick in axes.get_xticks() if min(snrs) - span * _ASIDE / 3 < tick <= max(snrs) + 1]
+        axes.set_xticks([min(snrs) - span * _ASIDE, *ticks], ["not\nheard", *(f"{tick:g}" for tick in ticks)])
 
 
-def _points(bins: list[Bin], has_relay: bool, aside: float) -> tuple[Array, Array]:
-    rates = np.array([own.with_relay if has_relay else own.without_relay for own in bins]).reshape(-1, 3)
-    return np.array([aside if own.snr_db is None else own.snr_db for own in bins]), rates.T
+def _label(curve: MeasuredCurve, has_relay: bool, by_run: bool) -> str:
+    name, slope = "with the relay" if has_relay else "direct link alone", curve.diversity(has_relay) if by_run else None
+    name += f": diversity {slope.value:.2f} ± {slope.high - slope.value:.2f}" if slope else ""
+    return textwrap.fill(", ".join(filter(None, [curve.label, name])), 60 if by_run else 32)
+
+
+def _telling_limits(is_heard: Flags, has_errors: Flags, limits: Array) -> Flags:
+    """Picks the lowest limit beyond the last errors. The others only say that fewer bursts had their SNR."""
+    is_beyond = is_heard & (np.cumsum(has_errors[::-1])[::-1] == 0)
+    return np.asarray((~is_heard & ~has_errors) | (is_beyond & (limits == limits[is_beyond].min(initial=np.inf))))
 
 
 def _draw_over_time(snrs: Axes, losses: Axes, logs: Sequence[Log]) -> None:

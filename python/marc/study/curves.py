@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -55,7 +55,7 @@ class Curve:
 
     def crossing(self, target: float) -> Reading | None:
         """Where the rate falls through `target`, and where its lower and upper limits do, on a logarithmic scale."""
-        x, (value, low, high) = self._measured()
+        x, (value, low, high) = _measured(self.x, self.rates)
         level = np.log10(target)
         falls = np.flatnonzero((value[:-1] >= level) & (value[1:] < level))
         if not len(falls):
@@ -64,26 +64,31 @@ class Curve:
         return Reading(*found) if np.isfinite(found).all() else None
 
     def diversity(self) -> Reading | None:
-        """Decades of error rate for each 10 dB, over the lowest two decades that were measured well enough."""
-        x, (value, low, high) = self._measured()
-        if len(x) < 2:
-            return None
-        tail = slice(-max(2, int(np.sum(value <= value[-1] + _SLOPE_DECADES))), None)
-        margins = np.maximum((high - low)[tail] / 2, 1e-9)
-        centred = x[tail] - np.average(x[tail], weights=margins**-2)
-        if not centred.any():
-            return None
-        factors = -10 * centred / margins**2 / np.sum((centred / margins) ** 2)  # of weighted least squares
-        slope, errors = float(factors @ value[tail]), factors * margins
-        # At worst, the points at each end err together, and independently of those at the other end.
-        margin = float(np.hypot(errors[errors > 0].sum(), errors[errors < 0].sum()))
-        return Reading(slope, slope - margin, slope + margin)
+        return diversity_of(self.x, self.rates)
 
-    def _measured(self) -> tuple[Array, Array]:
-        """The positions of the points that have enough errors, and the logarithms of their values and limits."""
-        rates = np.array(self.rates).reshape(-1, 3).T
-        is_sharp = (rates[0] > 0) & (rates[2] <= _WIDEST_INTERVAL * rates[1])
-        return np.array(self.x)[is_sharp], np.log10(rates[:, is_sharp])
+
+def diversity_of(snrs_db: Sequence[float], rates: Sequence[Rate]) -> Reading | None:
+    """Gives the decades of error rate for each 10 dB, over the lowest two decades that were measured well enough."""
+    x, (value, low, high) = _measured(snrs_db, rates)
+    if len(x) < 2:
+        return None
+    tail = slice(-max(2, int(np.sum(value <= value[-1] + _SLOPE_DECADES))), None)
+    margins = np.maximum((high - low)[tail] / 2, 1e-9)
+    centred = x[tail] - np.average(x[tail], weights=margins**-2)
+    if not centred.any():
+        return None
+    factors = -10 * centred / margins**2 / np.sum((centred / margins) ** 2)  # of weighted least squares
+    slope, errors = float(factors @ value[tail]), factors * margins
+    # At worst, the points at each end err together, and independently of those at the other end.
+    margin = float(np.hypot(errors[errors > 0].sum(), errors[errors < 0].sum()))
+    return Reading(slope, slope - margin, slope + margin)
+
+
+def _measured(x: Sequence[float], rates: Sequence[Rate]) -> tuple[Array, Array]:
+    """Gives the positions of the points that have enough errors, and the logarithms of their values and limits."""
+    table = np.array(rates).reshape(-1, 3).T
+    is_sharp = (table[0] > 0) & (table[2] <= _WIDEST_INTERVAL * table[1])
+    return np.array(x)[is_sharp], np.log10(table[:, is_sharp])
 
 
 def _meeting(x: Array, line: Array, level: float, near: int) -> float:

@@ -5,7 +5,7 @@ import itertools
 import logging
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -20,7 +20,9 @@ from ..radio.measuring.prediction import predicted
 from ..radio.measuring.row import RELAY_SNR_COLUMNS, Row
 from ..radio.measuring.timeline import cycle_seconds
 from ..schemes.loading import scenario_from
+from .attenuator import by_setting, has_unequal_sources, mean_snr_db
 from .counts import Rate
+from .curves import Reading, diversity_of
 from .dependence import rate_over_stretches, stretch_length
 from .phrases import FIRST_SAID, phrase
 
@@ -44,6 +46,9 @@ class Bin(NamedTuple):
     with_relay: Rate
     without_relay: Rate
 
+    def rate(self, has_relay: bool) -> Rate:
+        return self.with_relay if has_relay else self.without_relay
+
 
 class MeasuredCurve(NamedTuple):
     label: str
@@ -57,9 +62,19 @@ class MeasuredCurve(NamedTuple):
         by_number = {own.number: own for own in self.predicted}
         return [(own, by_number.get(own.number)) for own in self.bins]
 
+    def diversity(self, has_relay: bool) -> Reading | None:
+        """Gives the slope of the measured rates, with or without the relay. It means something only for whole runs."""
+        heard = [(own.snr_db, own.rate(has_relay)) for own in self.bins if own.snr_db is not None]
+        return diversity_of([x for x, _ in heard], [rate for _, rate in heard])
 
-def measured_curves(logs: Sequence[Log], measure: LogMeasure, by_source: bool) -> list[MeasuredCurve]:
-    """Gives a curve for each scenario that a sink logged. Other nodes' logs get curves only if no sink's is given."""
+
+def measured_curves(
+    logs: Sequence[Log], measure: LogMeasure, by_source: bool, by_run: bool = False
+) -> list[MeasuredCurve]:
+    """Gives a curve for each scenario that a sink logged. Other nodes' logs get curves only if no sink's is given.
+
+    Its bins hold the bursts of like SNR, or `by_run` the whole runs of like mean SNR.
+    """
     logs = [own._replace(keys=_completed(own.keys)) for own in logs]
     measured = [own for own in logs if _is_of_a_sink(own)] or list(logs)
     at_relay = [own for own in logs if own.node.startswith("relay") and own not in measured]
@@ -75,21 +90,47 @@ def measured_curves(logs: Sequence[Log], measure: LogMeasure, by_source: bool) -
     names = _labels([members[0] for members in groups.values()])
     curves = []
     for label, members in zip(names, groups.values(), strict=True):
-        has_relay = any(row.relayed for own in members for row in own.rows)
-        counted = [(row, place) for row, place in _timeline(members) if getattr(row, _COLUMNS[measure][2])]
-        if not counted:
-            raise InputError(f"{members[0].path} has no bits counted, which needs --pattern; allowed: --measure fer")
-        simulated, knew_links = _simulated(members, at_relay)
-        edges = _bin_edges([row for row, _ in counted])
-        length = _stretch_length(counted, measure, edges)
-        stretched = [(row, place // length) for row, place in counted], list(zip(simulated, itertools.count()))
-        for source in sorted({row.source for row, _ in counted}) if by_source else [0]:
+        has_relay, parts_sources = any(row.relayed for own in members for row in own.rows), by_source
+        parts_sources |= by_run and has_unequal_sources(members)
+        by_their_source: dict[int, list[tuple[list[Bin], list[Bin]]]] = defaultdict(list)
+        knew_links = []
+        for number, some in enumerate(by_setting(members) if by_run else [members]):
+            simulated, knew = _simulated(some, at_relay)
+            knew_links.append(knew)
+            for source, bins in _binned(some, simulated, measure, parts_sources, number if by_run else None).items():
+                by_their_source[source].append(bins)
+        for source, parts in sorted(by_their_source.items()):
             name = ", ".join(filter(None, [label, f"source {source}" if source else ""]))
-            measured_bins, simulated_bins = (
-                _bins([own for own in some if source in (0, own[0].source)], measure, edges) for some in stretched
-            )
-            curves.append(MeasuredCurve(name, has_relay, measured_bins, simulated_bins, knew_links))
+            measured_bins = sorted((own for bins, _ in parts for own in bins), key=_place_of)
+            simulated_bins = [own for _, bins in parts for own in bins]
+            curves.append(MeasuredCurve(name, has_relay, measured_bins, simulated_bins, all(knew_links)))
     return curves
+
+
+def _place_of(own: Bin) -> float:
+    return -math.inf if own.snr_db is None else own.snr_db
+
+
+def _binned(
+    logs: list[Log], simulated: list[Row], measure: LogMeasure, by_source: bool, only_bin: int | None
+) -> dict[int, tuple[list[Bin], list[Bin]]]:
+    """Gives the measured and the simulated bins, by source or else under 0. All rows may go into an `only_bin`."""
+    counted = [(row, place) for row, place in _timeline(logs) if getattr(row, _COLUMNS[measure][2])]
+    if not counted:
+        raise InputError(f"{logs[0].path} has no bits counted, which needs --pattern; allowed: --measure fer")
+    edges = _bin_edges([row for row, _ in counted])
+
+    def bin_of(row: Row) -> int:
+        return only_bin if only_bin is not None else -1 if row.snr_db is None else bisect.bisect(edges, row.snr_db)
+
+    def bins(placed: list[Placed], source: int) -> list[Bin]:
+        own_rows = [own for own in placed if source in (0, own[0].source)]
+        return _bins(own_rows, measure, bin_of, _mean_in_db if only_bin is None else mean_snr_db)
+
+    length = _stretch_length(counted, measure, bin_of)
+    stretched, each_alone = [(row, place // length) for row, place in counted], list(zip(simulated, itertools.count()))
+    sources = {row.source for row, _ in counted} if by_source else {0}
+    return {source: (bins(stretched, source), bins(each_alone, source)) for source in sources}
 
 
 def _is_two_way(own: Log) -> bool:
@@ -172,13 +213,13 @@ def _timeline(logs: list[Log]) -> list[Placed]:
     return placed
 
 
-def _stretch_length(placed: list[Placed], measure: LogMeasure, edges: list[float]) -> int:
+def _stretch_length(placed: list[Placed], measure: LogMeasure, bin_of: Callable[[Row], int]) -> int:
     """Judges a log's memory by what its bins leave unexplained, so that steps of an attenuator do not count.
 
     That is the errors beyond each bin's own rate. A log with few errors shows its memory in the relays' links.
     """
     rows, places = zip(*placed, strict=True)
-    numbers = np.array([_bin_number(row, edges) + 1 for row in rows])
+    numbers = np.array([bin_of(row) + 1 for row in rows])
 
     def beyond_their_bins(values: Reals, totals: Reals) -> Reals:
         means = np.bincount(numbers, values) / np.maximum(np.bincount(numbers, totals), 1e-30)
@@ -194,23 +235,27 @@ def _stretch_length(placed: list[Placed], measure: LogMeasure, edges: list[float
     return stretch_length([np.bincount(places, own).astype(float) for own in series])
 
 
-def _bins(placed: list[Placed], measure: LogMeasure, edges: list[float]) -> list[Bin]:
+def _bins(
+    placed: list[Placed],
+    measure: LogMeasure,
+    bin_of: Callable[[Row], int],
+    snr_of: Callable[[Sequence[Row]], float | None],
+) -> list[Bin]:
     """Each row comes with the number of its stretch."""
     groups: dict[int, list[Placed]] = defaultdict(list)
     for row, stretch in placed:
-        groups[_bin_number(row, edges)].append((row, stretch))
+        groups[bin_of(row)].append((row, stretch))
     bins = []
     for number, members in sorted(groups.items()):
         rows, stretches = zip(*members, strict=True)
         errors, direct, totals = (_column(rows, name) for name in _COLUMNS[measure])
         rates = (rate_over_stretches(own, totals, np.array(stretches)) for own in (errors, direct))
-        snr_db = math.fsum(_column(rows, "snr_db")) / len(rows) if number >= 0 else None
-        bins.append(Bin(number, snr_db, len(rows), *rates))
+        bins.append(Bin(number, snr_of(rows), len(rows), *rates))
     return bins
 
 
-def _bin_number(row: Row, edges: list[float]) -> int:
-    return -1 if row.snr_db is None else bisect.bisect(edges, row.snr_db)
+def _mean_in_db(rows: Sequence[Row]) -> float | None:
+    return None if rows[0].snr_db is None else math.fsum(_column(rows, "snr_db")) / len(rows)
 
 
 def _column(rows: Sequence[Row], name: str) -> Reals:

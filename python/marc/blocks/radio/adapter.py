@@ -13,19 +13,23 @@ from gnuradio.gr.gateway import py_io_signature
 from ...arguments import check_range
 from ...arrays import Array
 from ...errors import InputError, RadioError
+from ...radio.formats.air_format import air_format
 from ...radio.front_end.clipping import is_clipped
 from ...radio.mac.health import SILENT_SECONDS, HealthReport
 from ...radio.mac.node import Node
 from ...radio.mac.timed import TimedBurst
 from ...radio.measuring.status_text import status_lines
 from ...radio.waveforms.antennas import side_by_side
+from ...schemes.scenario import Scenario
 from ..base import Supervised, keep_buffer_sizes
 from ..failure import exit_if_stuck
-from ..frames.tags import Tag, read_tags
+from ..fixed import needs_restart
+from ..frames.tags import Tag
 from ..pdus import bytes_pdu
 from ..wiring import Wiring
 from . import usrp_tags as tags
-from .devices.chain import RATE_TOLERANCE
+from .drivers.chain import RATE_TOLERANCE
+from .drivers.traits import OPENED
 from .inlet import Inlet
 from .instruments import Instruments
 from .outlet import Outlet
@@ -35,7 +39,6 @@ PDUS = pmt.intern("pdus")
 SOURCE = pmt.intern("source")  # in a PDU's metadata, counted from 1
 _BURSTS, _STATUS = pmt.intern("bursts"), pmt.intern("status")
 _STATUS_SECONDS, _UNANSWERED_SECONDS = 0.5, 10
-_RADIO_KEYS = tags.RX_TIME, tags.RX_RATE, tags.RX_FREQ
 _LONGEST_CALL = 1 << 15  # samples: about a cycle of profile 1
 
 
@@ -62,7 +65,7 @@ class NodeBlock(Supervised, gr.basic_block):
         check_range("report_seconds", report_seconds, 0, math.inf)
         gr.basic_block.__init__(self, f"Radio{name.title()}Node", [np.complex64] * antennas, out_sig)
         self.node, self.health, self.sample_rate = node, HealthReport(name, node), sample_rate
-        self.instruments, self._role = instruments or Instruments(name, node, sample_rate, "", ""), name
+        self.instruments, self.role = instruments or Instruments(name, node, sample_rate, "", ""), name
         self.inlet, self.outlet = inlet, outlet
         self.always_measures = self.instruments.has_log  # otherwise only while something displays it
         if outlet:
@@ -91,6 +94,7 @@ class NodeBlock(Supervised, gr.basic_block):
             self.node.restart()
         if source := radio_source_of(self, wiring):
             self._watch = RadioWatch(source, wiring, lambda: self.device_time, self.node.counts, self._give_up)
+            self.health.knows_overflows = source not in OPENED or OPENED[source].reports_overflows
             if (radio := wiring.stock_block(source)) is not None:
                 keep_buffer_sizes(radio)
 
@@ -117,11 +121,16 @@ class NodeBlock(Supervised, gr.basic_block):
         else:
             self.instruments.end(finished=True)
 
+    def set_scenario(self, scenario: Scenario | None) -> None:
+        """Takes another scenario, in which only the links may differ: they are the air's business."""
+        if scenario and not (self.node.phy and air_format(scenario).description == self.node.phy.description):
+            needs_restart(self, "Scenario")
+
     def status(self) -> dict[str, Any]:
         """Gives the node's links, error rates, files and troubles of the last few seconds."""
         status = self.instruments.logbook.status
         files = [file for end in (self.inlet, self.outlet) if end for file in end.files()]
-        figures = {"node": self._role, **status.figures(), "files": files}
+        figures = {"node": self.role, **status.figures(), "files": files}
         figures["queue_delay_ms"] = self.inlet.queue_delay_ms if self.inlet else None
         advice = [*self.health.recent_advice(), *self.troubles(figures).values()]
         return figures | {"counts": dict(self.node.counts), "advice": list(dict.fromkeys(advice))}
@@ -147,10 +156,8 @@ class NodeBlock(Supervised, gr.basic_block):
 
     def listen(self, antennas: list[Array], most: int = _LONGEST_CALL) -> list[TimedBurst]:
         """Feeds the node samples up to the radio's next tag, and gives its bursts. An rx_time sets the clock."""
-        count = min(*map(len, antennas), most)
-        found = [tag for tag in read_tags(self, 0, count) if any(pmt.eq(tag.key, key) for key in _RADIO_KEYS)]
-        count = min([count, *(tag.offset for tag in found if tag.offset)])
-        if values := {str(tag.key): tag.value for tag in found if not tag.offset}:
+        count, values = tags.leading_tags(self, min(*map(len, antennas), most))
+        if values:
             self._read_tags(values)
         now, samples = self.device_time or 0, side_by_side([own[:count] for own in antennas])
         self.node.counts["clipping"] += is_clipped(samples)
@@ -193,7 +200,12 @@ class NodeBlock(Supervised, gr.basic_block):
 
     def _read_tags(self, values: dict[str, Any]) -> None:
         """Reads the radio's time and tuning from tags, which come first and after an overflow or a new tuning."""
-        is_running = self.first_time is not None
+        self.node.counts["clipping"] += "rx_clipped" in values
+        if "rx_slip" in values:
+            self.node.lose_the_time()
+        if "rx_restart" in values:
+            self.node.restart()
+        is_running = self.first_time is not None and "rx_restart" not in values
         if "rx_rate" in values:
             self._compare_rates(pmt.to_double(values["rx_rate"]))
         tuning = [pmt.to_python(values[key]) for key in ("rx_rate", "rx_freq") if key in values]
@@ -202,9 +214,9 @@ class NodeBlock(Supervised, gr.basic_block):
             if self.device_time is None or abs(tagged - self.device_time) > 1:
                 self.node.counts["overflows"] += is_running
                 self.device_time = tagged
-        elif self._watch and tuning == self._tuning:  # a radio with no clock cannot say how much was lost
+        elif self._watch and tuning and tuning == self._tuning:  # a radio with no clock cannot say how much was lost
             self.node.counts["overflows"] += is_running
-        self._tuning = tuning
+        self._tuning = tuning or self._tuning
         if "rx_freq" in values:
             self.instruments.frequency = pmt.to_double(values["rx_freq"])
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from time import sleep
 from typing import Any
 
 import numpy as np
@@ -14,14 +15,16 @@ from ...errors import InputError
 from ...radio.emulator.remote import RemoteAir
 from ...radio.emulator.service import SharedAir, radio_named
 from ...radio.formats.air_format import antennas_key
+from ...radio.mac.timed import TimedBurst
 from ...radio.waveforms.waveform import SAMPLE_RATE
 from ..base import Supervised, guarded
 from ..wiring import Wiring
 from . import usrp_tags as tags
 from .bursts import BurstReader
-from .devices.chain import checked_channels
+from .drivers.chain import checked_channels
 
 _COMMAND = pmt.intern("command")
+_RETRY_SECONDS = 0.2
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +37,7 @@ class _AirBlock(Supervised, gr.sync_block):
     ) -> None:
         check_range("sample_rate", sample_rate, 1)
         self._air = air if isinstance(air, SharedAir) else RemoteAir(str(air))
+        self._address, self._is_lost = str(air), False
         self._node, self._rate = radio_named(node, self._air.radios()), sample_rate
         self._name, antennas = self._air.radios().names[self._node], self._air.radios().antennas[self._node]
         self._channels = [] if channels is None else checked_channels(channels or range(antennas))
@@ -47,6 +51,19 @@ class _AirBlock(Supervised, gr.sync_block):
         )
         self.message_port_register_in(_COMMAND)
         self.set_msg_handler(_COMMAND, self.ignore_command)
+
+    def _reconnect(self) -> bool:
+        """Tries to reach the air that has been started in the place of one that has stopped."""
+        try:
+            air = RemoteAir(self._address)
+        except (InputError, ConnectionError):
+            return False
+        if air.radios() != self._air.radios():
+            raise InputError(
+                "the simulated air has started again with other nodes, antennas or rates; restart this node"
+            )
+        self._air, self._is_lost = air, False
+        return True
 
     def ignore_command(self, command: Any) -> None:
         log.warning("The command %.60s has no effect, since the simulated air has no radio to set.", command)
@@ -86,12 +103,31 @@ class AirSource(_AirBlock):
         self.ask_again_soon()
 
     def begin(self, wiring: Wiring, resumed: bool) -> None:
+        self._switch_on(resumed)
+        if not resumed:
+            self._waiting = self._waiting[:0]
+
+    def _switch_on(self, resumed: bool) -> None:
         self._is_on = self._air.switch_on(self._node, resume=resumed)
         if not self._is_on:
             raise InputError(f"{self._name} is already on this air; stop the other one first")
         self._needs_tags = True
-        if not resumed:
-            self._waiting = self._waiting[:0]
+
+    def _receive(self) -> TimedBurst | None:
+        """Gives the next samples, or None while the air is gone."""
+        try:
+            if self._is_lost:
+                sleep(_RETRY_SECONDS)
+                if not self._reconnect():
+                    return None
+                self._switch_on(resumed=False)
+                self.add_item_tag(0, self.nitems_written(0), tags.RX_RESTART, pmt.PMT_T)
+                log.warning("%s is back on the simulated air.", self._name)
+            return self._air.receive(self._node)
+        except ConnectionError:
+            self._is_lost = True
+            log.warning("The simulated air has stopped; %s waits for it to start again.", self._name)
+            return None
 
     def end(self, finished: bool) -> None:
         if self._is_on:
@@ -101,9 +137,9 @@ class AirSource(_AirBlock):
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         if not len(self._waiting):
-            time, self._waiting, _ = self._air.receive(self._node)
-            if not len(self._waiting):
+            if (received := self._receive()) is None or not len(received.samples):
                 return 0
+            time, self._waiting, _ = received
             self._needs_tags |= time != self._time
             self._time = time
         if self._needs_tags:
@@ -147,7 +183,11 @@ class AirSink(_AirBlock):
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         count, burst = self._reader.read(self, input_items[0])
-        if burst is not None:
-            event = "burst_ack" if self._air.transmit(self._node, burst) else "time_error"
-            self.message_port_pub(tags.ASYNC_MSGS, tags.async_message(event, burst.time, self._rate))
+        if burst is not None and (not self._is_lost or self._reconnect()):
+            try:
+                event = "burst_ack" if self._air.transmit(self._node, burst) else "time_error"
+            except ConnectionError:
+                self._is_lost = True  # the node's Air Source says so
+            else:
+                self.message_port_pub(tags.ASYNC_MSGS, tags.async_message(event, burst.time, self._rate))
         return count

@@ -12,6 +12,7 @@ from ...radio.formats.profiles import PROFILES
 from ...radio.front_end.tuner import Band, check_rate
 from ...radio.mac.monitor import Monitor
 from ...radio.mac.node import Node
+from ...radio.mac.timed import DEFAULT_DELAY
 from ...radio.mac.warm_up import warm_up
 from ...radio.recordings.recording import MOST_ANTENNAS
 from ...radio.transport.duplex import Duplex
@@ -54,6 +55,7 @@ class RadioDestination(NodeBlock):
         record: A new SigMF recording, for the antennas' samples.
         antennas: Its number of inputs, if not the scenario's `antennas`.
         key: A file of `marc key`. With it, the block takes only what was encrypted with that key.
+        delay: In cycles: for how long it waits for the relay's answer, until a relay has been heard to say its own.
 
     >>> scenario, graph = marc.load_scenario(), gr.top_block()
     >>> air = marc.simulated_air(scenario)
@@ -78,6 +80,7 @@ class RadioDestination(NodeBlock):
         record: str | Path = "",
         antennas: int | None = None,
         key: str | Path = "",
+        delay: int = DEFAULT_DELAY,
     ) -> None:
         check_range("sample_rate", sample_rate, 1)
         check_range("offset", offset, -sample_rate / 2, sample_rate / 2)
@@ -99,6 +102,7 @@ class RadioDestination(NodeBlock):
         node = Node(
             formats[0] if scenario else None,
             deliver=outlet.deliver,
+            delay=delay,
             band=band,
             traffic=Duplex(formats[0].settings, {}, outlet.queue),
         )

@@ -2,7 +2,6 @@
 
 import logging
 import weakref
-from collections import deque
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,20 +12,23 @@ from gnuradio.gr.gateway import py_io_signature
 
 from ...arrays import Array
 from ...radio.mac.node import Node
-from ...radio.mac.timed import TimedBurst
 from ...radio.on_demand.timing import LEAD_STEP
 from ...radio.waveforms.waveform import SAMPLES_PER_SYMBOL
+from ...schemes.scenario import Scenario
 from ..base import Composite, guarded
 from ..pdus import is_pdu_of_bytes, pdu_bytes, pdu_tags
 from ..wiring import Wiring
 from . import usrp_tags as tags
 from .adapter import SOURCE, NodeBlock
-from .devices.muting import mute, unmute
+from .bursts import BurstWriter
+from .drivers.chain import RfChain
+from .drivers.muting import mute, unmute
+from .drivers.usrp import UsrpChain
 from .inlet import Inlet
 from .instruments import Instruments
 from .interface import Interface
 from .outlet import Outlet
-from .watch import usrp_sink_of
+from .watch import transmitters_of
 
 _PDUS_IN = "send"
 _MOST_WAITING = 1024  # bursts
@@ -36,10 +38,14 @@ logger = logging.getLogger(__name__)
 
 
 class Watermark(NamedTuple):
-    """Once that many samples have been read, no burst is still to come before the device time `until`."""
+    """Once that many samples have been read, no burst is still to come before the device time `until`.
+
+    A node that shares its radio has `promised` that for a later time.
+    """
 
     samples: int
     until: int
+    promised: float
 
 
 class BufferedTransmitter(Composite):
@@ -61,6 +67,9 @@ class BufferedTransmitter(Composite):
         for port in "bursts", "status", "pdus":
             self.message_port_register_hier_out(port)
             self.connect_own_port(inner, port, self, port)
+
+    def set_scenario(self, scenario: Scenario) -> None:
+        self.inner.set_scenario(scenario)
 
 
 class TransmittingBlock(NodeBlock):
@@ -92,11 +101,12 @@ class TransmittingBlock(NodeBlock):
             2 * phy.period + node.delay * LEAD_STEP
         ) * bool(node.station)
         self.set_min_output_buffer(0, -(-room // _SAMPLES_IN_A_PAGE) * _SAMPLES_IN_A_PAGE)
-        self._waiting: deque[TimedBurst] = deque()
-        self._written = 0  # of the first of them
+        self._writer = BurstWriter()
+        self._waiting = self._writer.waiting
+        self.shares_its_radio = False
         self._queued = 0  # samples, since the graph started or was unlocked
         self.watermark: Watermark | None = None
-        self._sink: Any = None
+        self._transmitters: list[RfChain] = []
         self._last_late: int | None = None  # device time
         self.message_port_register_in(tags.ASYNC_MSGS)
         self.set_msg_handler(tags.ASYNC_MSGS, self.count_event)
@@ -107,13 +117,13 @@ class TransmittingBlock(NodeBlock):
         super().begin(wiring, resumed)
         if not resumed:
             self._waiting.clear()
-        self._written, self._queued, self.watermark = 0, sum(len(burst.samples) for burst in self._waiting), None
-        self._sink = wiring.stock_block(usrp_sink_of(self, wiring))
-        if self._sink is not None:
-            unmute(self._sink)
+        self._writer.written, self._queued, self.watermark = 0, sum(len(burst.samples) for burst in self._waiting), None
+        self._transmitters = transmitters_of(self, wiring)
+        unmute(self._transmitters)
+        if self._transmitters and isinstance(radio := self._transmitters[0], UsrpChain):
             # The sink sends messages for as long as it exists, and aborts the program if their receiver is gone.
             own_port = pmt.cons(self.alias_pmt(), tags.ASYNC_MSGS)
-            weakref.finalize(self, self._sink.message_port_unsub, tags.ASYNC_MSGS, own_port)
+            weakref.finalize(self, radio.block.message_port_unsub, tags.ASYNC_MSGS, own_port)
         if any(
             isinstance(block, NodeBlock) or str(block).startswith(("add_cc", "add_blk", "add_vcc"))
             for block in wiring.downstream(self)
@@ -125,8 +135,8 @@ class TransmittingBlock(NodeBlock):
             )
 
     def end(self, finished: bool) -> None:
-        if self._sink is not None and (self.has_failed or not finished):
-            mute(self._sink)
+        if self.has_failed or not finished:
+            mute(self._transmitters)
         super().end(finished)
 
     def what_has_stopped(self) -> str:
@@ -137,6 +147,7 @@ class TransmittingBlock(NodeBlock):
         events = tags.async_events(message)
         self.node.counts["unknown messages"] += not events
         self.node.counts["underflows"] += any(event.startswith("underflow") for event in events)
+        self.node.counts["sequence errors"] += any(event.startswith("seq_error") for event in events)
         if "time_error" in events:  # UHD sends one for each packet of a late burst
             time = tags.async_time(message, self.sample_rate) or self.device_time or 0
             if self._last_late is None or abs(time - self._last_late) > self.phy.period / 2:
@@ -176,18 +187,6 @@ class TransmittingBlock(NodeBlock):
                 self._interface.advance((self.nitems_read(0) - before) / self.sample_rate, self.node.counts)
             self._waiting.extend(bursts)
             self._queued += sum(len(burst.samples) for burst in bursts)
-            self.watermark = Watermark(self._queued, self.device_time or 0)
-        if not self._waiting:
-            return 0
-        (device_time, samples, _), first = self._waiting[0], self.nitems_written(0)
-        if not self._written:
-            self.add_item_tag(0, first, tags.TX_TIME, tags.time_tag(device_time, self.sample_rate))
-            self.add_item_tag(0, first, tags.LENGTH, pmt.from_long(len(samples)))
-            self.add_item_tag(0, first, tags.TX_SOB, pmt.PMT_T)
-        part = samples[self._written : self._written + len(output_items[0])]
-        output_items[0][: len(part)] = part
-        self._written = (self._written + len(part)) % len(samples)
-        if not self._written:
-            self.add_item_tag(0, first + len(part) - 1, tags.TX_EOB, pmt.PMT_T)
-            self._waiting.popleft()
-        return len(part)
+            now = self.device_time or 0
+            self.watermark = Watermark(self._queued, now, self.node.promise() if self.shares_its_radio else now)
+        return self._writer.write(self, output_items, self.sample_rate)

@@ -85,10 +85,12 @@ def _is_in_time(device: Device, scenario: Scenario, delay: int, seconds: float) 
     at_first = 0
 
     def troubles() -> int:
-        return int(source.inner.node.counts["late"] + source.inner.node.counts["underflows"])
+        return sum(source.inner.node.counts[name] for name in ("late", "underflows", "withheld"))
 
     def is_over() -> bool:
-        nonlocal at_first
+        nonlocal at_first, counted_from
+        if not (device.has_had_its_time or troubles()):
+            counted_from = max(counted_from, time.perf_counter() + _SETTLING_SECONDS)
         at_first = troubles() if time.perf_counter() < counted_from else at_first
         return troubles() > at_first or time.perf_counter() > counted_from + seconds
 

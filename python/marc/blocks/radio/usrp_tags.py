@@ -5,10 +5,14 @@ from typing import Any
 
 import pmt
 
+from ..frames.tags import read_tags
+
 LENGTH_TAG = "burst_len"
 RX_TIME, RX_RATE, RX_FREQ, TX_TIME, TX_SOB, TX_EOB, LENGTH, ASYNC_MSGS = map(
     pmt.intern, ("rx_time", "rx_rate", "rx_freq", "tx_time", "tx_sob", "tx_eob", LENGTH_TAG, "async_msgs")
 )
+# gr-marc's own: earlier samples were miscounted; another radio's follow; and a converter clipped before a filter.
+RX_SLIP, RX_RESTART, RX_CLIPPED = map(pmt.intern, ("rx_slip", "rx_restart", "rx_clipped"))
 _EVENT_CODE, _TIME_SPEC = map(pmt.intern, ("event_code", "time_spec"))
 
 
@@ -27,6 +31,14 @@ def time_tag(samples: int, rate: float) -> Any:
 
 def tagged_time(value: Any, rate: float) -> int:
     return _samples(pmt.tuple_ref(value, 0), pmt.tuple_ref(value, 1), rate)
+
+
+def leading_tags(block: Any, count: int) -> tuple[int, dict[str, Any]]:
+    """Gives how many of a block's next `count` samples come before a radio's next tag, and the tags on the first."""
+    keys = RX_TIME, RX_RATE, RX_FREQ, RX_SLIP, RX_RESTART, RX_CLIPPED
+    found = [tag for tag in read_tags(block, 0, count) if any(pmt.eq(tag.key, key) for key in keys)]
+    values = {str(tag.key): tag.value for tag in found if not tag.offset}
+    return min([count, *(tag.offset for tag in found if tag.offset)]), values
 
 
 def async_message(event: str, samples: int, rate: float) -> Any:

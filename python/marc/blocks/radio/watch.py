@@ -11,13 +11,15 @@ from typing import Any
 
 from ...radio.mac.health import SILENT_SECONDS
 from ..wiring import Wiring
-from .devices.chain import DRIVER_ERRORS, RfChain
-from .devices.clock import unlocked_sensors
-from .devices.soapy import SoapyChain
-from .devices.usrp import UsrpChain
+from .drivers.chain import DRIVER_ERRORS, RfChain
+from .drivers.clock import unlocked_sensors
+from .drivers.soapy import SoapyChain
+from .drivers.traits import OPENED
+from .drivers.usrp import UsrpChain
 
 _LOOKS_A_SECOND = 4
 _SOURCES: dict[str, type[RfChain]] = {"usrp_source": UsrpChain, "source": SoapyChain}  # by the blocks' names
+_SINKS: dict[str, type[RfChain]] = {"usrp_sink": UsrpChain, "sink": SoapyChain}
 
 log = logging.getLogger(__name__)
 
@@ -29,10 +31,12 @@ def radio_source_of(node: Any, wiring: Wiring) -> str | None:
     )
 
 
-def usrp_sink_of(node: Any, wiring: Wiring) -> str | None:
-    return next(
-        (block for block in wiring.downstream(node) if isinstance(block, str) and _name_in(block) == "usrp_sink"), None
-    )
+def transmitters_of(node: Any, wiring: Wiring) -> list[RfChain]:
+    """Lists the channels of the USRP or Soapy sink that gets the bursts of `node`, if that block is known."""
+    for alias in wiring.downstream(node):
+        if isinstance(alias, str) and _name_in(alias) in _SINKS and (sink := wiring.stock_block(alias)) is not None:
+            return [_SINKS[_name_in(alias)](sink, "transmitter", port) for port in range(len(wiring.writers(alias)))]
+    return []
 
 
 def _name_in(alias: str) -> str:
@@ -53,7 +57,8 @@ class RadioWatch:
         block = wiring.stock_block(source)
         self._radio = None if block is None else _SOURCES[_name_in(source)](block, "receiver")
         self._progress, self._counts, self._give_up = progress, counts, give_up
-        self._is_locked = True
+        self._is_locked: bool | None = None
+        self._traits = OPENED.get(source)
         self._stopped = threading.Event()
         threading.Thread(target=self._watch, daemon=True).start()
 
@@ -75,7 +80,13 @@ class RadioWatch:
                     self._check_lock(self._radio)
 
     def _check_lock(self, radio: RfChain) -> None:
+        if self._traits and not self._traits.has_a_reference:
+            return
         unlocked, at = unlocked_sensors(radio), time.strftime("%X")
+        if self._is_locked is None:
+            if unlocked and not self._traits and radio.clock() == "gpsdo":
+                return  # an N210 selects its GPSDO unasked, so only a fix that is lost is a fault
+            self._is_locked = True
         if unlocked and self._is_locked:
             self._counts["lock lost"] += 1
             log.warning(

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...blocks.radio.devices.chain import DRIVER_ERRORS, RfChain, Span, in_db, in_samples, in_words
-from ...blocks.radio.devices.device import Device, Driver, check_address, open_chains, reports_overflows
+from ...blocks.radio.devices.device import KEEPS_NO_TIME, Device, open_chains
+from ...blocks.radio.drivers.chain import DRIVER_ERRORS, RfChain, Span, in_db, in_samples, in_words
+from ...blocks.radio.drivers.traits import Driver, arguments_in
 from ...blocks.radio.trial import Listening, try_listening, try_transmitting
 from ...config.typed_text import with_prefix
 from ...errors import InputError, RadioError
@@ -17,17 +18,16 @@ from .finding import Finding
 _LISTENING_FREQUENCY = 915e6
 _LISTENING_GAIN = 30
 _MOST_LOAD = 0.8
-_DEAD_DBFS, _LOUD_DBFS = -150, -20
+_DEAD_DBFS, _QUIET_DBFS, _LOUD_DBFS = -150, -50, -20
 
 
 def check_radio(
     driver: Driver, address: str, scenario: Scenario, seconds: float, settings: dict[str, Any]
 ) -> Iterator[Finding]:
     """Opens a radio with these `settings` of a `Device`, and yields findings. It transmits only with a `tx_gain`."""
-    check_address(address)
+    arguments_in(address)
     try:
-        (receiver,), transmitters = open_chains(driver, address, [0], transmits=driver == "usrp")
-        transmitter = next(iter(transmitters), None)
+        (receiver,) = open_chains(driver, address, [0], transmits=False)
     except InputError as error:
         needs = [need._replace(status="problem") if need.mend else need for need in needs_of(driver, address)]
         yield Finding("radio", "problem", str(error), "check its power, cable and address")
@@ -35,7 +35,10 @@ def check_radio(
         return
     yield from (need for need in needs_of(driver, address) if need.check != "Soapy module" or not need.mend)
     yield Finding("radio", "ok", receiver.model())
-    yield from (_ranges(chain) for chain in (receiver, transmitter) if chain)
+    yield _ranges(receiver)
+    yield (transmitter := _transmitter(driver, address, receiver, is_needed="tx_gain" in settings))
+    if transmitter.status == "problem" and "tx_gain" in settings:
+        return
     yield Finding("clocks", "ok", ", ".join(receiver.clocks()) or "its own alone")
     usual: dict[str, Any] = {
         "frequency": _within(receiver.frequencies(), _LISTENING_FREQUENCY),
@@ -45,9 +48,19 @@ def check_radio(
     yield Finding("settings", "ok", str(device))
     yield Finding("sensors", "ok", ", ".join(_readings(device.receiver)) or "none")
     try:
-        yield from _trials(device, scenario, seconds, settings, transmitter is not None, reports_overflows(driver))
-    except RadioError as error:
+        yield from _trials(device, scenario, seconds, settings, transmitter.status == "ok")
+    except (RadioError, InputError) as error:
         yield Finding("samples", "problem", str(error))
+
+
+def _transmitter(driver: Driver, address: str, receiver: RfChain, is_needed: bool) -> Finding:
+    try:
+        (chain,) = open_chains(driver, address, [0], transmits=True)
+    except InputError as error:
+        return Finding("transmitter", "problem" if is_needed else "note", f"it can only listen: {error}")
+    if driver == "usrp" and not receiver.has_a_clock():
+        return Finding("transmitter", "problem", KEEPS_NO_TIME, "give its SoapySDR arguments to --soapy")
+    return _ranges(chain)
 
 
 def _within(spans: list[Span], usual: float) -> float:
@@ -76,16 +89,16 @@ def _trials(
     seconds: float,
     settings: dict[str, Any],
     can_transmit: bool,
-    counts_overflows: bool,
 ) -> Iterator[Finding]:
     symbol_rate = settings.get("symbol_rate") or device.sample_rate / SAMPLES_PER_SYMBOL
     trial = try_listening(device, scenario, symbol_rate, seconds)
     yield _noise(trial)
     keeps_up = not trial.overflows and trial.load < _MOST_LOAD
+    counts_overflows = device.reports_overflows or trial.overflows > 0
     load = f"a destination takes {trial.load:.0%} of a core"
     detail = f"{trial.overflows} overflows in {seconds:g} s; {load}" if counts_overflows else load
     if keeps_up and not counts_overflows:
-        yield Finding("real time", "note", f"{load}; this GNU Radio does not count overflows, but prints sO for each")
+        yield Finding("real time", "note", f"overflows unknown, since this driver does not report them; {load}")
     elif keeps_up:
         yield Finding("real time", "ok", f"the host keeps up: {detail}")
     else:
@@ -101,7 +114,8 @@ def _noise(trial: Listening) -> Finding:
     if trial.is_clipping:
         return Finding("noise floor", "problem", f"{level}, and it is clipping", "lower --gain, or add attenuation")
     if trial.noise_dbfs > _LOUD_DBFS:
-        return Finding("noise floor", "note", f"{level}, which leaves a signal little room", "lower --gain")
+        cure = f"lower --gain by {trial.noise_dbfs - _QUIET_DBFS:.0f} dB"
+        return Finding("noise floor", "note", f"{level}, which leaves a signal little room", cure)
     return Finding("noise floor", "ok", level)
 
 

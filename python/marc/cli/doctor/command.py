@@ -21,8 +21,10 @@ _OF_A_RADIO = (
 
 def doctor(
     context: typer.Context,
-    usrp: Annotated[str | None, Option(metavar="ARGS", help="Also try this USRP, such as serial=31A4B2C.")] = None,
-    soapy: Annotated[str | None, Option(metavar="ARGS", help="Or this receiver, such as driver=rtlsdr.")] = None,
+    usrp: Annotated[
+        str | None, Option(metavar="ARGS", help="Also try this USRP, as in type=b200,serial=31A4B2C.")
+    ] = None,
+    soapy: Annotated[str | None, Option(metavar="ARGS", help="Or this radio, as in driver=rtlsdr.")] = None,
     frequency: Annotated[float | None, r.hertz("Where to listen; near 915 MHz unless it transmits.")] = None,
     rate: r.Rate = 1e6,
     symbol_rate: r.SymbolRate = None,
@@ -47,9 +49,9 @@ def doctor(
 
     if usrp is not None and soapy is not None:
         raise InputError("give either --usrp ARGS or --soapy ARGS")
-    if transmit and (usrp is None or frequency is None or symbol_rate is not None):
-        raise InputError("--transmit needs --usrp and a --frequency that you may use, and takes no --symbol-rate")
     address = soapy if usrp is None else usrp
+    if transmit and (address is None or frequency is None or symbol_rate is not None):
+        raise InputError("--transmit needs a radio and a --frequency that you may use, and takes no --symbol-rate")
     idle = {} if transmit else dict.fromkeys(["tx_gain", "tx_antenna"], "only --transmit uses it")
     idle |= {} if clock else {"lock_seconds": "no --clock is given"}
     o.warn_of_ignored(context, idle | dict.fromkeys(_OF_A_RADIO * (address is None), "no radio is named"))

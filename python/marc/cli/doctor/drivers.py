@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -89,9 +90,11 @@ def find_radios() -> Finding:
     finder = shutil.which("uhd_find_devices")
     if finder is None:
         return Finding("radios", "problem", "UHD's tools are not installed", cures.install("uhd-host"))
-    lines = subprocess.run([finder], capture_output=True, text=True, check=False).stdout.splitlines()
-    if serials := [line.strip().replace(": ", "=") for line in lines if line.strip().startswith("serial:")]:
-        return Finding("radios", "ok", ", ".join(serials))
+    output = subprocess.run([finder], capture_output=True, text=True, check=False).stdout
+    radios = [dict(re.findall(r"^\s+(\w+): (\S+)", own, re.MULTILINE)) for own in output.split("Device Address")]
+    keys = "type", "addr", "serial"  # with either of the first two, opening it does not broadcast
+    if found := [",".join(f"{key}={own[key]}" for key in keys if key in own) for own in radios if "serial" in own]:
+        return Finding("radios", "ok", "; ".join(found))
     return Finding(
         "radios", "problem", "no USRP answered", f"check power and cables, then: {cures.as_root(_DOWNLOADER)}"
     )

@@ -21,10 +21,11 @@ def plot_logs(
     measure: Literal["ber", "fer", "per"],
     title: str,
     by_source: bool,
+    by_run: bool,
     as_json: bool,
 ) -> None:
     from ...plots.figures import save
-    from ...plots.log_figures import testbed_figure
+    from ...plots.log_figures import runs_figure, testbed_figure
     from ...radio.measuring.log_reading import read_logs
     from ...study.measured import measured_curves
 
@@ -36,13 +37,30 @@ def plot_logs(
     if with_feedback := [own for own in logs if own.rows[0].mode]:
         if len(with_feedback) < len(logs):
             raise InputError(f"{with_feedback[0].path} is of a link with feedback, and others are not; plot them apart")
+        if by_run:
+            raise InputError("--by-run draws error rates, and a link with feedback loses hardly a frame; leave it out")
         _plot_flows(logs, figure, title, as_json)
         return
-    curves = measured_curves(logs, measure, by_source)
+    curves = measured_curves(logs, measure, by_source, by_run)
     if figure:
-        save(testbed_figure(curves, logs, measure, title), figure)
+        save(runs_figure(curves, measure, title) if by_run else testbed_figure(curves, logs, measure, title), figure)
     for curve in curves:
         _print_json(curve, measure) if as_json else _print_table(curve, measure)
+        if by_run:
+            _print_diversity(curve, as_json)
+
+
+def _print_diversity(curve: MeasuredCurve, as_json: bool) -> None:
+    from ..report import with_margin
+
+    slopes = {"diversity": curve.diversity(True), "diversity_direct": curve.diversity(False)}
+    if as_json:
+        ends = enumerate(("", "_low", "_high"))
+        print_json(
+            {"curve": curve.label} | {name + end: own and own[n] for n, end in ends for name, own in slopes.items()}
+        )
+    else:
+        print("diversity {}, and {} without the relay".format(*map(with_margin, slopes.values())))
 
 
 def _plot_flows(logs: list[Log], figure: Path | None, title: str, as_json: bool) -> None:

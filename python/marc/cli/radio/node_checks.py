@@ -5,42 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 from ...errors import InputError
-
-if TYPE_CHECKING:
-    from ...radio.formats.air_format import AirFormat
-
-
-class Role(NamedTuple):
-    """It says what one node of a network does."""
-
-    name: str
-    is_a_source: bool
-    is_a_sink: bool
-    transmits: bool
-    has_beacon: bool  # whether its network has one
-    antennas: int
-    has_feedback: bool = False  # whether it takes part in any, and so has traffic both ways unless it is a relay
-
-
-def role_in(phy: AirFormat, typed: str, listens_only: bool) -> Role:
-    """Finds the role that a user has named. A destination that `listens_only` may stand by any network."""
-    from ...radio.formats.roles import node_named
-
-    if listens_only and typed.strip().lower() == "destination":
-        return Role("destination", False, True, False, phy.has_beacon, phy.antennas[-1])
-    try:
-        number = node_named(typed, phy.names, "ROLE")
-    except InputError as error:
-        raise InputError(f"{error}. For other nodes, give the network's --scenario or --set") from None
-    network, transmits = phy.network, phy.has_beacon or number != phy.network.destination
-    is_a_source, has_feedback = number in network.sources, phy.settings.has_feedback
-    is_a_sink = number in network.sinks or (has_feedback and is_a_source)
-    return Role(
-        phy.names[number], is_a_source, is_a_sink, transmits, phy.has_beacon, phy.antennas[number], has_feedback
-    )
+from .node_roles import Role
 
 
 def check_combination(role: Role, options: Mapping[str, Any]) -> None:
@@ -55,9 +23,6 @@ def check_combination(role: Role, options: Mapping[str, Any]) -> None:
     problems = {
         "give one of --usrp ARGS, --soapy ARGS or --air PORT": given("usrp", "soapy", "air") != 1,
         "a radio needs --frequency, on which you must be licensed to transmit": not has_frequency,
-        "--soapy is for the destination only: transmitters need a USRP's timed bursts": (
-            given("soapy") and not is_destination
-        ),
         "--listen is for the destination only": options["listen"] and not is_destination,
         "--tun is for a source or the destination of a scenario with feedback, such as adaptive": (
             given("tun") and not is_duplex
@@ -93,21 +58,6 @@ def check_combination(role: Role, options: Mapping[str, Any]) -> None:
             raise InputError(problem)
 
 
-def channels_of(typed: str | None, role: Role, overrides: Mapping[str, Any]) -> list[int]:
-    """Reads `--channel`, which has a radio's channel for each of a node's antennas."""
-    from ...radio.formats.air_format import antennas_key
-
-    if typed is None:
-        return list(range(role.antennas))
-    words, key = typed.replace(",", " ").split(), antennas_key(role.name)
-    channels = [int(word) for word in words if word.isdecimal() and len(word) < 4]
-    if not words or len(set(channels)) < len(words):
-        raise InputError(f"--channel {typed} is not allowed; allowed: different numbers from 0, such as 0,1")
-    if key in overrides and len(channels) != role.antennas:
-        raise InputError(f"--channel {typed} does not fit {key}: {role.antennas}; give a channel for each antenna")
-    return channels
-
-
 def check_new_files(log: Path | None, record: Path | None) -> None:
     from ...output_files import check_new_file
     from ...radio.measuring.log_writing import check_new_log
@@ -125,7 +75,9 @@ def idle_options(role: Role, options: Mapping[str, Any], has_reference: bool) ->
     if role.has_beacon:
         idle["timing"] = "a beacon gives this network its time"
     if not role.transmits:
-        idle |= dict.fromkeys(["tx_gain", "tx_antenna", "delay", "duty_cycle"], "the destination does not transmit")
+        idle |= dict.fromkeys(["tx_gain", "tx_antenna", "duty_cycle"], "the destination does not transmit")
+    if not (role.transmits or options["usrp"]):
+        idle["timing"] = "the destination follows whatever slots come"
     if not (role.has_beacon or role.is_a_source):
         idle["listen"] = "this network's destination never transmits"
     if not (options["udp" if role.is_a_source else "udp_in"] or options["tun"]):

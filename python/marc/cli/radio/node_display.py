@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ..output import note, print_json
@@ -11,8 +11,8 @@ _PANEL_SECONDS, _PROGRESS_SECONDS, _PLAIN_SECONDS, _ADVICE_SECONDS = 0.5, 1, 5, 
 
 
 @contextlib.contextmanager
-def node_display(block: Any, progress: bool, as_json: bool) -> Iterator[Callable[[], None]]:
-    """Shows a node's status while it runs. Call the function that it gives several times a second."""
+def node_display(blocks: Sequence[Any], progress: bool, as_json: bool) -> Iterator[Callable[[], None]]:
+    """Shows the nodes' status while they run. Call the function that it gives several times a second."""
     from rich.console import Console
     from rich.live import Live
     from rich.text import Text
@@ -21,17 +21,19 @@ def node_display(block: Any, progress: bool, as_json: bool) -> Iterator[Callable
 
     console = Console(stderr=True, markup=False, highlight=False)
     if progress or not console.is_interactive:
-        yield _plain_lines(block, _PROGRESS_SECONDS if progress else _PLAIN_SECONDS, progress and as_json)
+        seconds = _PROGRESS_SECONDS if progress else _PLAIN_SECONDS
+        yield _each([step for block in blocks for step in _plain_lines(block, seconds, progress and as_json)])
         return
 
     def draw() -> None:
-        live.update(Text("\n".join(status_lines(block.status())), no_wrap=True), refresh=True)
+        text = "\n\n".join("\n".join(status_lines(block.status())) for block in blocks)
+        live.update(Text(text, no_wrap=True), refresh=True)
 
     with Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False) as live:
         yield _every(_PANEL_SECONDS, draw)
 
 
-def _plain_lines(block: Any, seconds: float, as_json: bool) -> Callable[[], None]:
+def _plain_lines(block: Any, seconds: float, as_json: bool) -> list[Callable[[], None]]:
     from ...radio.measuring.status_text import table_lines
 
     said: set[str] = set()
@@ -52,8 +54,10 @@ def _plain_lines(block: Any, seconds: float, as_json: bool) -> Callable[[], None
         for line in block.health.advice():
             note(line)
 
-    steps = _every(seconds, report), _every(_ADVICE_SECONDS, advise)
+    return [_every(seconds, report), _every(_ADVICE_SECONDS, advise)]
 
+
+def _each(steps: Sequence[Callable[[], None]]) -> Callable[[], None]:
     def update() -> None:
         for step in steps:
             step()

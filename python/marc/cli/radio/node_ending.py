@@ -1,26 +1,26 @@
 """When `marc node` stops by itself."""
 
-import time
 from typing import Any
 
 _LEAST_CYCLES, _MOST_CYCLES = 6, 80  # for which a node with feedback stays, so that its last answers get through
 
 
 class Ending:
-    """It comes after so many `seconds`, or once a node's `block` has received so many `files` and sent all its own.
+    """It comes once a node's `block` has received so many `files` and sent all its own.
 
     A node that `goes_on`, since it has other work, does not stop just because its own files are stored.
     """
 
-    def __init__(self, block: Any, seconds: float | None, files: int | None, goes_on: bool) -> None:
-        self._block, self._seconds, self._files, self._goes_on = block, seconds, files, goes_on
-        self._started, self._decoded = time.monotonic(), 0
+    def __init__(self, block: Any, files: int | None, goes_on: bool) -> None:
+        self._block, self._files, self._goes_on, self._decoded = block, files, goes_on, 0
         self._done_at: float | None = None  # in cycles
         self._heard_at = 0.0  # when the latest frames came
 
+    @property
+    def may_come(self) -> bool:
+        return self._files is not None or bool(self._block.inlet and self._block.inlet.acknowledged)
+
     def has_come(self) -> bool:
-        if self._seconds is not None and time.monotonic() - self._started > self._seconds:
-            return True
         if not self._is_done():
             return False
         if (station := self._block.node.station) is None:

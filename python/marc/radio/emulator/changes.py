@@ -8,6 +8,10 @@ from ...config.settings import suggest
 from ...config.typed_text import parse_number
 from ...errors import InputError
 from ...network.keys import NetworkKeys
+from ...schemes.scenario import Scenario
+from ...schemes.scheme import built
+from ..formats.air_format import antennas_of
+from ..formats.roles import names_on_air
 from .air import Air
 from .settings import AirSettings
 
@@ -32,6 +36,14 @@ def change_air(air: Air, changes: Mapping[str, Any]) -> None:
             known = ["ebn0", *sorted(AirSettings.model_fields.keys() - _OF_THE_RADIOS | _OF_THE_LINKS)]
             raise InputError(f"{key} is no key of a running air or its links; {suggest(key, known)}")
     air.change(air.scenario.replace(**of_the_links), air.settings.replace(**own), snr_db)
+
+
+def change_scenario(air: Air, scenario: Scenario) -> None:
+    scheme = built(scenario)
+    antennas = [antennas_of(scheme, node) for node in range(len(scheme.network.names))]
+    if (names_on_air(scheme.network), antennas) != (air.names, air.antennas):
+        raise InputError("the nodes and their antennas cannot change while the radios run; start the air again")
+    air.change(scenario, air.settings, air.snr_db - air.scenario.snr_db(0) + scenario.snr_db(0))
 
 
 def _level(key: str, value: Any) -> float:

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...schemes.scenario import Scenario
 from ..formats.roles import node_named
 from ..mac.timed import TimedBurst
 from .air import Air
-from .changes import change_air
+from .changes import change_air, change_scenario
 from .settings import air_settings
 
 CHUNK = 8192
@@ -45,9 +46,8 @@ class SharedAir:
 
     def __init__(self, air: Air, speed: float = 1.0) -> None:
         self.air = air
-        self._seconds_per_sample = 1 / (speed * air.settings.sample_rate) if speed else 0.0
         self._changed = threading.Condition()
-        self._started = time.perf_counter()  # on Windows, `monotonic` ticks more slowly than chunks come
+        self.set_speed(speed)
 
     def radios(self) -> Radios:
         air = self.air
@@ -72,6 +72,27 @@ class SharedAir:
             if changes:
                 change_air(self.air, changes)
             return self.state()[1]
+
+    def set_ebn0_db(self, ebn0_db: float) -> None:
+        self.change(ebn0=ebn0_db)
+
+    def set_speed(self, speed: float) -> None:
+        check_range("speed", speed, 0, math.inf)
+        with self._changed:
+            self._seconds_per_sample = 1 / (speed * self.air.settings.sample_rate) if speed else 0.0
+            # On Windows, `monotonic` ticks more slowly than chunks come.
+            self._started = time.perf_counter() - self.air.now * self._seconds_per_sample
+
+    def set_keys(self, settings: Mapping[str, Any]) -> None:
+        """Gives the air these keys of `--air-set`, and all others their defaults."""
+        with self._changed:
+            wanted = air_settings(settings, self.air.scenario)
+            self.change(**{key: own for key, own in wanted if own != getattr(self.air.settings, key)})
+
+    def set_scenario(self, scenario: Scenario) -> None:
+        """Gives the air the links of another scenario with the same nodes, at the same Eb/N0."""
+        with self._changed:
+            change_scenario(self.air, scenario)
 
     def switch_on(self, node: int, *, resume: bool = False) -> bool:
         """Switches a node's radio on. It gives False if that radio is already on."""
@@ -128,6 +149,5 @@ def simulated_air(
     >>> air = marc.simulated_air(marc.load_scenario(), ebn0_db=15, speed=0, blocked="source1")
     >>> antenna = marc.AirSource(air, "destination")
     """
-    check_range("speed", speed, 0, math.inf)
     snr_db = scenario.snr_db(checked_level("ebn0_db", ebn0_db))
     return SharedAir(Air(scenario, air_settings(settings, scenario), snr_db, generators(seed)), speed)

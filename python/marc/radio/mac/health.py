@@ -10,7 +10,9 @@ SILENT_SECONDS = 5  # without samples, after which a radio counts as dead
 _RECENT_SECONDS = 10
 ADVICE = {
     "late": "bursts were late: raise --delay, lower --rate, or free the CPU",
-    "underflows": "the transmitter ran dry in mid-burst: raise --delay, or lower --rate",
+    "underflows": "the transmitter ran dry: raise --delay, lower --rate, or free the CPU",
+    "sequence errors": "packets were lost on their way to the radio (seq_error): check its cable and network card",
+    "withheld": "bursts were withheld while their time was in doubt; if that lasts, the radio does not hear itself",
     "overflows": "samples were lost: lower --rate, free the CPU, or use a faster USB port",
     "clipping": "the receiver is clipping: lower --gain, or add attenuation",
     "lock lost": "the reference was lost: check its cable, or the GPS antenna",
@@ -32,11 +34,17 @@ class HealthReport:
         self._unsaid: dict[str, None] = {}
         self._noticed: dict[str, float] = {}  # when each piece of advice last applied
         self.cures: dict[str, str] = {}  # beside the usual ones, by the name of a count
+        self.knows_overflows = True  # whether the radio's driver reports them
         self.if_deaf = ""  # what to say once, should no burst come
 
     def summary(self) -> str:
         counts = ", ".join(f"{name} {count}" for name, count in sorted(dict(self._node.counts).items()) if count)
-        return f"{self._name}: {counts or 'listening; no bursts yet'}"
+        return f"{self._name}: {counts or 'listening; no bursts yet'}" + ", overflows unknown" * self.lacks_overflows
+
+    @property
+    def lacks_overflows(self) -> bool:
+        """It tells whether samples may have been lost, though none are counted."""
+        return not (self.knows_overflows or self._node.counts["overflows"])
 
     def advice(self) -> list[str]:
         """Gives lines of advice on what has gone wrong, or has been found, since the last call."""

@@ -1,5 +1,6 @@
 """The radio node. It is fed its antennas' samples, and answers with timed bursts to send."""
 
+import math
 import secrets
 from collections import Counter
 
@@ -13,6 +14,7 @@ from ..front_end.tuner import Band
 from ..on_demand.bystander import Bystander
 from ..on_demand.flows import Traffic
 from ..on_demand.station import Station
+from ..on_demand.timing import LEAD_STEP
 from ..receiving.burst import Burst
 from ..receiving.finder import BurstFinder
 from ..receiving.receiver import BurstReceiver
@@ -50,7 +52,8 @@ class Node:
         payloads: What a source sends.
         deliver: Takes a sink's decisions. Without it the node decodes none.
         timing: In air format 1: whether the time comes from source 1, or from a clock that all radios share.
-        delay: The cycles by which it works ahead. A leader's is also that by which all relays answer.
+        delay: The cycles by which it works ahead. A leader's is also that by which all relays answer. A sink
+            waits so long for a relay until one has said its own.
         run: Its run id, which is otherwise drawn.
         band: Its samples. Only a node that never transmits can take another rate, or a signal beside their centre.
         patience: The seconds for which a sink waits to have cycles enough to fill the kernels' lanes.
@@ -95,7 +98,7 @@ class Node:
         self.counts: Counter[str] = self.receiver.counts
         self.received: list[Burst] = []  # in the latest call of `feed`
         self._payloads, self._deliver, self._patience = payloads, deliver, patience * band.tuned_rate
-        self.sink = SinkRole(phy, number, deliver, self._patience) if phy and deliver and phy.turns else None
+        self.sink = self._new_sink(phy) if phy else None
         self.transmitter: Transmitter | None = None
         self._sender: SourceRole | RelayRole | None = None
         self._now, self.listens, self.is_on_air = 0, True, False
@@ -149,6 +152,36 @@ class Node:
         self._forget_the_plan()
         if self.sink:
             self.sink.restart()
+
+    def lose_the_time(self) -> None:
+        """Makes the node take its time from the others anew, since its samples have been miscounted."""
+        self.receiver.tracks.clear()
+        if self.station and not self._leads:
+            self.station.restart()
+
+    @property
+    def _leads(self) -> bool:
+        return self.phy is not None and self.number == self.phy.leader
+
+    @property
+    def locks(self) -> int:
+        """It counts how often the node has taken a new time from another node's bursts."""
+        return 0 if self._leads else self.receiver.locks
+
+    @property
+    def lead(self) -> int:
+        """It is the samples by which the node works ahead."""
+        if self.transmitter is None or self.phy is None:
+            return self.delay * LEAD_STEP
+        return max(self.delay, self.transmitter.clock.delay) * self.phy.period
+
+    def promise(self) -> float:
+        """Gives a device time before which it will start no more bursts, for a radio that it shares with others."""
+        if isinstance(self._sender, SourceRole):
+            return self._sender.promise(self._now)
+        if not self.is_on_air:
+            return math.inf
+        return self._sender.promise() if self._sender else self._now + self.lead
 
     @property
     def settled(self) -> float:
@@ -204,7 +237,14 @@ class Node:
     def _follow(self, phy: AirFormat) -> None:
         if self.sink:
             self.sink.flush()
-        self.phy, self.sink = phy, SinkRole(phy, None, self._deliver, self._patience) if self._deliver else None
+        self.phy, self.sink = phy, self._new_sink(phy)
+
+    def _new_sink(self, phy: AirFormat) -> SinkRole | None:
+        return (
+            SinkRole(phy, self.number, self._deliver, self._patience, self.delay)
+            if self._deliver and phy.turns
+            else None
+        )
 
     def _transmit(self) -> list[TimedBurst]:
         if self.station:

@@ -17,12 +17,15 @@ Deliver = Callable[[list[Cycle], Bits], None]  # takes cycles, and each source's
 
 
 class SinkRole:
-    """It decodes complete cycles, and waits for up to `patience` samples to have its format's `cycles_at_once`."""
+    """It decodes complete cycles, and waits for up to `patience` samples to have its format's `cycles_at_once`.
 
-    def __init__(self, phy: AirFormat, node: int | None, deliver: Deliver, patience: float) -> None:
+    Until a burst has said by how many cycles the relays answer later, it waits for them for `delay` cycles.
+    """
+
+    def __init__(self, phy: AirFormat, node: int | None, deliver: Deliver, patience: float, delay: int) -> None:
         self.phy, self.decoder, self.pace = phy, CycleDecoder(phy, node), Pace()
         self._heard, self._deliver, self._patience = phy.turns_heard_by(node), deliver, patience
-        self._complete: list[Cycle] = []
+        self._expected_delay, self._complete = delay, list[Cycle]()
         self._decoded: Decoded | None = None  # waiting for its second tries
         self._suspects: list[Suspect] = []
         self.restart()
@@ -55,7 +58,7 @@ class SinkRole:
     def _assemble(self, settled: float) -> float:
         """Collects the complete cycles, and gives the time before which every cycle that started is complete."""
         may_yet_answer = self.phy.has_relay and settled < self._first_burst + 2 * MAX_DELAY * self.phy.period
-        delay = self._delay or (MAX_DELAY if may_yet_answer else DEFAULT_DELAY)
+        delay = self._delay or (self._expected_delay if may_yet_answer else min(self._expected_delay, DEFAULT_DELAY))
         horizon = settled - self.phy.last_start(self._heard, delay) - GUARD // 2
         self._complete += self._assembler.started_before(horizon)
         return horizon

@@ -8,6 +8,7 @@ from ...arrays import Bits
 from ...kernels import in_whole_lanes
 from ...schemes.scheme import run_source, with_declared_side
 from ..formats.air_format import AirFormat
+from ..waveforms.waveform import GUARD
 from .timed import TimedBurst
 from .transmitter import Load, Transmitter
 
@@ -23,6 +24,11 @@ class SourceRole:
 
     def restart(self) -> None:
         self._planned_until = 0
+
+    def promise(self, now: int) -> int:
+        """Gives a time before which it will start no more bursts, even if it only now finds its slots."""
+        self._planned_until = max(self._planned_until, now + self._lead - GUARD)
+        return now + self._lead - GUARD
 
     def bursts(self, now: int) -> list[TimedBurst]:
         """Gives the bursts of the cycles that have come within its lead, at this device time."""

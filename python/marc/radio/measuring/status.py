@@ -9,6 +9,7 @@ from ..formats.roles import spaced
 from ..mac.node import Node
 from ..receiving.burst import BurstReport
 from .flow_meter import CYCLES_IN_A_ROW, flow_figures
+from .levels import level_advice
 from .row import Row
 
 LINK_SECONDS, RATE_SECONDS = 2, 10  # of air time, over which links and error rates are averaged
@@ -77,11 +78,12 @@ class Status:
     def troubles(self, figures: dict[str, Any]) -> dict[str, str]:
         """Gives advice, by subject, on the troubles that these `figures` show."""
         node, heard = self._node, dict(self._last_heard)
+        levels = level_advice(figures["links"]) if self._now > self._first_heard + LINK_SECONDS / 2 else {}
         if not node.listens or self._now < _SILENT_SECONDS:
-            return {}
+            return levels
         if not heard:
             return {"deaf": self._why_deaf()}
-        found = {
+        found = levels | {
             f"{name} silent": f"{spaced(name)} has not been heard for {self._now - last:.0f} s"
             for name, last in heard.items()
             if self._now - last > _SILENT_SECONDS

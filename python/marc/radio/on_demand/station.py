@@ -106,7 +106,7 @@ class Station:
             self._counts["reports missed"] += 1
             return
         if self.number != self.phy.leader:
-            self.calendar.follow(header, burst.time, control.plans)
+            self.receiver.locks += self.calendar.follow(header, burst.time, control.plans)
         self.flows.overhear(control.pieces, burst.sender)
         for report in control.reports:
             if self.peers.take(report, burst.report.snr_db if report.node == burst.sender else None):

@@ -31,12 +31,17 @@ class Calendar:
     def lead_from(self, time: float) -> None:
         self.hops, self._cycle, self._start = 0, 0, time
 
-    def follow(self, header: ScheduledHeader, time: float, plans: tuple[Plan, ...]) -> None:
-        """Takes the time of a burst, unless it has had it lately over fewer hops, and the plans in the burst."""
+    def follow(self, header: ScheduledHeader, time: float, plans: tuple[Plan, ...]) -> bool:
+        """Takes the time of a burst, unless it has had it lately over fewer hops, and the plans in the burst.
+
+        It tells whether its cycles have moved by more than a clock drifts.
+        """
         cycle = self._cycle + cycles_between(self._cycle, header.cycle, CYCLE_NUMBERS)
+        before = self.start_of(cycle)
         if header.hops < self.hops or time - self._start > _FRESH_CYCLES * self._phy.period:
             self.hops, self._cycle, self._start = min(header.hops + 1, _MOST_HOPS), cycle, time - header.turn * ROW
         self.plans |= {unwrapped(plan.cycle, cycle): plan for plan in plans}
+        return abs(self.start_of(cycle) - before) > ROW / 2
 
     def start_of(self, cycle: int) -> float:
         return self._start + (cycle - self._cycle) * self._phy.period

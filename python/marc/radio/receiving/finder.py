@@ -30,6 +30,7 @@ class BurstFinder(ABC):
     def __init__(self, phy: AirFormat | None, sample_rate: float) -> None:
         self.sample_rate, self.neighbours = sample_rate, Neighbours()
         self.tracks: dict[int, Track] = {}  # by turn
+        self.locks = 0  # how often a transmitter's time was new, or not the one expected
         self.counts: Counter[str] = Counter()
         self.origin: int | None = None  # device time, as a count of samples, of this receiver's time zero
         self.settled = 0.0  # every burst that started before this time has been given out

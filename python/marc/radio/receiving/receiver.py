@@ -231,5 +231,6 @@ class BurstReceiver(BurstFinder):
                 track.update(header, time, offset, weight)
                 self.neighbours.heard_at = time
         elif detected:
+            self.locks += 1
             track = self.tracks[header.turn] = Track(header, time, offset, self.phy.period, weight)
         return track

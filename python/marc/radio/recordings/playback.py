@@ -23,7 +23,8 @@ from ..transport.files.incoming import Delivery
 from ..transport.keys import Key
 from ..transport.receive_queue import ReceiveQueue
 from ..waveforms.antennas import by_antenna, side_by_side
-from ..waveforms.kinds import WIDEST_HALF_BAND
+from ..waveforms.header import MAX_DELAY
+from ..waveforms.kinds import WIDEST_WAVEFORM
 from .recording import Recording
 
 _KEPT_BEFORE, _KEPT_AFTER = 1 << 20, 1 << 25  # samples, before and after the first burst of air format 2
@@ -59,7 +60,7 @@ class RecordingDecoder:
         band = Band(self._rate, symbol_rate, offset=offset)
         if offset is None:
             band = band._replace(centre=parts[0].hints.centre, offset=parts[0].hints.offset)
-        self._band, self._half_band = band, WIDEST_HALF_BAND / band.step  # the latter of the fastest capture
+        self._band, self._half_band = band, WIDEST_WAVEFORM.half_band / band.step  # the latter of the fastest capture
         self._queue: ReceiveQueue | None = None
         self._read = 0  # samples
         self._log = LogWriter(log, "destination") if log else None
@@ -71,7 +72,7 @@ class RecordingDecoder:
             scenario = with_antennas(scenario, "destination" if has_destination else "relay", self._parts[0].antennas)
         phy = air_format(scenario) if scenario else None
         traffic = Duplex(phy.settings, {}, self._queue_for(phy.settings)) if phy and phy.settings.has_feedback else None
-        self._node = Node(phy, deliver=self._deliver, band=self._band, traffic=traffic)
+        self._node = Node(phy, deliver=self._deliver, band=self._band, traffic=traffic, delay=MAX_DELAY)
         self._logbook = Logbook(self._node, self._log.add if self._log else None)
         self.totals = self._logbook.status.totals
 

@@ -6,4 +6,4 @@ from .waveform import Waveform
 
 WAVEFORMS: dict[str, type[Waveform]] = {"single-carrier": SingleCarrier, "ofdm": Ofdm}
 USUAL_WAVEFORM = WAVEFORMS["single-carrier"]  # also the narrowest
-WIDEST_HALF_BAND = max(kind.half_band for kind in WAVEFORMS.values())
+WIDEST_WAVEFORM = max(WAVEFORMS.values(), key=lambda kind: kind.half_band)

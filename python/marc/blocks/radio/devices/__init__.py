@@ -1,1 +1,1 @@
-"""Real radios. Opening one can broadcast on the network, so only an explicit address may come here."""
+"""A real radio as the nodes see it: opened, set, and with whatever it needs between its driver and them."""

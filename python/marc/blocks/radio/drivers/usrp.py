@@ -6,12 +6,14 @@ from typing import Any
 
 from ....errors import InputError
 from ..usrp_tags import LENGTH_TAG
-from .chain import RfChain, Span
+from .chain import DRIVER_ERRORS, RfChain, Span
 
 _SECONDS_FOR_A_PPS_EDGE = 3
 
 
 class UsrpChain(RfChain):
+    changes_its_clock = True
+
     @staticmethod
     def open(address: str, channels: Sequence[int], *, transmits: bool) -> list[RfChain]:
         """Opens these channels of a USRP's receiver or transmitter. Both blocks of one address share their device."""
@@ -36,6 +38,21 @@ class UsrpChain(RfChain):
 
     def gains(self) -> list[Span]:
         return _spans(self.block.get_gain_range(self.channel))
+
+    def gain(self) -> float:
+        return float(self.block.get_gain(self.channel))
+
+    def bandwidths(self) -> list[Span]:
+        try:
+            return _spans(self.block.get_bandwidth_range(self.channel))
+        except DRIVER_ERRORS:  # a daughterboard with no filter has no range
+            return []
+
+    def has_a_clock(self) -> bool:
+        """Watches the radio's time, since UHD opens radios that have none, and gives each burst's time to no one."""
+        before = self.block.get_time_now().get_real_secs()
+        time.sleep(0.01)
+        return bool(self.block.get_time_now().get_real_secs() != before)
 
     def antennas(self) -> list[str]:
         return list(self.block.get_antennas(self.channel))
@@ -104,9 +121,13 @@ class UsrpChain(RfChain):
         self.block.set_clock_source(source, 0)
         return self.clock()
 
-    def _try_gain(self, gain: float) -> float:
+    def try_gain(self, gain: float) -> float:
         self.block.set_gain(gain, self.channel)
-        return float(self.block.get_gain(self.channel))
+        return self.gain()
+
+    def _try_bandwidth(self, bandwidth: float) -> float:
+        self.block.set_bandwidth(bandwidth, self.channel)
+        return float(self.block.get_bandwidth(self.channel))
 
     def _try_antenna(self, antenna: str) -> str:
         self.block.set_antenna(antenna, self.channel)

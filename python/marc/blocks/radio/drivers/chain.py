@@ -1,6 +1,7 @@
 """A radio's receiver or transmitter, whichever driver it has."""
 
 import logging
+import math
 import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -15,6 +16,7 @@ DRIVER_ERRORS = RuntimeError, ValueError, KeyError, IndexError
 _FREQUENCY_TOLERANCE = 1e-6  # likewise
 _GAIN_TOLERANCE_DB = 0.5
 _LARGEST_GAIN_STEP_DB = 8
+_MOST_OVERSAMPLING = 64
 
 log = logging.getLogger(__name__)
 in_samples = partial(with_prefix, unit="S/s")
@@ -37,11 +39,22 @@ def in_words(spans: Sequence[Span], show: Callable[[float], str]) -> str:
     return ", ".join(show(least) if least == most else f"{show(least)} to {show(most)}" for least, most in spans)
 
 
+def is_same_rate(found: float, wanted: float) -> bool:
+    return abs(found / wanted - 1) <= RATE_TOLERANCE
+
+
+def _nearest_above(spans: Sequence[Span], value: float) -> float:
+    """Gives the least that is allowed from this value on, or else the most that is allowed at all."""
+    return min((max(least, value) for least, most in spans if most >= value), default=max(own.most for own in spans))
+
+
 class RfChain(ABC):
     """It is one channel of a radio's receiver or transmitter.
 
     Drivers clip silently, so `set_...` asks first and reads back after.
     """
+
+    changes_its_clock = False  # to reach a rate beyond those that it lists
 
     def __init__(self, block: Any, name: str, channel: int = 0) -> None:
         self.block, self.name, self.channel = block, name, channel  # the last counts the block's ports
@@ -57,6 +70,16 @@ class RfChain(ABC):
 
     @abstractmethod
     def gains(self) -> list[Span]: ...
+
+    @abstractmethod
+    def gain(self) -> float: ...
+
+    @abstractmethod
+    def bandwidths(self) -> list[Span]: ...
+
+    @abstractmethod
+    def has_a_clock(self) -> bool:
+        """Tells whether the radio counts time."""
 
     @abstractmethod
     def antennas(self) -> list[str]: ...
@@ -82,20 +105,40 @@ class RfChain(ABC):
     def _try_frequency(self, frequency: float, lo_offset: float) -> float: ...
 
     @abstractmethod
+    def _try_bandwidth(self, bandwidth: float) -> float: ...
+
+    @abstractmethod
     def _try_clock(self, source: str) -> str: ...
 
     @abstractmethod
-    def _try_gain(self, gain: float) -> float: ...
+    def try_gain(self, gain: float) -> float: ...
 
     @abstractmethod
     def _try_antenna(self, antenna: str) -> str: ...
 
-    def set_rate(self, rate: float) -> float:
-        self._ask("rate", rate, self.rates(), in_samples)
-        if abs((found := self._try_rate(rate)) / rate - 1) > RATE_TOLERANCE:
-            allowed = f"steps within {in_words(self.rates(), in_samples)}, and the nearest is {in_samples(found)}"
-            raise self._refusal("rate", in_samples(rate), allowed)
-        return found
+    def set_rate(self, rate: float, least: float = 0) -> float:
+        """Sets this rate, or if the radio lacks it or it is under the `least`, a higher one to resample from."""
+        spans, found = self.rates(), 0.0
+        may_have_it = _nearest_above(spans, rate) == rate or (self.changes_its_clock and rate > spans[-1].most)
+        if may_have_it and rate >= least and is_same_rate(found := self._try_rate(rate), rate):
+            return found
+        higher = _nearest_above(spans, max(2 * rate, least))
+        if _nearest_above(spans, multiple := math.ceil(higher / rate) * rate) == multiple:
+            higher = multiple
+        if rate < higher <= _MOST_OVERSAMPLING * rate and (found := self._try_rate(higher)) > rate:
+            return found
+        if not found:
+            self._ask("rate", rate, spans, in_samples)
+        raise self._refusal(
+            "rate", in_samples(rate), f"{in_words(spans, in_samples)}, but it went to {in_samples(found)}"
+        )
+
+    def set_bandwidth(self, needed: float) -> float | None:
+        """Narrows the analogue filter as far as it goes without cutting into what is `needed`, if it can be set."""
+        spans = self.bandwidths()
+        if not spans or spans[0].least == spans[-1].most:
+            return None
+        return self._try_bandwidth(_nearest_above(spans, needed))
 
     def check_frequency(self, frequency: float) -> None:
         self._ask("frequency", frequency, self.frequencies(), with_prefix)
@@ -111,7 +154,7 @@ class RfChain(ABC):
 
     def set_gain(self, gain: float) -> float:
         self._ask("gain", gain, self.gains(), in_db)
-        if abs((found := self._try_gain(gain)) - gain) > _LARGEST_GAIN_STEP_DB:
+        if abs((found := self.try_gain(gain)) - gain) > _LARGEST_GAIN_STEP_DB:
             raise self._refusal("gain", in_db(gain), f"{in_words(self.gains(), in_db)}, but it went to {in_db(found)}")
         if abs(found - gain) > _GAIN_TOLERANCE_DB:
             log.warning("The %s's gain is %g dB, which is its nearest to %g.", self.name, found, gain)

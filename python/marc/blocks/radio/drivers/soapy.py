@@ -1,4 +1,4 @@
-"""gr-soapy's source block."""
+"""gr-soapy's blocks."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -9,13 +9,13 @@ from .chain import RfChain, Span
 
 class SoapyChain(RfChain):
     @staticmethod
-    def open(address: str, channels: Sequence[int]) -> list[RfChain]:
+    def open(address: str, channels: Sequence[int], *, transmits: bool) -> list[RfChain]:
         from gnuradio import soapy
 
         if list(channels) != list(range(count := len(channels))):
             raise InputError("channels: GNU Radio opens a SoapySDR radio's only in order from 0; allowed: 0, or 0,1...")
-        block = soapy.source(address, "fc32", count, "", "", [""] * count, [""] * count)
-        return [SoapyChain(block, "receiver", port) for port in range(count)]
+        block = (soapy.sink if transmits else soapy.source)(address, "fc32", count, "", "", [""] * count, [""] * count)
+        return [SoapyChain(block, "transmitter" if transmits else "receiver", port) for port in range(count)]
 
     def model(self) -> str:
         """Gives a general name for the radio, since gr-soapy does not tell Python its model."""
@@ -29,6 +29,15 @@ class SoapyChain(RfChain):
 
     def gains(self) -> list[Span]:
         return _spans([self.block.get_gain_range(self.channel)])
+
+    def gain(self) -> float:
+        return float(self.block.get_gain(self.channel))
+
+    def bandwidths(self) -> list[Span]:
+        return _spans(self.block.get_bandwidth_range(self.channel))
+
+    def has_a_clock(self) -> bool:
+        return bool(self.block.has_hardware_time(""))
 
     def antennas(self) -> list[str]:
         return list(self.block.list_antennas(self.channel))
@@ -59,11 +68,15 @@ class SoapyChain(RfChain):
         self.block.set_clock_source(source)
         return self.clock()
 
-    def _try_gain(self, gain: float) -> float:
+    def try_gain(self, gain: float) -> float:
         if self.block.has_gain_mode(self.channel):
             self.block.set_gain_mode(self.channel, False)  # with automatic gain, the driver would ignore this one
         self.block.set_gain(self.channel, gain)
-        return float(self.block.get_gain(self.channel))
+        return self.gain()
+
+    def _try_bandwidth(self, bandwidth: float) -> float:
+        self.block.set_bandwidth(self.channel, bandwidth)
+        return float(self.block.get_bandwidth(self.channel))
 
     def _try_antenna(self, antenna: str) -> str:
         self.block.set_antenna(self.channel, antenna)

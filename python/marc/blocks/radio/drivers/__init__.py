@@ -1,0 +1,1 @@
+"""GNU Radio's driver blocks, behind one interface. Opening one can broadcast, so only an address may come here."""
