@@ -133,7 +133,7 @@ def test_radios_that_lack_the_rate_run_faster_and_are_resampled(bench, two_files
     """No whole multiple of this rate is an N210's."""
     rate = "--rate", "150k"
     sender = bench.node(
-        "source1", *rate, "--file", two_files[0], model="n210", seq_error_every=3, lock_after=1e3, **ROOMY
+        "source1", *rate, "--file", two_files[0], model="n210", seq_error_every=3, gps_fix="none", **ROOMY
     )
     bench.node("source2", *rate, "--file", two_files[1], model="bladerf", ppm=3, **ROOMY)
     outcome(bench.node("destination", *rate, "--out", "out", "--files", 2, model="rtlsdr", **ROOMY), 0)
@@ -157,7 +157,7 @@ def test_each_radio_is_opened_at_a_rate_and_a_bandwidth_that_suit_it(bench):
     hackrf, pluto = ({"driver": "soapy", "address": bench.soapy("relay", model=own)} for own in ("hackrf", "pluto"))
     b200 = {"address": bench.usrp("relay")}
     cases = {
-        "and 20 MS/s; receiver's gain 30 dB; analogue filter 56 MHz": b200 | {"sample_rate": 20e6},
+        "and 20 MS/s; receiver's gain 30 dB; analogue filter 20 MHz": b200 | {"sample_rate": 20e6},
         "resampled from 8 MS/s; receiver's gain 30 dB; analogue filter 1.75 MHz": hackrf,
         "and 1.5 MS/s; receiver's gain 30 dB; analogue filter 2 MHz": pluto | {"sample_rate": 1.5e6},
     }

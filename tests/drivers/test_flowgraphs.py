@@ -18,7 +18,7 @@ SLOWER = {"samp_rate": "250e3", "symbol_rate": "62.5e3"}  # five nodes share the
 @pytest.fixture(scope="module")
 def programs(tmp_path_factory):
     folder = tmp_path_factory.mktemp("programs")
-    for name in NAMES + OF_MULTIRELAY:
+    for name in (*NAMES, *OF_MULTIRELAY, "usrp_two_sources"):
         graph = yaml.safe_load((ROOT / f"gr-marc/flowgraphs/{name}.grc").read_text())
         for block in graph["blocks"]:
             if block["name"] in SLOWER and (name, block["name"]) != ("rtlsdr_destination", "samp_rate"):
@@ -114,3 +114,11 @@ def test_the_graphs_of_multirelay_deliver_a_file_to_two_channels(bench, programs
     for process in nodes:
         process.send_signal(signal.SIGINT)
         outcome(process, 0)
+
+
+def test_the_graph_of_two_sources_delivers_a_file_of_each(bench, programs, rng):
+    (path := bench.folder / "usrp_two_sources.bin").write_bytes(rng.bytes(1000))
+    radio = "--device", bench.usrp("source1", rx_buffer_seconds=1), "--frequency", "915M", "--tx-gain", "40"
+    start(bench, programs, "usrp_two_sources", *radio)
+    outcome(bench.node("destination", "--out", "out", "--files", 2, rx_buffer_seconds=1), 0)
+    assert_delivered([path, path], bench.folder / "out")

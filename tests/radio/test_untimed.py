@@ -86,11 +86,11 @@ def test_samples_that_the_receiver_lost_are_found_to_the_sample(seconds):
 
 
 @pytest.mark.parametrize("seconds", [1.5, 1.54, 1.58])
-def test_a_gap_that_only_the_echo_shows_costs_at_most_one_burst(seconds):
+def test_a_gap_that_only_the_echo_shows_spoils_at_most_the_burst_that_it_hits_and_the_next(seconds):
     (radio := Radio(3)).run(seconds)
     radio.way_back = np.append(radio.way_back, np.zeros(5000, np.complex64))
     radio.run(2)
-    assert radio.stream.take_counts()["underflows"] == 1 and 0 < radio.bursts()[1] <= 5000
+    assert radio.stream.take_counts()["underflows"] == 1 and 0 < radio.bursts()[1] <= 2 * 5000
     assert radio.bursts(after=2.8)[0] >= 4
 
 

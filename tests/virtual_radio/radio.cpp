@@ -4,6 +4,7 @@
 #include <map>
 #include <random>
 #include <thread>
+#include <utility>
 
 #include "settings.hpp"
 
@@ -125,13 +126,11 @@ private:
             _next_sent = tick_now(TX) + Tick(number("tx_latency_seconds", 0.001) * true_rate(TX));
         }
         send(buffers, count);
-        for (size_t n = 0; n < count; n++, _next_sent++)
-            if (std::norm(((Sample *)buffers[0])[n]) > 0.01) {  // a burst, and not a faint probe
-                if (_next_sent - _loud_at > 200) _air.log("loud", _next_sent / true_rate(TX));
-                _loud_at = _next_sent;
-            } else if (_next_sent - _loud_at == 200) {
-                _air.log("quiet", _loud_at / true_rate(TX));
-            }
+        for (size_t n = 0; n < count; n++, _next_sent++) {
+            if (_loud_at && _next_sent - _loud_at > 200) _air.log("quiet", std::exchange(_loud_at, 0) / true_rate(TX));
+            if (std::norm(((Sample *)buffers[0])[n]) < 0.01) continue;  // silence, or a faint probe
+            if (!std::exchange(_loud_at, _next_sent)) _air.log("loud", _next_sent / true_rate(TX));
+        }
         return count;
     }
 
@@ -220,7 +219,7 @@ private:
     std::vector<Sample> _noise;
     bool _is_receiving = false, _is_in_burst = false, _is_late = false;
     double _started = INFINITY, _lost_at = 0, _stalled_at = 0;
-    Tick _next_received = 0, _next_sent = 0, _bursts = 0, _loud_at = -1000;
+    Tick _next_received = 0, _next_sent = 0, _bursts = 0, _loud_at = 0;
     std::deque<std::pair<Tick, size_t>> _queued;  // each packet's end and length
     std::multimap<Tick, int> _events;             // 0 acknowledges a burst
 };

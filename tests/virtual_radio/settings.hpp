@@ -128,6 +128,7 @@ public:
         if (name == "gps_time") return std::to_string(_air.epoch + (long long)_air.now());
         const double age = _air.now() - _opened;
         const bool is_locked = age >= number("lock_after", 0) && age < number("unlock_after", INFINITY);
+        if (name == "gps_locked" && text("gps_fix") == "none") return "false";
         return is_locked && (name == "gps_locked" || _clock_source != "internal") ? "true" : "false";
     }
 

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from support import ROOT, marc_json
 from support import marc as run_marc
 
 from gnuradio.marc.radio.mac.node import Node
-from gnuradio.marc.radio.measuring.log_reading import read_logs
+from gnuradio.marc.radio.measuring.log_reading import Log, read_logs
 from gnuradio.marc.radio.measuring.log_writing import LogWriter
 from gnuradio.marc.radio.measuring.loss_detection import Answer, LossDetector
 from gnuradio.marc.radio.measuring.row import Row
@@ -317,3 +318,22 @@ def test_logs_may_be_joined_with_no_line_break_or_under_a_date(between, tmp_path
     heading, *rows = (ROOT / "tests/data/log-v2.csv").read_text().splitlines()
     (tmp_path / "log.csv").write_text("\n".join([heading, *rows[:9]]) + between + "\n".join([heading, *rows[9:]]))
     assert read_logs(tmp_path / "log.csv")[0].rows == read_logs(ROOT / "tests/data/log-v2.csv")[0].rows
+
+
+def test_runs_give_a_point_for_each_mean_snr_and_the_closed_forms_diversity(rng):
+    """A burst fails while every link is under 3 dB, which on Rayleigh links has a known chance."""
+
+    def run(name, mean_db, cycles=20_000):
+        direct, relayed = mean_db + 10 * np.log10(rng.exponential(size=(2, cycles)))
+        rows = [
+            Row(n * 0.03, n, 1, own if own > -5 else None, other, 1, int(max(own, other) < 3), int(own < 3), relayed=1)
+            for n, (own, other) in enumerate(zip(direct, relayed, strict=True))
+        ]
+        return Log(Path(name), "destination", {}, rows)._replace(log_id=name)
+
+    (curve,) = measured_curves([run(f"{n}", own) for n, own in enumerate((16, 10, 13, 16))], "fer", False, by_run=True)
+    assert [(round(own.snr_db), own.bursts) for own in curve.bins] == [(10, 20_000), (13, 20_000), (16, 40_000)]
+    outage = -np.expm1(-(10 ** ((3 - np.array([10, 13, 16])) / 10)))
+    for has_relay, truth in (False, outage), (True, outage**2):
+        slope = curve.diversity(has_relay)
+        assert slope.low < -np.polyfit([1.0, 1.3, 1.6], np.log10(truth), 1)[0] < slope.high < slope.low + 0.6

@@ -173,15 +173,14 @@ class Node:
         """It is the samples by which the node works ahead."""
         if self.transmitter is None or self.phy is None:
             return self.delay * LEAD_STEP
-        return max(self.delay, self.transmitter.clock.delay) * self.phy.period
+        goes_by_the_beacon = isinstance(self._sender, RelayRole) and self.is_on_air
+        return (self.transmitter.clock.delay if goes_by_the_beacon else self.delay) * self.phy.period
 
     def promise(self) -> float:
         """Gives a device time before which it will start no more bursts, for a radio that it shares with others."""
-        if isinstance(self._sender, SourceRole):
-            return self._sender.promise(self._now)
-        if not self.is_on_air:
-            return math.inf
-        return self._sender.promise() if self._sender else self._now + self.lead
+        if self.station:
+            return self.device_time_of(self.station.promise(self.receiver.now))
+        return self._sender.promise(self._now, self.lead) if self._sender else math.inf
 
     @property
     def settled(self) -> float:

@@ -54,11 +54,12 @@ class RelayRole:
             transmitter.load(cycle.number, load)
         return [burst for number, start in due for burst in transmitter.bursts(number, start, now)]
 
-    def promise(self) -> float:
-        """Gives a device time before which it will start no more bursts."""
-        transmitter = self._transmitter
-        lag = transmitter.stages[0] * transmitter.clock.delay * self._phy.period
-        return (self._receiver.origin or 0) + self._complete_until() + lag + transmitter.span[0] - _PATIENCE
+    def promise(self, now: int, lead: int) -> float:
+        """Gives a device time before which it will start no more bursts, even if it only now finds the beacon."""
+        answer = (self._receiver.origin or 0) + self._complete_until() + self._transmitter.stages[0] * lead
+        promised = round(min(answer + self._transmitter.span[0] - _PATIENCE, now + lead))
+        self._planned_until = max(self._planned_until, promised)
+        return promised
 
     def _complete_until(self) -> float:
         """Gives the time before which every cycle that started is complete."""

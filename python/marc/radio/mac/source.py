@@ -25,10 +25,10 @@ class SourceRole:
     def restart(self) -> None:
         self._planned_until = 0
 
-    def promise(self, now: int) -> int:
+    def promise(self, now: int, lead: int) -> float:
         """Gives a time before which it will start no more bursts, even if it only now finds its slots."""
-        self._planned_until = max(self._planned_until, now + self._lead - GUARD)
-        return now + self._lead - GUARD
+        self._planned_until = max(self._planned_until, promised := now + lead - GUARD)
+        return promised
 
     def bursts(self, now: int) -> list[TimedBurst]:
         """Gives the bursts of the cycles that have come within its lead, at this device time."""

@@ -132,6 +132,11 @@ class Station:
             sink.chooser.work(self.peers.now)
         return bursts
 
+    def promise(self, now: float) -> float:
+        """Gives a time before which it will start no more bursts, even if a plan comes late."""
+        self._planned_until = max(self._planned_until, promised := now + self._lead - ROW)
+        return promised
+
     def _plan(self, now: float) -> None:
         """Plans so far ahead that a node behind a relay learns its turns in time. A leader listens before it starts."""
         phy, calendar = self.phy, self.calendar

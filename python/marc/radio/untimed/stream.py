@@ -16,7 +16,6 @@ from .pacing import Pacer
 
 _LONGEST_LATENCY = 0.5  # seconds
 _FIRST_LOOK, _LAST_LOOK, _PATIENCE = 0.02, 2, 6  # seconds of one probe, and of all before the radio is refused
-_CLOCKS_ERROR = 0.01  # seconds, in how long the radio stood still
 _MOST_LATE = 3  # bursts in a row, after which it suspects that samples were lost
 
 
@@ -58,6 +57,7 @@ class UntimedStream:
         self._latency: int | None = None  # the latest that was learnt
         self.is_sure = self._is_muted = False
         self._idle = 0.0  # samples for which the radio has stood still since it was last sure
+        self._way_through = 0.0  # samples from when the pacer has one played until the receiver hands it over
         self._probe: Probe | None = None
         self._next_look, self._probed, self._least_latency = 0.0, 0, -math.inf
 
@@ -103,8 +103,8 @@ class UntimedStream:
             is_short = first > 0 and first - pacer.played(self._clock()) < self.depth / 4
             idle = pacer.wait_for(taken, self._clock())
             if first and (idle or is_short):
-                is_settled = self._latency is not None or first > self._rate
-                self._counts["underflows"] += bool(idle) and is_settled and (self._probe is not None or self.is_sure)
+                is_new = self.is_sure or (self._probe is not None and idle > self.depth / 4 and first > self._rate)
+                self._counts["underflows"] += bool(idle) and is_new
                 self._idle += idle
                 self.doubt()
                 out = out[:, : math.ceil(self.depth / step) * step] * 0
@@ -192,15 +192,21 @@ class UntimedStream:
         assert self._pacer is not None
         least = round(self._least_latency) - period // 8
         latency = least + (lag - least) % period
-        lost = 0 if self._latency is None else round(self._latency + self._idle - latency)
-        if lost < -2 and not self._idle:
-            self._counts["underflows"] += 1
-            self._pacer.wait_for(self._pacer.played(now := self._clock()) + lost, now)
-        lost *= lost > (_CLOCKS_ERROR * self._rate if self._idle else 2)
+        # The computer's clock tells an underflow from a loss, but only roughly. Either alone is found to the sample.
+        unseen = latency - self._least_latency  # the way through the radio, and the pacer's error
+        if self._latency is None:
+            self._way_through, self._first_sure = unseen, self._given + latency
+            self._latency, self._idle = latency, 0
+        error = max(unseen - self._way_through, 0)
+        self._pacer.wait_for(self._pacer.played(now := self._clock()) - error, now)
+        if self._idle:
+            lost = round(self._latency + self._idle + error - latency)
+            lost *= lost > self.depth / 2
+        else:
+            self._counts["underflows"] += latency > self._latency + 2
+            lost = (self._latency - latency) * (latency < self._latency - 2)
         if lost:  # what the nodes have planned by then rests on a wrong time
             self._not_before = self._heard_until + lost + self.longest_lead
-        if self._latency is None:
-            self._first_sure = self._given + latency
         self._latency, self.is_sure, self._probe, self._idle = latency + lost, True, None, 0.0
         self._pacer.start_anew(self._clock())
         return lost
