@@ -84,11 +84,10 @@ templates:
     if str(relay) == 'None' else ', relay=' + str(relay)}${'' if str(algorithm) == 'None' else ', algorithm=' + str(algorithm)}${'' if str(relay_position) == 'None' else ', relay_position=' + str(relay_position)}${''
     if str(changes) == '{}' else ', **' + str(changes)})
   callbacks:
-  - self.set_${id}(marc.load_scenario(${base}${'' if str(info_bits) == 'None' else ', info_bits=' + str(info_bits)}${'' if str(modulation) == 'None' else ', modulation=' + str(modulation)}${'' if str(fading)
+  - self.set_${id}(${'' if len(str(plugin)) <= 2 else 'marc.load_plugin(' + str(plugin) + ') or '}marc.load_scenario(${base}${'' if str(info_bits) == 'None' else ', info_bits=' + str(info_bits)}${'' if str(modulation) == 'None' else ', modulation=' + str(modulation)}${'' if str(fading)
     == 'None' else ', fading=' + str(fading)}${'' if str(fading_blocks) == 'None' else ', fading_blocks=' + str(fading_blocks)}${'' if str(pilots) == 'None' else ', pilots=' + str(pilots)}${'' if str(relay)
     == 'None' else ', relay=' + str(relay)}${'' if str(algorithm) == 'None' else ', algorithm=' + str(algorithm)}${'' if str(relay_position) == 'None' else ', relay_position=' + str(relay_position)}${''
     if str(changes) == '{}' else ', **' + str(changes)}))
-  - marc.needs_restart(self.${id}, "Plug-in file", ${plugin})
 documentation: |
   The settings that every other MARC block refers to by this block's ID, so that they cannot disagree.
 

@@ -69,8 +69,7 @@ def test_the_first_frames_come_as_soon_with_no_relay_as_with_one():
             [],
         )
         nodes = {0: Node(phy, 0, payloads=lambda cycle: payload), 3: Node(phy, deliver=lambda *own: got.append(own))}
-        for _ in run_in_step(air, nodes | {own: Node(phy, own) for own in relays}, 8192):
-            if got:
-                return air.now / phy.period
+        steps = run_in_step(air, nodes | {own: Node(phy, own) for own in relays}, 8192)
+        return next(air.now / phy.period for _ in steps if got)
 
     assert cycles_until_the_first() <= cycles_until_the_first(2) < 12

@@ -16,7 +16,7 @@ from ..radio.measuring.row import RELAY_SNR_COLUMNS, Row
 from ..study.measured import LogMeasure, MeasuredCurve
 from .figures import AXIS_NAMES, COLOURS, draw_intervals, keep_literal, legend_label, set_title
 
-_MOST_POINTS, _LOSS_STEPS = 600, 100  # along the time axis
+_TIME_STEPS = 100  # along the time axis
 _MOST_IN_A_COLUMN = 8
 _ASIDE = 0.16  # of the SNR axis, at its left: for cycles with no direct burst
 _RUNS_TITLE_WIDTH = 50  # characters
@@ -80,7 +80,7 @@ def _draw_rates(axes: Axes, curves: Sequence[MeasuredCurve], measure: LogMeasure
         seen, label = value > 0, legend_label(_label(curve, has_relay, by_run))
         axes.plot(x[seen], value[seen], marker, color=colour, label=label, zorder=3, **_FILLED if has_relay else _OPEN)
         draw_intervals(axes, x[seen], value[seen], low[seen], high[seen], colour)
-        if (limits := ~seen if by_run else _telling_limits(x > aside, seen, high)).any():
+        if (limits := ~seen if by_run else _telling_limits(x > aside, value, high)).any():
             axes.plot(x[limits], high[limits], color=colour, **_LIMIT)
             notes["no errors: 95% upper limit"] = _LIMIT
         lowest = min([lowest, *value[seen], *high[limits]])
@@ -105,10 +105,10 @@ def _label(curve: MeasuredCurve, has_relay: bool, by_run: bool) -> str:
     return textwrap.fill(", ".join(filter(None, [curve.label, name])), 60 if by_run else 32)
 
 
-def _telling_limits(is_heard: Flags, has_errors: Flags, limits: Array) -> Flags:
-    """Picks the lowest limit beyond the last errors. The others only say that fewer bursts had their SNR."""
-    is_beyond = is_heard & (np.cumsum(has_errors[::-1])[::-1] == 0)
-    return np.asarray((~is_heard & ~has_errors) | (is_beyond & (limits == limits[is_beyond].min(initial=np.inf))))
+def _telling_limits(is_heard: Flags, rates: Array, limits: Array) -> Flags:
+    """Picks the lowest limit beyond the last errors, if it is under those. Any other only says that bursts were few."""
+    is_beyond, last = is_heard & (np.cumsum(rates[::-1])[::-1] == 0), [1, *rates[is_heard & (rates > 0)]][-1]
+    return np.asarray((~is_heard & (rates == 0)) | (is_beyond & (limits == limits[is_beyond].min(initial=last))))
 
 
 def _draw_over_time(snrs: Axes, losses: Axes, logs: Sequence[Log]) -> None:
@@ -116,7 +116,7 @@ def _draw_over_time(snrs: Axes, losses: Axes, logs: Sequence[Log]) -> None:
     node = "destination" if any(own.node == "destination" for own in logs) else logs[0].node
     rows = list(_one_after_another([own for own in logs if own.node == node]))
     span = rows[0].time, rows[-1].time + 1e-6
-    sources = sorted({row.source for row in rows})
+    sources, steps = sorted({row.source for row in rows}), min(_TIME_STEPS, len(rows) // 16 + 2)
     links = {f"source {n}": [(row.time, row.snr_db) for row in rows if row.source == n] for n in sources}
     relays = {n + 1: [(row.time, row.relay_snrs_db[n]) for row in rows] for n in range(len(RELAY_SNR_COLUMNS))}
     relays = {n: points for n, points in relays.items() if any(snr_db is not None for _, snr_db in points)}
@@ -125,14 +125,13 @@ def _draw_over_time(snrs: Axes, losses: Axes, logs: Sequence[Log]) -> None:
     for (name, points), (marker, colour) in zip(links.items(), styles, strict=False):
         times, values = np.array([point for point in points if point[1] is not None], float).reshape(-1, 2).T
         if len(times):
-            means = _ratios(times, values, np.ones_like(values), span, _MOST_POINTS)
-            snrs.plot(*means, marker, color=colour, markersize=3, label=f"from {name}")
+            means = _ratios(times, values, np.ones_like(values), span, steps)
+            snrs.plot(*means, marker=marker, color=colour, markersize=3, linewidth=0.8, label=f"from {name}")
     times, frames, *failed = np.array([(row.time, row.frames, row.failed, row.failed_direct) for row in rows], float).T
     kinds = ("with the relay", "-"), ("direct link alone", "--")
     for counts, (name, dashes), colour in list(zip(failed, kinds, COLOURS, strict=False))[
         not any(r.relayed for r in rows) :
     ]:
-        steps = min(_LOSS_STEPS, len(rows) // 16 + 2)
         losses.plot(*_ratios(times, 100 * counts, frames, span, steps), dashes, color=colour, label=name)
     snrs.set(ylabel="$E_s/N_0$ (dB)")
     snrs.tick_params(labelbottom=False)
