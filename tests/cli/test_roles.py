@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import marc
-from support import MARC, assert_delivered, running, wait_until
+from support import MARC, assert_delivered, on_one_air, running, wait_until
 
 from gnuradio.marc.cli.radio.node_roles import channels_of, options_by_role, roles_in
 from gnuradio.marc.radio.formats.air_format import air_format
@@ -79,3 +79,14 @@ def test_nodes_outlive_a_restart_of_the_air(scenario, two_files, tmp_path):
                 said = destination.communicate(timeout=120)[0]
     assert destination.returncode == 0 and "waits for it" in said and "overflows" not in said, said
     assert_delivered(two_files, out)
+
+
+@pytest.mark.slow
+def test_a_source_that_is_done_does_not_end_the_destination_beside_it(two_files, tmp_path):
+    with on_one_air(("--scenario", "adaptive")) as start:
+        both = start(
+            "source1,relay,destination", "--file", two_files[0], "--out", tmp_path, "--log", tmp_path / "l.csv"
+        )
+        wait_until((tmp_path / "source1/large.bin").exists)
+        assert start("source2", "--file", two_files[1]).wait(100) == 0 and both.poll() is None
+    assert_delivered(two_files, tmp_path)

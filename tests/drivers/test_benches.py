@@ -98,6 +98,8 @@ REFUSED = [
 
 def test_a_radio_that_cannot_keep_to_a_slot_is_refused_with_the_reason(bench):
     nodes = [bench.node("source1", **flaws) for flaws, _ in REFUSED]
+    shared = bench.node("source2", "--timing", "shared", model="pluto")
+    assert "needs USRPs" in outcome(shared, 2)[1]
     doctor = bench.start(*MARC, "doctor", "--usrp", bench.usrp("relay", model="pluto"), "--seconds", 0.5, "--json")
     assert [words in outcome(own, 2)[1] for own, (_, words) in zip(nodes, REFUSED, strict=True)] == [True] * 4
     assert not bench.events("source1", "loud") and not bench.events("source1", "burst")
@@ -182,3 +184,10 @@ def test_the_guides_commands_reach_its_snr_and_a_weak_link_is_told_what_it_lacks
     lacking = re.search(r"raise its --tx-gain by (\d+) dB", outcome(weak, 0)[1])
     assert 8 <= int(lacking[1]) <= 12, "its noise figure is 10 dB there, so Es/N0 is 9.7 dB"
     assert {own.value for own in bench.events("source1", "tx_gain")} == {60}
+
+
+def test_one_pluto_runs_all_four_roles_and_loses_no_frame_when_its_nodes_find_each_other(bench):
+    options = "--pattern", "--log", "log.csv", "--rate", "125k", "--seconds", 7
+    rows, _ = outcome(bench.node("source1,source2,relay,destination", *options, model="pluto", rx_buffer_seconds=3), 0)
+    at_the_destination = [row for row in rows if "frames" in row][-2:]
+    assert [(row["frames"] > 20, row["failed"]) for row in at_the_destination] == [(True, 0)] * 2

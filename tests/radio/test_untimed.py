@@ -1,5 +1,7 @@
 """The stream of a transmitter with no timed bursts, on a radio whose every sample is known."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 
@@ -21,7 +23,7 @@ class Radio:
         self.host, self.device, self.taken = np.empty(0, np.complex64), np.empty(0, np.complex64), 0
         self.way_back = np.zeros(self.rng.integers(100, 3000), np.complex64)
         self.noise, self.count, self.next_burst = LEVEL * 10 ** (-echo_db / 20), 0, 4 * PERIOD
-        self.air, self.lost, self.backlog = [], 0, []
+        self.air, self.lost, self.backlog, self.counts = [], 0, [], Counter()
 
     def mute(self, is_muted):
         self.is_muted = is_muted
@@ -46,7 +48,9 @@ class Radio:
             lost = self.stream.hear(self.count, self.backlog.pop(0).astype(np.complex64))
             self.count, self.lost = self.count + STEP + lost, self.lost + lost
         while self.next_burst < self.count + LEAD:
-            self.stream.add(self.next_burst, LEVEL * np.exp(7j * self.rng.random(LENGTH)).astype(np.complex64), 0)
+            self.stream.add(
+                self.next_burst, LEVEL * np.exp(7j * self.rng.random(LENGTH)).astype(np.complex64), 0, self.counts
+            )
             self.next_burst += PERIOD
         self.host = np.append(self.host, self.stream.samples(self.taken, 4096, 10**6)[0])
 
@@ -62,7 +66,7 @@ def test_each_burst_is_in_its_slot_to_the_sample_whatever_the_echo_and_the_clock
     (radio := Radio(1, echo_db, ppm)).run(8)
     whole, outside = radio.bursts(after=3)
     assert whole >= 5 * RATE // PERIOD and not outside + radio.bursts()[1]
-    assert not radio.stream.take_counts()
+    assert not radio.stream.underflows + radio.counts.total()
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -71,9 +75,8 @@ def test_an_underflow_is_counted_and_sends_nothing_outside_a_slot(stalled, seed)
     (radio := Radio(seed)).run(1.5 + seed / 60)
     radio.run(0.15 + seed / 23, **{stalled: False})
     radio.run(2.5)
-    counts = radio.stream.take_counts()
-    assert (counts["underflows"], radio.lost, radio.bursts()[1]) == (1, 0, 0)
-    assert counts["withheld"] and radio.bursts(after=3.6)[0] >= 3
+    assert (radio.stream.underflows, radio.lost, radio.bursts()[1]) == (1, 0, 0)
+    assert radio.counts["withheld"] and radio.bursts(after=3.6)[0] >= 3
 
 
 @pytest.mark.parametrize("seconds", [0.004, 0.1, 0.6])
@@ -81,7 +84,7 @@ def test_samples_that_the_receiver_lost_are_found_to_the_sample(seconds):
     (radio := Radio(2)).run(1.5)
     radio.run(seconds, receiver=False)
     radio.run(3)
-    assert (radio.lost, radio.stream.take_counts()["underflows"], radio.bursts()[1]) == (round(seconds * RATE), 0, 0)
+    assert (radio.lost, radio.stream.underflows, radio.bursts()[1]) == (round(seconds * RATE), 0, 0)
     assert radio.bursts(after=4)[0] >= 3
 
 
@@ -90,7 +93,7 @@ def test_a_gap_that_only_the_echo_shows_spoils_at_most_the_burst_that_it_hits_an
     (radio := Radio(3)).run(seconds)
     radio.way_back = np.append(radio.way_back, np.zeros(5000, np.complex64))
     radio.run(2)
-    assert radio.stream.take_counts()["underflows"] == 1 and 0 < radio.bursts()[1] <= 2 * 5000
+    assert radio.stream.underflows == 1 and 0 < radio.bursts()[1] <= 2 * 5000
     assert radio.bursts(after=2.8)[0] >= 4
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import Any
 
-_EDGE = re.compile(r"^(.*):(.*?)->(.*):.*$", re.MULTILINE)  # as in "head0:0->null_sink0:0"
+_EDGE = re.compile(r"^(.*):(.*?)->(.*):(.*)$", re.MULTILINE)  # as in "head0:0->null_sink0:0"
 
 
 class Wiring:
@@ -19,10 +19,12 @@ class Wiring:
         by_alias = {block.alias(): block for block in blocks}
         self._readers: dict[Any, list[tuple[int, Any]]] = defaultdict(list)
         self._writers: dict[Any, list[Any]] = defaultdict(list)
-        for writer, port, reader in _EDGE.findall(streams):
+        self._writer_at: dict[tuple[Any, int], Any] = {}
+        for writer, port, reader, own_input in _EDGE.findall(streams):
             self._readers[by_alias.get(writer, writer)].append((int(port), by_alias.get(reader, reader)))
             self._writers[by_alias.get(reader, reader)].append(by_alias.get(writer, writer))
-        aliases = {alias for writer, _, reader in _EDGE.findall(streams + messages) for alias in (writer, reader)}
+            self._writer_at[by_alias.get(reader, reader), int(own_input)] = by_alias.get(writer, writer)
+        aliases = {alias for writer, _, reader, _ in _EDGE.findall(streams + messages) for alias in (writer, reader)}
         self.is_known = bool(aliases)
         self.blocks = [block for alias, block in by_alias.items() if alias in aliases or not self.is_known]
 
@@ -41,9 +43,12 @@ class Wiring:
     def writers(self, block: Any) -> list[Any]:
         return self._writers[block]
 
-    def upstream(self, block: Any) -> list[Any]:
-        """Lists the blocks whose items reach `block` through stock blocks alone, the nearest first."""
-        return _through_stock_blocks(block, self.writers)
+    def upstream(self, block: Any, port: int | None = None) -> list[Any]:
+        """Lists the blocks whose items reach `block`, or one `port`, through stock blocks alone, the nearest first."""
+        at_the_port = [own for own in [self._writer_at.get((block, port or 0))] if own is not None]
+        return _through_stock_blocks(
+            block, lambda own: at_the_port if own is block and port is not None else self.writers(own)
+        )
 
     def downstream(self, block: Any) -> list[Any]:
         return _through_stock_blocks(block, self.readers)

@@ -106,7 +106,10 @@ def _label(curve: MeasuredCurve, has_relay: bool, by_run: bool) -> str:
 
 
 def _telling_limits(is_heard: Flags, rates: Array, limits: Array) -> Flags:
-    """Picks the lowest limit beyond the last errors, if it is under those. Any other only says that bursts were few."""
+    """Chooses which points with no errors get an arrow for their upper limit, since most only had too few bursts.
+
+    Those are the point for bursts that were not heard, and the lowest limit that is under the last measured rate.
+    """
     is_beyond, last = is_heard & (np.cumsum(rates[::-1])[::-1] == 0), [1, *rates[is_heard & (rates > 0)]][-1]
     return np.asarray((~is_heard & (rates == 0)) | (is_beyond & (limits == limits[is_beyond].min(initial=last))))
 

@@ -33,6 +33,7 @@ _COLUMNS = {  # the errors with the relay, those without it, and what they are c
     "ber": ("bit_errors", "bit_errors_direct", "bits"),
 }
 _MOST_BINS, _LEAST_BURSTS = 24, 10
+_HIGHEST_ON_A_SLOPE = 0.5  # nearer to 1, every curve is flat
 _LONGEST_GAP = 1000  # cycles
 _STEADY_DB = 1.5  # a link whose SNR varies by less does not fade
 
@@ -63,9 +64,11 @@ class MeasuredCurve(NamedTuple):
         return [(own, by_number.get(own.number)) for own in self.bins]
 
     def diversity(self, has_relay: bool) -> Reading | None:
-        """Gives the slope of the measured rates, with or without the relay. It means something only for whole runs."""
+        """Gives the slope of the measured rates, with or without the relay. It is None if it is not known within 1."""
         heard = [(own.snr_db, own.rate(has_relay)) for own in self.bins if own.snr_db is not None]
-        return diversity_of([x for x, _ in heard], [rate for _, rate in heard])
+        falling = [(x, rate) for x, rate in heard if rate.value < _HIGHEST_ON_A_SLOPE]
+        slope = diversity_of([x for x, _ in falling], [rate for _, rate in falling])
+        return slope if slope and slope.high - slope.value < 1 else None
 
 
 def measured_curves(

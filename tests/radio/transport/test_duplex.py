@@ -175,13 +175,14 @@ def test_an_early_acknowledgement_waits_and_holds_up_only_its_own_connection():
     for number in range(2):
         floor.note_sent(tcp(0, data=bytes(10), at=10 * number - 10))
         floor.advance(0.125)
-    packets = tcp(0, **back), tcp(10, **back), tcp(10, data=b"x", **back), tcp(10, port=9, **back), b"a ping"
+    packets = tcp(0, **back), tcp(10, **back), tcp(10, port=9, **back), b"a ping"
     for packet in packets:
         floor.put(packet)
-    assert [floor.advance(0.125) for _ in range(3)] == [[*packets[3:]], [packets[0]], [*packets[1:3]]]
-    floor.note_sent(tcp(0, data=b"a key", at=10))
-    floor.put(echo := tcp(15, data=b"a key", **back))
-    assert floor.advance(0) == [echo]
+    assert [floor.advance(0.125) for _ in range(3)] == [[*packets[2:]], [packets[0]], [packets[1]]]
+    floor.note_sent(tcp(0, data=b"asked", at=10))
+    for packet in (answer := [tcp(15, **back), tcp(15, data=b"reply", **back)]):
+        floor.put(packet)
+    assert floor.advance(0) == answer
 
 
 @given(st.sampled_from([b"", b"\x45" + bytes(8) + b"\6", b"\x60" + bytes(5) + b"\6"]), st.binary(max_size=80))

@@ -1,5 +1,6 @@
 """The simulated air as two blocks, with the ports, tags and messages of the USRP source and sink."""
 
+import contextlib
 import logging
 from collections.abc import Sequence
 from time import sleep
@@ -183,11 +184,16 @@ class AirSink(_AirBlock):
     @guarded
     def work(self, input_items: list[Array], output_items: list[Array]) -> int:
         count, burst = self._reader.read(self, input_items[0])
-        if burst is not None and (not self._is_lost or self._reconnect()):
-            try:
-                event = "burst_ack" if self._air.transmit(self._node, burst) else "time_error"
-            except ConnectionError:
-                self._is_lost = True  # the node's Air Source says so
-            else:
-                self.message_port_pub(tags.ASYNC_MSGS, tags.async_message(event, burst.time, self._rate))
+        if burst is not None and (is_in_time := self._transmit(burst)) is not None:
+            event = "burst_ack" if is_in_time else "time_error"
+            self.message_port_pub(tags.ASYNC_MSGS, tags.async_message(event, burst.time, self._rate))
         return count
+
+    def _transmit(self, burst: TimedBurst) -> bool | None:
+        """Tells whether the air has taken a burst, or gives None while it is gone. The node's Air Source says so."""
+        for _ in range(2):  # only a burst finds out that the air has restarted
+            with contextlib.suppress(ConnectionError):
+                return self._air.transmit(self._node, burst)
+            if not self._reconnect():
+                break
+        return None

@@ -38,9 +38,11 @@ logger = logging.getLogger(__name__)
 
 
 class Watermark(NamedTuple):
-    """Once that many samples have been read, no burst is still to come before the device time `until`.
+    """It tells a block that has read so many `samples` of a node's bursts what else may still come.
 
-    A node that shares its radio has `promised` that for a later time.
+    Attributes:
+        until: The device time up to which the node has listened. No later burst can start before that.
+        promised: For a node that shares its radio, a later time of which the same holds.
     """
 
     samples: int
@@ -91,7 +93,9 @@ class TransmittingBlock(NodeBlock):
         settings = {"symbol_rate": sample_rate / SAMPLES_PER_SYMBOL, "scenario": phy.settings.as_dict()}
         instruments = Instruments(name, node, sample_rate, log, record, **settings)
         self._overhears, self._interface = bool(log) and not (outlet or node.station) and node.listens, interface
-        if log and not (outlet or (node.listens and (not phy.has_beacon or phy.turns_heard_by(node.number)))):
+        if log and not (
+            outlet or (node.listens and (not phy.has_beacon or (phy.turns and phy.turns_heard_by(node.number))))
+        ):
             logger.warning("The log of %s will have no rows, since it listens to no one's frames.", name)
         out_sig = py_io_signature(1, 1, [np.complex64])
         super().__init__(name, node, out_sig, sample_rate, report_seconds, instruments, antennas, inlet, outlet)

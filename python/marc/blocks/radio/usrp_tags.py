@@ -11,8 +11,9 @@ LENGTH_TAG = "burst_len"
 RX_TIME, RX_RATE, RX_FREQ, TX_TIME, TX_SOB, TX_EOB, LENGTH, ASYNC_MSGS = map(
     pmt.intern, ("rx_time", "rx_rate", "rx_freq", "tx_time", "tx_sob", "tx_eob", LENGTH_TAG, "async_msgs")
 )
-# gr-marc's own: earlier samples were miscounted; another radio's follow; and a converter clipped before a filter.
-RX_SLIP, RX_RESTART, RX_CLIPPED = map(pmt.intern, ("rx_slip", "rx_restart", "rx_clipped"))
+RX_SLIP = pmt.intern("rx_slip")  # this and the next two are gr-marc's own: the samples before were miscounted
+RX_RESTART = pmt.intern("rx_restart")  # the samples from here on are of a radio that has started anew
+RX_CLIPPED = pmt.intern("rx_clipped")  # the converter has clipped, which a filter has since hidden
 _EVENT_CODE, _TIME_SPEC = map(pmt.intern, ("event_code", "time_spec"))
 
 

@@ -61,6 +61,8 @@ def _print_diversity(curve: MeasuredCurve, as_json: bool) -> None:
         )
     else:
         print("diversity {}, and {} without the relay".format(*map(with_margin, slopes.values())))
+        if None in slopes.values():
+            print("A slope needs runs that are several dB apart, each with some tens of errors and a rate under 0.5.")
 
 
 def _plot_flows(logs: list[Log], figure: Path | None, title: str, as_json: bool) -> None:

@@ -56,7 +56,7 @@ def build_graph(phy: AirFormat, parts: list[Part], shares_time: bool) -> tuple[G
 
 
 def _sender(phy: AirFormat, part: Part, has_source_1: bool) -> RadioNode:
-    """Makes a node that transmits. On a radio that `has_source_1`, all have that node's time without hearing it."""
+    """Makes a node that transmits. If its radio also `has_source_1`, the two take their slots from one clock."""
     role, options, _ = part
     udp, udp_out = (options["udp"], options["udp_out"]) if role.is_a_source else (options["udp_in"], options["udp"])
     block = RadioNode(

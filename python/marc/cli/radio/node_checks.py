@@ -23,6 +23,9 @@ def check_combination(role: Role, options: Mapping[str, Any]) -> None:
     problems = {
         "give one of --usrp ARGS, --soapy ARGS or --air PORT": given("usrp", "soapy", "air") != 1,
         "a radio needs --frequency, on which you must be licensed to transmit": not has_frequency,
+        "--timing shared needs USRPs; with --soapy, a node follows source 1": (
+            given("soapy") and options["timing"] == "shared" and role.transmits and not role.has_beacon
+        ),
         "--listen is for the destination only": options["listen"] and not is_destination,
         "--tun is for a source or the destination of a scenario with feedback, such as adaptive": (
             given("tun") and not is_duplex
@@ -86,7 +89,7 @@ def idle_options(role: Role, options: Mapping[str, Any], has_reference: bool) ->
         idle["to"] = "only a destination that sends files chooses their receiver"
     if not options["tun"]:
         idle["no_key"] = "only --tun insists on a key"
-    if role.name.startswith("relay"):
+    if role.is_a_relay:
         idle["key"] = "a relay forwards what it cannot read"
     if options["air"]:
         of_a_radio = "frequency", "gain", "tx_gain", "antenna", "tx_antenna", "lo_offset", "ppm", "clock"

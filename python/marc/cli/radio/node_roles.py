@@ -86,7 +86,7 @@ def options_by_role(roles: Sequence[Role], options: Mapping[str, Any]) -> list[d
     destination = [own for own in roles if own.name == "destination"]
     sources, ends = [own for own in roles if own.is_a_source], [own for own in roles if not own.is_a_relay]
     sinks = destination or [own for own in roles if own.is_a_sink]
-    hearers = [own for own in roles if own.is_a_sink or own.is_a_relay]
+    hearers = [own for own in roles if own.is_a_sink or (own.is_a_relay and not own.has_feedback)]
     takers = dict.fromkeys(["file", "pattern"], sources or destination) | dict.fromkeys(["out", "files"], sinks)
     takers |= dict.fromkeys(["udp_in", "offset", "listen"], destination) | {"udp_out": sources, "log": hearers}
     takers |= dict.fromkeys(["udp", "tun", "address", "no_key", "key"], ends) | {"record": (sinks or hearers)[:1]}

@@ -9,7 +9,6 @@ from typing import Any
 
 from ...errors import RadioError
 from ...radio.formats.roles import spaced
-from ...radio.measuring.levels import level_advice
 from ..output import note, print_json
 from .node_display import node_display
 from .node_ending import Ending
@@ -25,10 +24,9 @@ def run_nodes(graph: Any, blocks: Sequence[Any], by_role: Sequence[Options]) -> 
         Ending(block, own["files"], goes_on=any(own[name] for name in ("out", "tun", "udp", "udp_out", "udp_in")))
         for block, own in nodes
     ]
-    endings, deadline = (
-        [own for own in endings if own.may_come],
-        time.monotonic() + (math.inf if common["seconds"] is None else common["seconds"]),
-    )
+    if any(own["files"] for own in by_role):  # or else a role with no end of its own keeps them all going
+        endings = [own for own in endings if own.may_come]
+    deadline = time.monotonic() + (math.inf if common["seconds"] is None else common["seconds"])
     gc.freeze()  # a full collection of all that is loaded by now would hold the samples up
     try:
         with (
@@ -50,12 +48,13 @@ def run_nodes(graph: Any, blocks: Sequence[Any], by_role: Sequence[Options]) -> 
 
 def _report(block: Any, options: Options) -> bool:
     """Prints a node's final report. It gives False if files were to be written, and not all of them are whole."""
-    as_json, outlet, status = options["as_json"], block.outlet, block.status()
+    as_json, outlet, status = options["as_json"], block.outlet, block.instruments.logbook.status
+    levels = status.level_advice(status.figures())
     block.flush()
-    for line in *block.health.advice(), *(f"{block.role}: {own}" for own in level_advice(status["links"]).values()):
+    for line in *block.health.advice(), *(f"{block.role}: {own}" for own in levels.values()):
         note(line)
     if outlet and (block.instruments.has_log or any(outlet.queue.has_pattern)):
-        report_totals(block.instruments.logbook.status.totals, as_json)
+        report_totals(status.totals, as_json)
     if as_json:
         unknown = {"overflows unknown": True} if block.health.lacks_overflows else {}
         print_json({"node": block.role} | dict(block.node.counts) | unknown)

@@ -90,7 +90,7 @@ def node(
         check_new_files(own_options["log"], own_options["record"])
     channels = channels_of(channel, roles, o.assignments(overrides))
     shares_time = timing == "shared" and bool(usrp) and not phy.has_beacon
-    first, *others = (idle_options(own, options, has_reference=bool(clock) or shares_time) for own in roles)
+    first, *others = (idle_options(*own, bool(clock) or shares_time) for own in zip(roles, by_role, strict=True))
     idle = {name: reason for name, reason in first.items() if all(name in own for own in others)}
     if air and others:
         idle["channel"], channels = "--air gives each role a radio of its own", channels_of(None, roles, {})

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from ..receiving.tracking import HOLD_SAMPLES
 from ..waveforms.waveform import GUARD
 from .timed import TimedBurst
 
@@ -21,6 +22,8 @@ class BurstCombiner:
 
     def add(self, burst: TimedBurst, channel: int) -> bool:
         """Takes a burst for a channel. It gives False if that is too late, since a later one has gone already."""
+        if burst.time < self._free_from - HOLD_SAMPLES:  # the clock was set back
+            self._free_from, self._waiting = -math.inf, []
         if is_in_time := burst.time >= self._free_from:
             bisect.insort(self._waiting, (burst, channel), key=lambda own: own[0].time)
         return is_in_time

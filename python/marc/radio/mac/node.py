@@ -166,7 +166,8 @@ class Node:
     @property
     def locks(self) -> int:
         """It counts how often the node has taken a new time from another node's bursts."""
-        return 0 if self._leads else self.receiver.locks
+        follows = not self._leads and (self.transmitter is None or self.transmitter.clock.needs_bursts)
+        return self.receiver.locks * follows
 
     @property
     def lead(self) -> int:
@@ -177,7 +178,7 @@ class Node:
         return (self.transmitter.clock.delay if goes_by_the_beacon else self.delay) * self.phy.period
 
     def promise(self) -> float:
-        """Gives a device time before which it will start no more bursts, for a radio that it shares with others."""
+        """Binds the node to start no more bursts before the device time that it gives, for a shared radio."""
         if self.station:
             return self.device_time_of(self.station.promise(self.receiver.now))
         return self._sender.promise(self._now, self.lead) if self._sender else math.inf

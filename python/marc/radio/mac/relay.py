@@ -55,7 +55,7 @@ class RelayRole:
         return [burst for number, start in due for burst in transmitter.bursts(number, start, now)]
 
     def promise(self, now: int, lead: int) -> float:
-        """Gives a device time before which it will start no more bursts, even if it only now finds the beacon."""
+        """Gives a time before which it will start no more bursts. If it finds the beacon late, it skips those."""
         answer = (self._receiver.origin or 0) + self._complete_until() + self._transmitter.stages[0] * lead
         promised = round(min(answer + self._transmitter.span[0] - _PATIENCE, now + lead))
         self._planned_until = max(self._planned_until, promised)

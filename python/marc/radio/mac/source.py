@@ -26,7 +26,7 @@ class SourceRole:
         self._planned_until = 0
 
     def promise(self, now: int, lead: int) -> float:
-        """Gives a time before which it will start no more bursts, even if it only now finds its slots."""
+        """Gives a time before which it will start no more bursts. If it finds its slots late, it skips those."""
         self._planned_until = max(self._planned_until, promised := now + lead - GUARD)
         return promised
 

@@ -6,11 +6,14 @@ from ..formats.roles import spaced
 
 _BEST_DBFS, _LOUD_DBFS, _FAINT_DBFS = -25, -14, -45  # of the strongest link, whose peaks and fades need room
 _BEST_FLOOR_DBFS, _LOW_FLOOR_DBFS = -50, -60  # of the noise; once that is higher, more gain adds no SNR
-_GOOD_DB, _WEAK_DB = 20, 14  # of Es/N0
+_GOOD_DB, _WEAK_DB, _WEAK_TO_ADAPT_DB = 20, 14, 5  # of Es/N0
 
 
-def level_advice(links: Mapping[str, Mapping[str, float] | None]) -> dict[str, str]:
-    """Says, by subject, by how many dB to change which gain. The receiver's comes first, since it moves every SNR."""
+def level_advice(links: Mapping[str, Mapping[str, float] | None], adapts: bool = False) -> dict[str, str]:
+    """Says, by subject, by how many dB to change which gain. The receiver's comes first, since it moves every SNR.
+
+    A link that `adapts` its rate can live with a lower SNR.
+    """
     heard = {name: link for name, link in links.items() if link}
     if not heard:
         return {}
@@ -24,5 +27,5 @@ def level_advice(links: Mapping[str, Mapping[str, float] | None]) -> dict[str, s
         f"level of {name}": f"{spaced(name)} arrives with Es/N0 {link['snr_db']:.0f} dB: for {_GOOD_DB}, raise its "
         f"--tx-gain by {_GOOD_DB - link['snr_db']:.0f} dB, or take out that much attenuation"
         for name, link in heard.items()
-        if link["snr_db"] < _WEAK_DB
+        if link["snr_db"] < (_WEAK_TO_ADAPT_DB if adapts else _WEAK_DB)
     }

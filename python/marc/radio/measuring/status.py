@@ -78,7 +78,7 @@ class Status:
     def troubles(self, figures: dict[str, Any]) -> dict[str, str]:
         """Gives advice, by subject, on the troubles that these `figures` show."""
         node, heard = self._node, dict(self._last_heard)
-        levels = level_advice(figures["links"]) if self._now > self._first_heard + LINK_SECONDS / 2 else {}
+        levels = self.level_advice(figures)
         if not node.listens or self._now < _SILENT_SECONDS:
             return levels
         if not heard:
@@ -104,6 +104,10 @@ class Status:
             if (own["fer"] or 0) > 0.5:
                 found[f"{name} fails"] = f"most frames of {spaced(name)} fail: raise the gains, or move the relay"
         return found
+
+    def level_advice(self, figures: dict[str, Any]) -> dict[str, str]:
+        has_enough_bursts = self._now > self._first_heard + LINK_SECONDS / 2
+        return level_advice(figures["links"], adapts=figures["format"] == 3) if has_enough_bursts else {}
 
     def _why_deaf(self) -> str:
         node, phy = self._node, self._node.receiver.phy

@@ -133,7 +133,7 @@ class Station:
         return bursts
 
     def promise(self, now: float) -> float:
-        """Gives a time before which it will start no more bursts, even if a plan comes late."""
+        """Gives a time before which it will start no more bursts. If a plan comes late, it skips those."""
         self._planned_until = max(self._planned_until, promised := now + self._lead - ROW)
         return promised
 

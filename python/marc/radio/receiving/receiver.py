@@ -231,6 +231,8 @@ class BurstReceiver(BurstFinder):
                 track.update(header, time, offset, weight)
                 self.neighbours.heard_at = time
         elif detected:
-            self.locks += 1
+            timing = set() if self._node is None else set(self.phy.turns_that_time(self._node))
+            # A sender that merely joins says nothing against the time that the node has from another.
+            self.locks += header.turn in timing if track else not self.tracks.keys() & timing
             track = self.tracks[header.turn] = Track(header, time, offset, self.phy.period, weight)
         return track

@@ -26,20 +26,22 @@ class _Sent(NamedTuple):
     due: float  # the earliest time for its answer
     ends: tuple[bytes, bytes]
     awaits: int
+    opens: bool
 
 
 class _Held(NamedTuple):
     due: float
     ends: tuple[bytes, bytes] | None
     packet: bytes
+    is_of_a_handshake: bool
 
 
 class RoundTripFloor:
     """It holds back an acknowledgement that comes sooner than `least` seconds after its segment.
 
     TCP's BBR keeps twice its shortest round trip's worth of data under way. On a fading link most round trips include
-    a retransmission, so a single lucky one would leave the link half idle. Other packets wait only behind those of
-    their own connection.
+    a retransmission, so a single lucky one would leave the link half idle. Data ends the wait of its connection's
+    acknowledgements, so that a reply is not slowed, unless they belong to the handshake.
     """
 
     def __init__(self) -> None:
@@ -49,16 +51,23 @@ class RoundTripFloor:
 
     def note_sent(self, packet: bytes) -> None:
         if (own := segment_in(packet)) and own.awaits is not None:
-            self._sent.append(_Sent(self._now + self.least, own.ends[::-1], own.awaits))
+            self._sent.append(_Sent(self._now + self.least, own.ends[::-1], own.awaits, own.opens))
 
     def put(self, packet: bytes) -> None:
         """Takes a packet that has come over the air."""
-        own, times = segment_in(packet), [self._now]
-        if own:
-            times += [held.due for held in self._held if held.ends == own.ends]
-        if own and not own.data_bytes:
-            times += [s.due for s in self._sent if s.ends == own.ends and not is_later(s.awaits, own.acknowledged)]
-        self._held.append(_Held(max(times), own.ends if own else None, packet))
+        if (own := segment_in(packet)) is None:
+            self._held.append(_Held(self._now, None, packet, False))
+            return
+        if own.data_bytes:
+            self._held = [
+                held._replace(due=self._now) if held.ends == own.ends and not held.is_of_a_handshake else held
+                for held in self._held
+            ]
+        answered = [s for s in self._sent if s.ends == own.ends and not is_later(s.awaits, own.acknowledged)]
+        before = [held for held in self._held if held.ends == own.ends and held.due > self._now]
+        due = max([self._now, *(held.due for held in before), *(s.due for s in answered if not own.data_bytes)])
+        is_of_a_handshake = any(s.opens for s in answered) or any(held.is_of_a_handshake for held in before)
+        self._held.append(_Held(due, own.ends, packet, is_of_a_handshake))
 
     def advance(self, seconds: float) -> list[bytes]:
         """Lets air time pass, and gives the packets whose wait is over."""

@@ -93,7 +93,7 @@ class LiveQueue:
     def _refuses(self, packet: bytes) -> bool:
         if self.bytes < _LEAST_IP_BYTES or self.bytes * self._recent_seconds <= _SECONDS_OF_IP * self._recent_bytes:
             return False
-        if not (segment := segment_in(packet)) or not segment.data_bytes:
+        if not (segment := segment_in(packet)) or segment.awaits is None:
             return True
         if is_new := (segment.ends, segment.sequence) not in self._refused:
             self._refused.append((segment.ends, segment.sequence))

@@ -3,7 +3,7 @@
 import struct
 from typing import NamedTuple
 
-_TCP, _SYN, _ACK = 6, 0x02, 0x10
+_TCP, _FIN, _SYN, _ACK = 6, 0x01, 0x02, 0x10
 _HEADER = struct.Struct("!2s2sIIBB6x")  # the ports, the sequence number, the acknowledgement, the length, the flags
 _TIMESTAMPS = b"\x01\x01\x08\x0a"  # the one option that a later acknowledgement makes needless
 
@@ -19,8 +19,12 @@ class Segment(NamedTuple):
     @property
     def awaits(self) -> int | None:
         """It is the acknowledgement that would answer this segment, or None if it needs no answer."""
-        length = self.data_bytes + bool(self.flags & _SYN)
+        length = self.data_bytes + bool(self.flags & (_SYN | _FIN))
         return self.sequence + length if length else None
+
+    @property
+    def opens(self) -> bool:
+        return bool(self.flags & _SYN)
 
     @property
     def is_a_plain_acknowledgement(self) -> bool:

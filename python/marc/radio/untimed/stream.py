@@ -23,6 +23,7 @@ class _Burst(NamedTuple):
     time: int
     samples: Samples
     channel: int
+    counts: Counter[str]
 
 
 class UntimedStream:
@@ -47,7 +48,7 @@ class UntimedStream:
         rng: np.random.Generator,
     ) -> None:
         self._rate, self._channels, self.depth, self._mute, self._clock = rate, channels, depth, mute, clock
-        self._counts: Counter[str] = Counter()
+        self.underflows = 0
         self._lock, self._rng = threading.RLock(), rng
         self._pacer: Pacer | None = None
         self._given = self._loud_until = self._late = 0  # the first two count the stream's samples
@@ -57,7 +58,7 @@ class UntimedStream:
         self._latency: int | None = None  # the latest that was learnt
         self.is_sure = self._is_muted = False
         self._idle = 0.0  # samples for which the radio has stood still since it was last sure
-        self._way_through = 0.0  # samples from when the pacer has one played until the receiver hands it over
+        self._radios_delay = 0.0  # samples from when the pacer has one played until the receiver hands it over
         self._probe: Probe | None = None
         self._next_look, self._probed, self._least_latency = 0.0, 0, -math.inf
 
@@ -65,22 +66,17 @@ class UntimedStream:
     def has_been_sure(self) -> bool:
         return self._latency is not None
 
-    def add(self, time: int, samples: Samples, channel: int) -> None:
+    def add(self, time: int, samples: Samples, channel: int, counts: Counter[str]) -> None:
+        """Takes a burst. If that turns out late, or has to be withheld, its sender's `counts` will say so."""
         with self._lock:
             if self.is_sure and self._latency is not None and self._not_before <= time < self._given + self._latency:
-                self._counts["late"] += 1
+                counts["late"] += 1
                 if (late := self._late + 1) == _MOST_LATE:
                     self.doubt()
                 self._late = late % _MOST_LATE
             else:
                 self._late = 0
-                self._waiting.append(_Burst(time, samples, channel))
-
-    def take_counts(self) -> Counter[str]:
-        """Gives the underflows since the last call, and the bursts that were late or withheld."""
-        with self._lock:
-            counts, self._counts = self._counts, Counter()
-            return +counts
+                self._waiting.append(_Burst(time, samples, channel, counts))
 
     def doubt(self) -> None:
         """Falls silent until it has learnt the latency again."""
@@ -104,7 +100,7 @@ class UntimedStream:
             idle = pacer.wait_for(taken, self._clock())
             if first and (idle or is_short):
                 is_new = self.is_sure or (self._probe is not None and idle > self.depth / 4 and first > self._rate)
-                self._counts["underflows"] += bool(idle) and is_new
+                self.underflows += bool(idle) and is_new
                 self._idle += idle
                 self.doubt()
                 out = out[:, : math.ceil(self.depth / step) * step] * 0
@@ -148,7 +144,7 @@ class UntimedStream:
         if self.is_sure and self._latency is not None:
             now = first + self._latency
             self._begin_bursts(now, now + count)
-            for time, samples, channel in self._playing:
+            for time, samples, channel, _ in self._playing:
                 part = samples[max(now - time, 0) : now + count - time]
                 out[channel, max(time - now, 0) :][: len(part)] += part
                 self._loud_until = first + count
@@ -163,10 +159,10 @@ class UntimedStream:
         due, self._waiting = ([own for own in self._waiting if (own.time < end) == is_due] for is_due in (True, False))
         for burst in due:
             if burst.time < max(now, self._not_before):
-                self._counts["withheld"] += burst.time > self._first_sure
+                burst.counts["withheld"] += burst.time > self._first_sure
             else:
                 self._playing.append(burst)
-                self._echoes.append(BurstEcho(*burst))
+                self._echoes.append(BurstEcho(burst.time, burst.samples, burst.channel))
 
     def _start_a_probe(self) -> None:
         probe = Probe(self._rate, _LONGEST_LATENCY, self._rng)
@@ -192,18 +188,19 @@ class UntimedStream:
         assert self._pacer is not None
         least = round(self._least_latency) - period // 8
         latency = least + (lag - least) % period
-        # The computer's clock tells an underflow from a loss, but only roughly. Either alone is found to the sample.
-        unseen = latency - self._least_latency  # the way through the radio, and the pacer's error
+        # The pacer expects a shorter latency: by the radio's own fixed delay, and by whatever it runs ahead of the
+        # radio. The first probe shows that delay, and so each later one shows the pacer's error.
+        surplus = latency - self._least_latency
         if self._latency is None:
-            self._way_through, self._first_sure = unseen, self._given + latency
+            self._radios_delay, self._first_sure = surplus, self._given + latency
             self._latency, self._idle = latency, 0
-        error = max(unseen - self._way_through, 0)
+        error = max(surplus - self._radios_delay, 0)
         self._pacer.wait_for(self._pacer.played(now := self._clock()) - error, now)
-        if self._idle:
+        if self._idle:  # after an underflow, only the computer's clock tells of a loss too, and only roughly
             lost = round(self._latency + self._idle + error - latency)
             lost *= lost > self.depth / 2
         else:
-            self._counts["underflows"] += latency > self._latency + 2
+            self.underflows += latency > self._latency + 2
             lost = (self._latency - latency) * (latency < self._latency - 2)
         if lost:  # what the nodes have planned by then rests on a wrong time
             self._not_before = self._heard_until + lost + self.longest_lead

@@ -122,7 +122,9 @@ class Device:
                 if port := antenna if chain in self._receivers else tx_antenna:
                     chain.set_antenna(port)
             self.set_frequency(carrier)
-            self._lo_offsets = self._used_offsets[:1] if driver == "soapy" else self._lo_offsets  # the node is told
+            if driver == "soapy":  # its offset stays in the samples, and so has to be one for all, and for good
+                self._lo_offsets = [min(self._used_offsets, key=abs)]
+                self.set_frequency(carrier)
             self.set_gain(gain)
             self.set_tx_gain(tx_gain)
             if timing == "shared":  # last, since a change of rate may disturb device time

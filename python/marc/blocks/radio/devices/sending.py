@@ -56,6 +56,10 @@ class _SendingBlock(Supervised, gr.basic_block):
 
     def begin(self, wiring: Wiring, resumed: bool) -> None:
         self._nodes = [own for own in wiring.upstream(self) if isinstance(own, TransmittingBlock)]
+        self._counts = [
+            next((own.node.counts for own in wiring.upstream(self, port) if own in self._nodes), Counter[str]())
+            for port in range(len(self.channels))
+        ]
         self._readers_of_bursts = [BurstReader(self._band.tuned_rate, port) for port in range(len(self.channels))]
 
     def end(self, finished: bool) -> None:
@@ -65,7 +69,8 @@ class _SendingBlock(Supervised, gr.basic_block):
         """Asks for no input, since GNU Radio cannot wait for any one of several. It naps when it has no work."""
         return [0] * ninputs
 
-    def _read(self, input_items: list[Array]) -> Iterator[tuple[TimedBurst, int]]:
+    def _read(self, input_items: list[Array]) -> Iterator[tuple[TimedBurst, int, Counter[str]]]:
+        """Yields each burst that is now whole, with its output and its node's counts."""
         if not any(map(len, input_items)):
             self._nap()
         for port, (reader, items) in enumerate(zip(self._readers_of_bursts, input_items, strict=True)):
@@ -74,14 +79,10 @@ class _SendingBlock(Supervised, gr.basic_block):
                 self.consume(port, count)
                 items = items[count:]
                 if burst:
-                    yield burst, self.channels[port]
+                    yield burst, self.channels[port], self._counts[port]
 
     def _nap(self) -> None:
         time.sleep(_NAP_SECONDS)
-
-    def _count(self, counts: Counter[str]) -> None:
-        for own in self._nodes:
-            own.node.counts.update(counts)
 
 
 class CombiningBlock(_SendingBlock):
@@ -95,9 +96,8 @@ class CombiningBlock(_SendingBlock):
 
     @guarded
     def general_work(self, input_items: list[Array], output_items: list[Array]) -> int:
-        for burst, channel in self._read(input_items):
-            if not self._combiner.add(burst, channel):
-                self._count(Counter(late=1))
+        for burst, channel, counts in self._read(input_items):
+            counts["late"] += not self._combiner.add(burst, channel)
         if not self._writer.waiting and self._combiner and (due := self._combiner.take(self._promised())):
             columns = [upconverted(own, self._band) for own in due.samples.T]
             self._writer.waiting.append(TimedBurst(due.time, np.stack(columns, axis=1)))
@@ -132,7 +132,8 @@ class StreamBlock(_SendingBlock):
         super().begin(wiring, resumed)
         rate, transmitters = self._band.tuned_rate, self._transmitters
         lead = min((own.node.lead for own in self._nodes), default=_USUAL_LEAD * rate)
-        self._locks, self._upconverters = 0, [Upconverter(self._band) for _ in transmitters]
+        self._locks = self._underflows = 0
+        self._upconverters = [Upconverter(self._band) for _ in transmitters]
         self.stream = UntimedStream(
             rate,
             len(transmitters),
@@ -152,12 +153,14 @@ class StreamBlock(_SendingBlock):
             if stream.is_sure:
                 stream.doubt()  # a node's time has jumped, as it would if the receiver had lost samples
         stream.longest_lead = 2 * max((own.node.lead for own in self._nodes), default=stream.depth)
-        for burst, channel in bursts:
-            stream.add(burst.time, burst.samples, channel)
+        for burst, channel, counts in bursts:
+            stream.add(burst.time, burst.samples, channel, counts)
         room, taken = int(min(map(len, output_items)) / step) - 2, self._transmitters[0].block.nitems_read(0)
         samples, count = stream.samples(taken / step, self._step, room), 0
         for items, convert, own in zip(output_items, self._upconverters, samples, strict=True):
             count = len(converted := convert(own))
             items[:count] = converted
-        self._count(stream.take_counts())
+        before, self._underflows = self._underflows, stream.underflows
+        for counts in self._counts:
+            counts["underflows"] += self._underflows - before
         return count
