@@ -16,6 +16,7 @@ from .code import Code
 from .codec import Codec
 from .codes import parse_code, rate_text
 from .convolutional import ConvolutionalCode
+from .ldpc.block import CodeBlock
 from .ldpc.code import NrLdpcCode
 from .soft import convert, from_llrs
 from .trellises.fused import bcjr_of_llrs
@@ -76,6 +77,8 @@ def decode(
         raise InputError(f"prior has {before.shape[1]} frames, and llrs {channel.shape[1]}")
     if isinstance(decoder, ConvolutionalCode) and limit == FAST:
         info, coded = bcjr_of_llrs(decoder.trellis, channel, before)
+    elif isinstance(block := decoder.block_of(channel) if isinstance(decoder, NrLdpcCode) else decoder, CodeBlock):
+        info, coded = block.decode_llrs(channel, before, limit.nats)
     else:
         info, coded = _decode_in_pieces(Codec(decoder, limit), channel, before)
     return info.reshape(-1, *np.shape(llrs)[1:]), coded.reshape(-1, *np.shape(llrs)[1:])

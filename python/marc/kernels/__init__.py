@@ -20,20 +20,21 @@ from .processor import LANES, available_cores, register_lanes, target_features
 from .rows import (
     BitRows,
     ComplexRows,
-    FixedRealRows,
     FixedSoftRows,
     FixedTable,
     NumberRows,
     RealRows,
-    RealScratch,
     Scratch,
+    ShortRows,
+    ShortRun,
     SoftRows,
     Table,
     WordRows,
 )
+from .shorts import Short
 from .trace import kernel, row_kernel, scalar_kernel
 from .transposing import copy_across
-from .values import Complex, Real, Word
+from .values import Complex, Real, Word, transposed
 
 __all__ = [
     "CLIP_NATS",
@@ -42,7 +43,6 @@ __all__ = [
     "Cell",
     "Complex",
     "ComplexRows",
-    "FixedRealRows",
     "FixedSoftRows",
     "FixedTable",
     "Index",
@@ -51,8 +51,10 @@ __all__ = [
     "Ratio",
     "Real",
     "RealRows",
-    "RealScratch",
     "Scratch",
+    "Short",
+    "ShortRows",
+    "ShortRun",
     "SoftRows",
     "Table",
     "Word",
@@ -74,5 +76,6 @@ __all__ = [
     "scalar_kernel",
     "target_features",
     "total",
+    "transposed",
     "when",
 ]

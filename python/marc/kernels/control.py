@@ -10,9 +10,10 @@ from typing import Any, Generic, TypeVar, cast
 from llvmlite import ir
 from numba.core import cgutils
 
-from .values import Real, Word, builder
+from .shorts import SHORT, Short
+from .values import WORD, Real, Word, builder, vector
 
-V = TypeVar("V", Real, Word)
+V = TypeVar("V", Real, Word, Short)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,15 @@ class Index:
 
     def __mod__(self, other: Index | int) -> Index:
         return Index(builder.get().urem(self.value, Index.of(other).value))
+
+    def as_word(self) -> Word:
+        """Gives every frame this integer."""
+        emit, empty = builder.get(), ir.Constant(vector(WORD), None)
+        first = emit.insert_element(empty, emit.trunc(self.value, WORD), WORD(0))
+        return Word(emit.shuffle_vector(first, empty, empty))
+
+    def as_short(self) -> Short:
+        return Short(builder.get().trunc(self.as_word().value, vector(SHORT)))
 
     def equals(self, other: Index | int) -> Any:
         return builder.get().icmp_signed("==", self.value, Index.of(other).value)

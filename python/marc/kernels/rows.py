@@ -9,6 +9,7 @@ from llvmlite import ir
 from .bounds import Guard
 from .control import Index
 from .likelihood import Likelihood, Logarithm, Ratio
+from .shorts import SHORT, Short
 from .values import DOUBLE, FLOAT, WORD, Complex, Real, Word, builder, lanes, vector
 
 _BYTE = ir.IntType(8)
@@ -27,12 +28,12 @@ class Rows:
         self._data = data
         self._dtype = dtype
         self._pitch = pitch
-        self._column = column
+        self.first_frame = column
         self._guard = guard
         self.length = length
 
     def _address(self, row: Index | int, kind: Any) -> Any:
-        offset = self._pitch * row + self._column
+        offset = self._pitch * row + self.first_frame
         address = builder.get().bitcast(builder.get().gep(self._data, [offset.value]), kind.as_pointer())
         return self._guard(address, row, self.length)
 
@@ -70,7 +71,7 @@ class NumberRows(Rows):
         kind = ir.FunctionType(ir.VoidType(), [byte, integer, integer, integer])
         function = emit.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
         for lane in 0, lanes.get() // 2, lanes.get() - 1:
-            address = emit.gep(self._data, [(self._pitch * row + self._column + lane).value])
+            address = emit.gep(self._data, [(self._pitch * row + self.first_frame + lane).value])
             emit.call(function, [emit.bitcast(address, byte), integer(0), integer(2), integer(1)])
 
 
@@ -82,6 +83,16 @@ class WordRows(Rows):
 
     def __setitem__(self, row: Index | int, word: Word) -> None:
         self._store(row, word.value)
+
+
+class ShortRows(Rows):
+    dtypes = ("int16",)
+
+    def __getitem__(self, row: Index | int) -> Short:
+        return Short(self._load(row, vector(SHORT)))
+
+    def __setitem__(self, row: Index | int, short: Short) -> None:
+        self._store(row, short.value)
 
 
 class BitRows(Rows):
@@ -137,10 +148,6 @@ class FixedSoftRows(FixedRows, SoftRows):
     """It stands for an array of soft bits whose shape the kernel's caller has checked."""
 
 
-class FixedRealRows(FixedRows, RealRows):
-    """It stands for an array of floats whose shape the kernel's caller has checked."""
-
-
 class ScratchRows(Rows):
     """It stands for working memory of shape (rows, lanes), which every group of frames uses in turn.
 
@@ -155,8 +162,14 @@ class Scratch(ScratchRows, SoftRows):
     """It stands for working memory that holds soft bits."""
 
 
-class RealScratch(ScratchRows, RealRows):
-    """It stands for working memory that holds floats."""
+class ShortRun(ScratchRows, ShortRows):
+    """It stands for 16-bit integers of any shape, and an index for an element: each lane takes the next from there on.
+
+    With it a kernel's lanes need not be frames. Its caller has to keep every index a vector short of the end.
+    """
+
+    def __init__(self, data: Any, dtype: str, length: Index, pitch: Index, column: Index, guard: Guard) -> None:
+        Rows.__init__(self, data, dtype, length, Index.of(1), Index.of(0), _unguarded)
 
 
 class Table:

@@ -9,6 +9,7 @@ from numba.extending import intrinsic
 
 from ..arrays import Array
 from .trace import scalar_kernel
+from .values import transposed_vectors
 
 _TILE_BY_ITEM_BYTES = {1: 16, 4: 8, 8: 4}  # a tile's rows then fit the registers of any processor with vectors
 
@@ -57,11 +58,9 @@ def _transpose(
 
 @intrinsic  # type: ignore[untyped-decorator]
 def _transpose_tile(context: Any, item: Any, source: Any, source_pitch: Any, target: Any, target_pitch: Any) -> Any:
-    """Transposes a tile by interleaving each row with the one half a tile below it, log2(tile) times over."""
+    """Transposes one tile, in the registers."""
     tile = _TILE_BY_ITEM_BYTES[item.bitwidth // 8]
-    vector, half = ir.VectorType(ir.IntType(item.bitwidth), tile), tile // 2
-    pairs = [index for column in range(tile) for index in (column, column + tile)]
-    orders = [ir.Constant(ir.VectorType(ir.IntType(32), tile), part) for part in (pairs[:tile], pairs[tile:])]
+    vector = ir.VectorType(ir.IntType(item.bitwidth), tile)
 
     def generate(context: Any, emit: Any, signature: Any, values: Any) -> None:
         def addresses(first: Any, pitch: Any) -> list[Any]:
@@ -69,9 +68,7 @@ def _transpose_tile(context: Any, item: Any, source: Any, source_pitch: Any, tar
             return [emit.inttoptr(start, vector.as_pointer()) for start in starts]
 
         rows = [emit.load(address, align=1, typ=vector) for address in addresses(*values[1:3])]
-        for _ in range(half.bit_length()):
-            rows = [emit.shuffle_vector(rows[row], rows[row + half], order) for row in range(half) for order in orders]
-        for row, address in zip(rows, addresses(*values[3:5]), strict=True):
+        for row, address in zip(transposed_vectors(emit, rows), addresses(*values[3:5]), strict=True):
             emit.store(row, address, align=1)
 
     return types.void(item, *[types.int64] * 4), generate

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from llvmlite import ir
 
@@ -15,6 +15,7 @@ builder: ContextVar[Any] = ContextVar("builder")
 lanes: ContextVar[int] = ContextVar("lanes")
 
 FLOAT, DOUBLE, WORD = ir.FloatType(), ir.DoubleType(), ir.IntType(32)
+Value = TypeVar("Value", bound=Any)  # any stand-in that holds one vector
 _FUSE = ("contract", "nsz")
 
 
@@ -63,12 +64,6 @@ class Word:
 
     def rotated_left(self, places: int) -> Word:
         return (self << places) | (self >> 32 - places)
-
-    def in_any_frame(self) -> Any:
-        """Gives a condition for `when`: that the word is not zero in at least one of the frames that run together."""
-        emit, flags = builder.get(), ir.IntType(lanes.get())
-        is_set = emit.icmp_unsigned("!=", self.value, Word.of(0).value)
-        return emit.icmp_unsigned("!=", emit.bitcast(is_set, flags), flags(0))
 
     def signed_real(self) -> Real:
         return Real(builder.get().sitofp(self.value, vector(FLOAT)))
@@ -166,15 +161,6 @@ class Real:
         series = rest.polynomial([1 / math.factorial(k) for k in range(7)])
         return (series.as_word() + (shifted.as_word() << 23)).as_real()
 
-    def rough_inverse_exp(self) -> Real:
-        """Gives e^-x within 6%, for x from 0 to 87, in two instructions: a float's bits are nearly its logarithm."""
-        # Between 512 and 1024, the mantissa is a fixed-point number. The shift makes its whole part the exponent.
-        return ((self * (-1 / math.log(2)) + (512 + 127)).as_word() << 9).as_real()
-
-    def rough_log_over(self, other: Real) -> Real:
-        """Gives log(self / other) within 0.06, from the floats' bits. It undoes the error of `rough_inverse_exp`."""
-        return (self.as_word() - other.as_word()).signed_real() * (math.log(2) / 2**23)
-
     def log(self) -> Real:
         """Gives the natural logarithm of a number, which must be positive and not denormal."""
         root_half = 0x3F3504F3
@@ -183,6 +169,20 @@ class Real:
         mantissa = ((offset & 0x007FFFFF) + root_half).as_real()
         tangent = (mantissa - 1) / (mantissa + 1)
         return exponent * math.log(2) + tangent * (tangent * tangent).polynomial([2, 2 / 3, 2 / 5, 2 / 7])
+
+
+def transposed(rows: Sequence[Value]) -> list[Value]:
+    """Swaps rows and lanes in a square of numbers, by interleaving each row with the one half the square below it."""
+    return [type(rows[0])(own) for own in transposed_vectors(builder.get(), [own.value for own in rows])]
+
+
+def transposed_vectors(emit: Any, rows: list[Any]) -> list[Any]:
+    size, half = len(rows), len(rows) // 2
+    pairs = [place for lane in range(size) for place in (lane, lane + size)]
+    orders = [ir.Constant(ir.VectorType(WORD, size), part) for part in (pairs[:size], pairs[size:])]
+    for _ in range(half.bit_length()):
+        rows = [emit.shuffle_vector(rows[row], rows[row + half], order) for row in range(half) for order in orders]
+    return rows
 
 
 @dataclass(frozen=True)

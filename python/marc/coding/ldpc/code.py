@@ -78,18 +78,23 @@ class NrLdpcCode(Code):
         return self.block(len(bits)).encode(bits)
 
     def decode(self, channel: Soft, prior: Soft | None = None, *, code_bits: bool = False) -> Extrinsic:
-        return self._block_of(channel).decode(channel, prior, code_bits=code_bits)
+        return self.block_of(channel).decode(channel, prior, code_bits=code_bits)
 
     def resume(
         self, channel: Soft, prior: Soft | None, state: Messages | None, *, code_bits: bool = False
     ) -> tuple[Extrinsic, Messages]:
-        return self._block_of(channel).resume(channel, prior, state, code_bits=code_bits)
+        return self.block_of(channel).resume(channel, prior, state, code_bits=code_bits)
 
-    def _block_of(self, channel: Soft) -> NrBlock | SplitFrame:
-        info_bits = math.floor(len(channel) * self.exact_rate)
-        if not info_bits or self.length(info_bits) != len(channel):
-            raise InputError(f"{len(channel)} code bits do not make a frame of nr-ldpc at the rate {self.exact_rate}")
-        return self.block(info_bits)
+    def block_of(self, channel: Soft) -> NrBlock | SplitFrame:
+        return _block_of_length(self, len(channel))
+
+
+@lru_cache(maxsize=64)
+def _block_of_length(code: NrLdpcCode, length: int) -> NrBlock | SplitFrame:
+    info_bits = math.floor(length * code.exact_rate)
+    if not info_bits or code.length(info_bits) != length:
+        raise InputError(f"{length} code bits do not make a frame of nr-ldpc at the rate {code.exact_rate}")
+    return code.block(info_bits)
 
 
 @lru_cache(maxsize=64)

@@ -76,7 +76,8 @@ class LiftedGraph:
     def tanner(self, rows: int) -> TannerGraph:
         """Gives the checks of its first so many `rows`, with a layer for each row."""
         layers, degrees = [self.checks(row) for row in range(rows)], tuple(sorted(set(map(len, self.rows))))
-        return TannerGraph(self.info_bits, self.first_parity, self.first_parity + rows * self.lifting, layers, degrees)
+        bits = self.first_parity + rows * self.lifting
+        return TannerGraph(self.info_bits, self.first_parity, bits, layers, degrees, self.lifting)
 
     def can_fill_in(self, sent: Indices, iterations: int) -> bool:
         """Tells whether a decoder that is sure of the `sent` bits finds every information bit, a check at a time."""

@@ -1,84 +1,116 @@
-"""The layered sum-product decoder of `plain.py`, as a kernel. Each frame stops once it satisfies every check.
-
-A check needs no tanh and no division. Each bit's decision is wrong at odds of e^-|LLR|. Sums of products of those give
-the odds that an odd number of the other bits are wrong, and their logarithm is the size of the message.
-"""
+"""The layered sum-product decoder of `plain.py`, as a kernel on 16-bit LLRs. A frame stops once it is a codeword."""
 
 import itertools
 from collections.abc import Iterator, Sequence
 from operator import xor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Bits, Reals, Soft
+from ...arrays import Array, Bits
 from ...errors import InputError
-from ...kernels import (
-    BitRows,
-    Cell,
-    FixedRealRows,
-    FixedTable,
-    Index,
-    Real,
-    RealRows,
-    RealScratch,
-    SoftRows,
-    Word,
-    empty,
-    fold,
-    kernel,
-    loop,
-    register_lanes,
-    when,
-)
+from ...kernels import Cell, FixedTable, Index, Short, ShortRun, empty, fold, kernel, loop, when
+from .layout import layout_of
 from .tanner import TannerGraph
 
-_SIGN = 1 << 31
-_SUREST_MESSAGE = 40.0  # nats; the product of two such odds is still a normal float
-_SUREST_INPUT = 1e4  # nats; in single precision a message still counts beside it
+STEPS = 32  # of an LLR, in a nat; 16 bits then hold 1,023 nats
+SUREST_INPUT = 250  # nats
+_SUREST_MESSAGES, _LEAST_SUREST = 760, 10  # nats, of all a bit's checks together, and of each if they are very many
+_REACH = round(1.2 * STEPS)  # half the gap beyond which the surer of two bits no longer weakens the other
 
 
 class Messages(NamedTuple):
-    """It holds all that the decoder has worked out so far, as LLRs."""
+    """It holds all that the decoder has worked out so far, as LLRs. Frames are each array's last axis."""
 
-    to_bits: Reals  # for each bit, from all its checks together
-    on_edges: Reals  # from a check to one of its bits
-    is_codeword: Bits  # for each frame
+    to_bits: Array  # for each bit, from all its checks together
+    on_edges: Array  # from a check to one of its bits
+    is_codeword: Bits
 
 
-def iterate_layers(graph: TannerGraph, inputs: Soft, iterations: int, messages: Messages | None) -> Messages:
-    """Decodes from soft values of the graph's bits. It goes on from earlier `messages`, and overwrites them."""
-    edges = graph.edges
-    if messages is None:
-        frames = inputs.shape[1]
-        messages = Messages(
-            empty(inputs.shape, np.float32), empty((len(edges), frames), np.float32), np.empty(frames, np.uint8)
+class _Numbers(NamedTuple):
+    """It holds the kernel's arguments that are single integers. A turn decodes one frame, or one for each lane."""
+
+    turns: Any
+    bits_by_turn: Any  # this and the next three are steps through the arrays outside the working memory
+    bit_step: Any
+    edges_by_turn: Any
+    edge_step: Any
+    iterations: Any
+    is_fresh: Any
+    surest_input: Any
+    surest_message: Any
+    lifting: Any
+
+
+class LayeredDecoder:
+    """It decodes one graph. Where it takes frames in turn, all of a frame's LLRs are a single item of an array."""
+
+    def __init__(self, graph: TannerGraph) -> None:
+        self.graph, self.layout = graph, (layout := layout_of(graph))
+        self._bits = (graph.bits // layout.lanes + 2) * layout.lanes if layout.lifting else graph.bits
+        self._edges = len(layout.reads) * (layout.lanes if layout.lifting else 1)
+        most_checks = np.bincount(np.concatenate([layer.ravel() for layer in graph.layers])).max()
+        self._surest_message = round(STEPS * max(_SUREST_MESSAGES / most_checks, _LEAST_SUREST))
+
+    def for_bits(self, frames: int) -> Array:
+        """Makes an array for an LLR of each bit of so many frames. `by_bit` shows it as (bits, frames)."""
+        return self._array(self._bits, frames)
+
+    def by_bit(self, array: Array) -> Array:
+        return (array.view(np.int16).reshape(-1, self._bits).T if self.layout.lifting else array)[: self.graph.bits]
+
+    def iterate(
+        self, inputs: Array, iterations: int, earlier: Messages | None, nats: float = SUREST_INPUT, resumes: bool = True
+    ) -> Messages:
+        """Decodes from LLRs of the graph's bits, which it limits to so many `nats`. Lanes of frames must be full.
+
+        It goes on from `earlier` messages, and overwrites them. Unless it later `resumes`, it keeps none on edges.
+        """
+        layout, frames = self.layout, inputs.shape[-1]
+        kept = frames if resumes else 1 if layout.lifting else layout.lanes
+        to_bits, on_edges, _ = earlier or (self.for_bits(frames), self._array(self._edges, kept), None)
+        if (to_bits.shape, to_bits.dtype) != (inputs.shape, inputs.dtype) or on_edges.nbytes != 2 * self._edges * kept:
+            raise InputError("the state of this LDPC decoder is from other frames")
+        if layout.lifting:
+            steps = frames, self._bits, 1, self._edges * resumes, layout.lanes
+        else:
+            steps = frames // layout.lanes, layout.lanes, frames, layout.lanes * resumes, kept
+        numbers = _Numbers(*steps, iterations, earlier is None, nats * STEPS, self._surest_message, layout.lifting)
+        work = empty((layout.size // layout.lanes + numbers.turns, layout.lanes), np.int16)
+        running, outside = (
+            work[len(work) - numbers.turns :],
+            (own.view(np.int16) for own in (inputs, to_bits, on_edges)),
         )
-        messages.to_bits.fill(0)
-        messages.on_edges.fill(0)
-    if messages.on_edges.shape != (len(edges), inputs.shape[1]) or len(inputs) != graph.bits:
-        raise InputError("the state of this LDPC decoder is from other frames")
-    posterior = empty((len(inputs), register_lanes()), np.float32)
-    _iterate(
-        inputs, edges, graph.layer_table, np.array([iterations], np.int32), posterior, *messages, degrees=graph.degrees
-    )
-    return messages
+        constants = {"degrees": self.graph.degrees, "lanes": layout.lanes, "is_lifted": layout.lifting > 0}
+        _iterate(work, *outside, running, np.array(numbers, np.int32), *layout[3:], **constants)
+        return Messages(to_bits, on_edges, ((running[:, 0] if layout.lifting else running.ravel()) >= 0).view(np.uint8))
+
+    def _array(self, rows: int, frames: int) -> Array:
+        return empty((frames,), f"V{2 * rows}") if self.layout.lifting else empty((rows, frames), np.int16)
 
 
 @kernel
 def _iterate(
-    inputs: SoftRows,
-    edges: FixedTable,
+    work: ShortRun,
+    inputs: ShortRun,
+    out_to_bits: ShortRun,
+    out_on_edges: ShortRun,
+    out_running: ShortRun,
+    numbers: FixedTable,
     layers: FixedTable,
-    iterations: FixedTable,
-    posterior: RealScratch,
-    out_to_bits: RealRows,
-    out_on_edges: FixedRealRows,
-    out_is_codeword: BitRows,
+    reads: FixedTable,
+    writes: FixedTable,
+    finals: FixedTable,
+    loads: FixedTable,
+    stores: FixedTable,
     *,
     degrees: tuple[int, ...],
+    lanes: int,
+    is_lifted: bool,
 ) -> None:
-    is_running = Cell(Word.of(1))
+    """Runs the iterations. A lane is flagged, as running or as failing, by a negative number."""
+    own = _Numbers._make(numbers[place] for place in range(len(_Numbers._fields)))
+    edge_step, surest_message = Index.of(lanes) if is_lifted else own.edge_step, own.surest_message.as_short()
 
     def checks_of(layer: Index) -> Iterator[list[Index]]:
         """Yields each check of a layer as its edges. Each degree has its own loop, to keep values in registers."""
@@ -88,64 +120,80 @@ def _iterate(
                 for check in loop(checks):
                     yield [first + check * degree + edge for edge in range(degree)]
 
-    def input_llr(bit: Index) -> Real:
-        return inputs[bit].nats().at_least(-_SUREST_INPUT).at_most(_SUREST_INPUT).narrowed()
+    def moves(table: FixedTable, turn: Index) -> Iterator[tuple[Index, Index, Short]]:
+        """Yields where each vector of bits is outside and inside the working memory, and its input."""
+        for move in loop(table.length // 2):
+            bit = turn * own.bits_by_turn + table[move * 2] * own.bit_step
+            yield bit, table[move * 2 + 1], inputs[bit].within(own.surest_input.as_short())
 
-    for bit in loop(inputs.length):
-        posterior[bit] = input_llr(bit) + out_to_bits[bit]
-    for _ in loop(iterations[0]):
-        running, fails = is_running.value, Cell(Word.of(0))
-        with when(running.in_any_frame()):
-            step = running.signed_real()  # 0 freezes a frame; choosing would compile to masked stores, which are slow
-            for layer in loop(layers.length // 3):
+    def update(layer: Index, turn: Index, running: Short) -> None:
+        for check in checks_of(layer):
+            places = [turn * own.edges_by_turn + edge * edge_step for edge in check]
+            to_check = [work[reads[edge]] - out_on_edges[place] for edge, place in zip(check, places, strict=True)]
+            for edge, place, llr, new in zip(check, places, to_check, _messages(to_check, surest_message), strict=True):
+                # A frame that is done stays as it is. A choice would compile to masked stores, which are slow.
+                message = new if is_lifted else out_on_edges[place] + (new - out_on_edges[place] & running)
+                out_on_edges[place], work[writes[edge]] = message, llr + message
+        for edge in loop(layers[layer * 3 + 2]) if is_lifted else ():
+            slot = writes[layers[layer * 3] + edge]
+            work[slot + own.lifting] = work[slot]
+
+    def still_running(running: Short) -> Short:
+        """Flags the frames that are no codeword yet. It stops looking once that is known of all."""
+        fails = Cell(Short.of(0))
+
+        def failing() -> Short:
+            return fails.value.spread() if is_lifted else fails.value.where_negative(Short.of(-1), Short.of(0))
+
+        for layer in loop(layers.length // 3):
+            with when((running & (failing() ^ -1)).is_negative_in_any_lane()):
                 for check in checks_of(layer):
-                    bits = [edges[edge] for edge in check]
-                    to_check = [posterior[bit] - out_on_edges[edge] for bit, edge in zip(bits, check, strict=True)]
-                    for bit, edge, message in zip(bits, check, _messages(to_check), strict=True):
-                        change = message - out_on_edges[edge]
-                        out_on_edges[edge] += change * step
-                        posterior[bit] += change * step
-            for layer in loop(layers.length // 3):
-                with when((running & (fails.value ^ 1)).in_any_frame()):  # one that may yet turn out a codeword
-                    for check in checks_of(layer):
-                        fails.value |= _odd_are_positive([posterior[edges[edge]] for edge in check]) >> 31
-            with when((running & (fails.value ^ 1)).in_any_frame()):
-                for bit in loop(inputs.length):  # a bit that nothing has reached yet passes its checks by chance
-                    fails.value |= abs(posterior[bit]).exceeds(0) ^ 1
-            is_running.value = running & fails.value
-    for bit in loop(inputs.length):
-        out_to_bits[bit] = posterior[bit] - input_llr(bit)
-    out_is_codeword[0] = is_running.value ^ 1
+                    fails.value |= _odd_are_positive([work[finals[edge]] for edge in check])
+        with when((running & (failing() ^ -1)).is_negative_in_any_lane()):
+            for move in loop(stores.length // 2):  # a bit that nothing has reached yet passes its checks by chance
+                fails.value |= abs(work[stores[move * 2 + 1]]) - Short.of(1)
+        return running & failing()
+
+    for turn in loop(own.turns):
+        with when(own.is_fresh.equals(1)):
+            for _, place, llr in moves(loads, turn):
+                work[place] = llr
+            for edge in loop(reads.length):
+                out_on_edges[turn * own.edges_by_turn + edge * edge_step] = Short.of(0)
+        with when(own.is_fresh.equals(0)):
+            for bit, place, llr in moves(loads, turn):
+                work[place] = llr + out_to_bits[bit]
+        running = Cell(Short.of(-1))
+        for _ in loop(own.iterations):
+            with when(running.value.is_negative_in_any_lane()):
+                for layer in loop(layers.length // 3):
+                    update(layer, turn, running.value)
+                running.value = still_running(running.value)
+        for bit, place, llr in moves(stores, turn):
+            out_to_bits[bit] = (work[place] - llr).within(Short.of(_SUREST_MESSAGES * STEPS))
+        out_running[turn * lanes] = running.value
 
 
-class _Parity(NamedTuple):
-    """It holds the weights of an even and of an odd number of wrong decisions among some bits. None stands for 1."""
+def _of_their_xor(first: Short, second: Short) -> Short:
+    """Gives the magnitude of the LLR of two bits' XOR, from their own, within 0.14 nats.
 
-    even: Real | None
-    odd: Real
-
-    def joined(self, other: "_Parity") -> "_Parity":
-        def times(factor: Real | None, value: Real) -> Real:
-            return value if factor is None else factor * value
-
-        both_even = self.even if other.even is None else times(self.even, other.even)
-        even = self.odd * other.odd + (1 if both_even is None else both_even)
-        return _Parity(even, times(self.even, other.odd) + times(other.even, self.odd))
+    It is the smaller one, less log(1 + e^-gap) as a straight line of slope 1/4, and at least half the smaller one.
+    Written with means, that takes five instructions.
+    """
+    least = first.smaller(second)
+    return least.mean(least.smaller(first.mean(second).beyond(_REACH)))
 
 
-def _messages(llrs: Sequence[Real]) -> Iterator[Real]:
+def _messages(llrs: Sequence[Short], surest: Short) -> Iterator[Short]:
     """Yields the messages from a check of three bits or more to each of them, given the `llrs` that they send it."""
-    bits = [_Parity(None, abs(llr).at_most(_SUREST_MESSAGE).rough_inverse_exp()) for llr in llrs]
-    before = list(itertools.accumulate(bits[:-1], _Parity.joined))
-    after = list(itertools.accumulate(bits[:0:-1], _Parity.joined))[::-1]
+    first, *inner, last = map(abs, llrs)
+    before = list(itertools.accumulate(inner, _of_their_xor, initial=first.smaller(surest)))
+    after = list(itertools.accumulate(inner[::-1], _of_their_xor, initial=last.smaller(surest)))[::-1]
     signs = _odd_are_positive(llrs)  # a message is positive, for a 1, if an odd number of the other LLRs are
-    for llr, (even, odd) in zip(
-        llrs, [after[0], *map(_Parity.joined, before[:-1], after[1:]), before[-1]], strict=True
-    ):
-        assert even is not None
-        yield (even.rough_log_over(odd).as_word() ^ (signs ^ llr.as_word()) & _SIGN).as_real()
+    for llr, size in zip(llrs, [after[0], *map(_of_their_xor, before[:-1], after[1:]), before[-1]], strict=True):
+        yield size.with_sign_of(signs ^ llr)
 
 
-def _odd_are_positive(llrs: Sequence[Real]) -> Word:
-    """Gives a word whose sign bit is set if an odd number of the LLRs are positive."""
-    return fold(xor, (llr.as_word() for llr in llrs)) ^ _SIGN * (len(llrs) % 2)
+def _odd_are_positive(llrs: Sequence[Short]) -> Short:
+    """Gives a number that is negative if an odd number of the LLRs are not."""
+    return fold(xor, llrs) ^ -(len(llrs) % 2)

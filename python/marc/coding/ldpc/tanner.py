@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -22,17 +21,7 @@ class TannerGraph:
     bits: int
     layers: Sequence[Indices]  # each has a row of bits for each of its checks
     degrees: tuple[int, ...]  # those of its checks, and perhaps more, so that related codes share a compiled decoder
-
-    @cached_property
-    def edges(self) -> Indices:
-        """It lists the bit of each edge, check by check."""
-        return np.concatenate([layer.ravel() for layer in self.layers])
-
-    @cached_property
-    def layer_table(self) -> Indices:
-        """It lists each layer's first edge, its number of checks, and their degree."""
-        firsts = np.cumsum([0, *(layer.size for layer in self.layers[:-1])])
-        return np.array([(first, *layer.shape) for first, layer in zip(firsts, self.layers, strict=True)], np.int32)
+    lifting: int = 1  # each layer has so many checks, which are cyclic shifts of its first within columns of this size
 
 
 def tanner_graph(checks: Sequence[Sequence[int]], bits: int, info: Sequence[int]) -> tuple[TannerGraph, Indices]:
