@@ -1,3 +1,4 @@
+import dataclasses
 import hashlib
 
 import numpy as np
@@ -8,10 +9,11 @@ from hypothesis import strategies as st
 
 from gnuradio.marc.coding.codes import parse_code
 from gnuradio.marc.coding.ldpc.block import ITERATIONS
-from gnuradio.marc.coding.ldpc.code import _block
+from gnuradio.marc.coding.ldpc.code import _block, _block_of_length
 from gnuradio.marc.coding.ldpc.graph import INFO_COLUMNS, LIFTING_SIZES, LiftedGraph
-from gnuradio.marc.coding.ldpc.layered import iterate_layers
+from gnuradio.marc.coding.ldpc.layered import STEPS, LayeredDecoder
 from gnuradio.marc.coding.ldpc.plain import plain_sum_product
+from gnuradio.marc.coding.ldpc.tanner import tanner_graph
 from gnuradio.marc.radio.formats.air_format import air_format
 from gnuradio.marc.sequences import random_bits
 
@@ -106,24 +108,57 @@ def test_with_no_noise_every_frame_decodes_or_the_user_is_warned(rate, rng, capl
     for info_bits in 40, 47, 61, 96, 128, 159, 256, 308, 400:
         caplog.clear()
         _block.cache_clear()
+        _block_of_length.cache_clear()
         bits = rng.integers(0, 2, (info_bits, 48))
         llrs, _ = marc.decode("nr-ldpc", 16.0 * marc.encode("nr-ldpc", bits, code_rate=rate) - 8, code_rate=rate)
         assert ((llrs > 0) != bits).any() == ("too little parity" in caplog.text), info_bits
 
 
-@pytest.mark.parametrize("base_graph", [1, 2])
-def test_each_of_the_kernels_messages_follows_the_tanh_rule(base_graph, rng):
-    """Its exponential and its logarithm are each within 0.06 nats."""
-    graph = LiftedGraph(base_graph, 220)
-    llrs = 3 * rng.normal(size=(graph.first_parity + len(graph.rows) * graph.lifting, 16))
-    found, posterior = iterate_layers(graph.tanner(len(graph.rows)), llrs, 1, None), llrs.copy()
-    later = found.on_edges
-    for checks in map(graph.checks, range(len(graph.rows))):
-        messages, later = later[: checks.size].reshape(*checks.shape, 16), later[checks.size :]
-        signs = -np.tanh(posterior[checks] / 2)
-        np.testing.assert_allclose(messages, -2 * np.arctanh(signs.prod(axis=1, keepdims=True) / signs), atol=0.12)
-        posterior[checks] += messages
-    np.testing.assert_allclose(found.to_bits, posterior - llrs, atol=1e-4)
+def iterated(graph, llrs, *iterations):
+    """Gives the messages to the bits in nats, and which frames are codewords, after so many iterations in turn."""
+    decoder, state = LayeredDecoder(graph), None
+    inputs = decoder.for_bits(llrs.shape[1])
+    decoder.by_bit(inputs)[:] = np.round(llrs * STEPS)
+    for count in iterations:
+        state = decoder.iterate(inputs, count, state)
+    return decoder.by_bit(state.to_bits) / STEPS, state.is_codeword
+
+
+@pytest.mark.parametrize("degree", [3, 4, 7, 10])
+def test_a_checks_messages_follow_the_tanh_rule(degree, rng):
+    """Each pair of LLRs is combined within 0.14 nats, and errors either way mostly cancel."""
+    graph, llrs = tanner_graph([range(degree)], degree, [0])[0], np.round(5 * rng.normal(size=(degree, 4096)) * 32) / 32
+    exact = plain_sum_product(graph, llrs, 1) - llrs
+    errors = np.sign(exact) * (iterated(graph, llrs, 1)[0] - exact)
+    assert abs(errors).max() <= (0.14 + 1 / STEPS) * (degree - 2) and abs(errors.mean()) < 0.05
+
+
+@given(st.sampled_from([1, 2]), st.integers(350, 3840), st.integers(4, 42), st.integers(1, 6))
+def test_vectors_along_the_lifting_give_what_vectors_of_frames_do(base_graph, info_bits, rows, iterations):
+    graph = LiftedGraph(base_graph, info_bits).tanner(rows)
+    llrs = np.random.default_rng(info_bits).normal(-3, np.linspace(1, 4, 16), (graph.bits, 16))
+    along, across = (iterated(own, llrs, iterations) for own in (graph, dataclasses.replace(graph, lifting=1)))
+    assert graph.lifting >= 16 and all(map(np.array_equal, along, across))
+
+
+@pytest.mark.parametrize(("info_bits", "rate"), [(60, "1/2"), (60, "1/8"), (1040, "1/2"), (700, "1/8"), (3901, "1/4")])
+def test_a_frame_alone_decodes_as_in_a_batch(info_bits, rate, rng):
+    words = marc.encode("nr-ldpc", rng.integers(0, 2, (info_bits, 35)), code_rate=rate)
+    llrs, prior = through_awgn(rng, words, info_bits, 1), rng.normal(size=(info_bits, 35))
+    together = marc.decode("nr-ldpc", llrs, prior, code_rate=rate)
+    for frame in 0, 17, 34:
+        alone = marc.decode("nr-ldpc", llrs[:, frame], prior[:, frame], code_rate=rate)
+        assert all(np.array_equal(own, both[:, frame]) for own, both in zip(alone, together, strict=True))
+
+
+@pytest.mark.parametrize(("info_bits", "rate"), [(60, "1/2"), (1040, "1/2"), (700, "1/8")])
+def test_the_two_outputs_agree_on_each_information_bit(info_bits, rate, rng):
+    """Whatever else is known, and however often a bit was sent, its posterior is one number."""
+    block, prior = parse_code("nr-ldpc", rate).block(info_bits), rng.normal(size=(info_bits, 19))
+    llrs = through_awgn(rng, block.encode(np.zeros((info_bits, 19), np.uint8)), info_bits, -3)
+    info, code = marc.decode("nr-ldpc", llrs, prior, code_rate=rate, clip=False)
+    sent = block.sent < info_bits
+    np.testing.assert_allclose((code + llrs)[sent], (info + prior)[block.sent[sent]], atol=1.01 / STEPS)
 
 
 @pytest.mark.slow
@@ -137,21 +172,22 @@ def test_it_is_within_a_tenth_of_a_db_of_plain_sum_product(rng):
     assert 0 < ((fast > 0) != bits).any(axis=0).sum() < ((plain > 0) != bits).any(axis=0).sum()
 
 
-def test_a_frame_stops_once_it_is_a_codeword_whatever_its_neighbours_do(rng):
-    graph = LiftedGraph(2, 200)
-    word = graph.encode(rng.integers(0, 2, (200, 16), np.uint8), 12)
+@pytest.mark.parametrize("info_bits", [60, 200])
+def test_a_frame_stops_once_it_is_a_codeword_whatever_its_neighbours_do(info_bits, rng):
+    graph = LiftedGraph(2, info_bits)
+    word = graph.encode(rng.integers(0, 2, (info_bits, 16), np.uint8), 12)
     llrs = 8.0 * word - 4
     llrs[:, 1:] = rng.normal(size=(len(word), 15))
-    once, often = (iterate_layers(graph.tanner(12), llrs, iterations, None) for iterations in (1, 20))
-    assert often.is_codeword.tolist() == [1] + [0] * 15
-    assert np.array_equal(once.on_edges[:, 0], often.on_edges[:, 0])
-    assert not np.array_equal(once.on_edges[:, 1], often.on_edges[:, 1])
+    (once, _), (often, is_codeword) = (iterated(graph.tanner(12), llrs, iterations) for iterations in (1, 20))
+    assert is_codeword.tolist() == [1] + [0] * 15
+    assert np.array_equal(once[:, 0], often[:, 0]) and not np.array_equal(once[:, 1], often[:, 1])
 
 
-def test_it_goes_on_from_its_messages(rng):
-    graph, llrs = LiftedGraph(2, 200).tanner(12), 2 * rng.normal(size=(22 * 26, 16))
-    resumed = iterate_layers(graph, llrs, 2, iterate_layers(graph, llrs, 2, None))
-    np.testing.assert_allclose(resumed.to_bits, iterate_layers(graph, llrs, 4, None).to_bits, atol=0.01)
+@pytest.mark.parametrize("info_bits", [60, 200])
+def test_it_goes_on_from_its_messages(info_bits, rng):
+    graph = LiftedGraph(2, info_bits).tanner(12)
+    llrs = 2 * rng.normal(size=(graph.bits, 16))
+    assert np.array_equal(iterated(graph, llrs, 2, 2)[0], iterated(graph, llrs, 4)[0])
 
 
 @pytest.mark.parametrize(

@@ -287,11 +287,12 @@ def test_a_relay_that_demodulates_is_not_left_to_make_up_the_unsent_bits():
     marc.register("slicer")(type("Slicer", (type(marc.load_scenario(relay="dmf").build().strategy),), {}))
     with pytest.raises(marc.InputError, match=r"relay: slicer demodulates.*relay_redundancy: false"):
         marc.sweep(marc.load_scenario("ldpc", relay="slicer"), ebn0=10, cycles=1, jobs=1)
+    keys = {"relay_redundancy": False, "llr_clip": 14}  # a plug-in is otherwise unclipped, and so rounds differently
     own, shipped = (
-        marc.sweep(marc.load_scenario("ldpc", relay=relay, relay_redundancy=False), ebn0=5, cycles=100, jobs=1)[0]
+        marc.sweep(marc.load_scenario("ldpc", relay=relay, **keys), ebn0=5, cycles=100, jobs=1)[0]
         for relay in ("slicer", "dmf")
     )
-    assert own.errors == shipped.errors > 0
+    assert own.errors == shipped.errors > 0 and own.rate("ber") == shipped.rate("ber")
 
 
 def test_a_code_that_is_a_dataclass_is_told_to_be_frozen():

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gnuradio.marc import InputError
-from gnuradio.marc.kernels import Index, RealRows, Table, copy_across, kernel, loop, row_kernel
+from gnuradio.marc.kernels import Index, RealRows, Short, ShortRows, Table, copy_across, kernel, loop, row_kernel
 
 
 @kernel
@@ -22,6 +22,36 @@ def test_exp_and_log_match_numpy_at_any_width(count):
     _exp_and_log(values, out)
     np.testing.assert_allclose(out[0], np.exp(values.astype(float)), rtol=1e-5)
     np.testing.assert_allclose(out[1], values, atol=2e-5)
+
+
+@kernel
+def _roughly(values: RealRows, out: RealRows):
+    out[0], out[1] = values[0].rough_exp(), values[0].exp().rough_log()
+
+
+def test_the_rough_exp_and_log_keep_their_bounds():
+    values, out = np.linspace(-80, 80, 20001, dtype=np.float32), np.empty((2, 20001), np.float32)
+    _roughly(values, out)
+    np.testing.assert_allclose(out[0], np.exp(values.astype(float)), rtol=0.003)
+    np.testing.assert_allclose(out[1], values, atol=0.002)
+    assert out[:, 10000].tolist() == [1, 0]
+
+
+@kernel
+def _of_shorts(values: ShortRows, out: ShortRows):
+    first, second = values[0], values[1]
+    sizes = abs(first), abs(second)
+    results = first + second, first - second, first.within(Short.of(99)), sizes[0].with_sign_of(second)
+    for row, result in enumerate([*results, Short.smaller(*sizes), Short.mean(*sizes), sizes[0].beyond(9000)]):
+        out[row] = result
+
+
+def test_shorts_are_whole_numbers_that_stop_at_their_ranges_ends(rng):
+    (first, second), out = (values := rng.integers(-32767, 32768, (2, 1001))), np.empty((7, 1001), np.int16)
+    _of_shorts(values.astype(np.int16), out)
+    results = first + second, first - second, first.clip(-99, 99), np.where(second < 0, -1, 1) * abs(first)
+    of_sizes = abs(values).min(axis=0), (abs(values).sum(axis=0) + 1) // 2, (abs(first) - 9000).clip(0)
+    assert np.array_equal(out, np.clip([*results, *of_sizes], -32768, 32767))
 
 
 def test_arrays_of_different_widths_are_refused():

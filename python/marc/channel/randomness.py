@@ -63,7 +63,9 @@ class Draws:
 
     def _keys_and_counters(self, stream: str) -> Array:
         """Gives each cycle's key and counter. The counter holds the low half of its number, and the key the rest."""
-        return np.asarray(self._counters ^ np.array([[own] for own in (*self._key(stream), 0)], np.uint32))
+        words = self._counters.copy()
+        words[:2] ^= self._key(stream)[:, None]
+        return words
 
     @cached_property
     def _counters(self) -> Array:

@@ -6,7 +6,7 @@ that a relay has sent.
 
 import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -90,7 +90,7 @@ class JointDecoder:
         messages: list[list[Soft | None]] = [[None] * (sources + 1) for _ in trust]
         return Beliefs(received, list(trust), messages, [None] * words, [None] * words, [None] * sources)
 
-    def step(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, list[Soft]]:
+    def step(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, Iterable[Soft]]:
         """Runs one iteration, changing the lists in `beliefs`, and gives the posteriors of the information bits."""
         if iteration and self.demapper.iterates:
             beliefs = beliefs._replace(received=self.demapper.again(beliefs.received, self._extrinsics(beliefs)))
@@ -105,8 +105,8 @@ class JointDecoder:
         for source in sources:
             own[source] = self._decode_source(beliefs, source, channel[source], _combined(_to_source(beliefs, source)))
         relayed = self._pass_through_network(beliefs, iteration, channel, own)
-        posteriors = [self._posterior(beliefs, source, own[source]) for source in sources]
-        return beliefs, posteriors + relayed
+        posteriors = (self._posterior(beliefs, source, own[source]) for source in sources)
+        return beliefs, [*posteriors, *relayed] if self.cancels else posteriors
 
     def _extrinsics(self, beliefs: Beliefs) -> list[Soft | None]:
         if self.relay_codec:

@@ -1,7 +1,7 @@
 """Iterative decoding of a batch in which each frame stops on its own."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -19,7 +19,7 @@ _PROOF_NATS = 22.0  # about what a CRC-32 gives
 
 def iterate(
     state: State,
-    step: Callable[[State, int], tuple[State, Sequence[Soft]]],
+    step: Callable[[State, int], tuple[State, Iterable[Soft]]],
     iterations: int,
     finished: Finished | None,
 ) -> Bits:
@@ -28,28 +28,29 @@ def iterate(
     A step gives the new state, and the posteriors of each node's information bits. `state` is nested tuples and
     lists of arrays, with frames last. Finished frames are dropped from it, so the rest cost only their own time.
     """
-    state, posteriors = step(state, 0)
+    if finished is None:  # only the last posteriors are looked at, so a step may leave them until they are asked for
+        for iteration in range(iterations):
+            state, last = step(state, iteration)
+        return np.stack([decide(soft) for soft in last])
+    state, last = step(state, 0)
+    posteriors = list(last)
     decisions = np.stack([decide(soft) for soft in posteriors])
     result, previous = decisions.copy(), None
     frames = np.arange(decisions.shape[-1])
     running = np.ones(len(frames), bool)
     for iteration in range(1, iterations):
-        if finished is not None:
-            running &= ~finished(posteriors, decisions, previous)
-            width = -(-int(running.sum()) // LANES) * LANES
-            if not width:
-                break
-            if width <= 0.6 * len(frames):  # otherwise copying costs more than it saves
-                kept = np.argsort(~running, kind="stable")[:width]
-                state, decisions, frames, running = some_frames((state, decisions, frames, running), kept)
-        previous = decisions
-        state, posteriors = step(state, iteration)
+        running &= ~finished(posteriors, decisions, previous)
+        width = -(-int(running.sum()) // LANES) * LANES
+        if not width:
+            break
+        if width <= 0.6 * len(frames):  # otherwise copying costs more than it saves
+            kept = np.argsort(~running, kind="stable")[:width]
+            state, decisions, frames, running = some_frames((state, decisions, frames, running), kept)
+        state, last = step(state, iteration)
+        previous, posteriors = decisions, list(last)
         decisions = np.stack([decide(soft) for soft in posteriors])
-        if finished is None:
-            result = decisions
-        else:
-            changed = running & (decisions != previous).any(axis=(0, 1))
-            result[..., frames[changed]] = decisions[..., changed]
+        changed = running & (decisions != previous).any(axis=(0, 1))
+        result[..., frames[changed]] = decisions[..., changed]
     return result
 
 

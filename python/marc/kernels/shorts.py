@@ -7,10 +7,9 @@ from typing import Any
 
 from llvmlite import ir
 
-from .values import FLOAT, WORD, Real, builder, lanes, vector
+from .values import FLOAT, ROUNDER, WORD, Real, builder, lanes, vector
 
 SHORT, _FLAG = ir.IntType(16), ir.IntType(1)
-_ROUNDER = 1.5 * 2**23  # adding this to a float leaves the nearest integer in its low bits
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class Short:
     @staticmethod
     def nearest(real: Real) -> Short:
         """Rounds a float, which must be within the range."""
-        return Short(builder.get().trunc((real + _ROUNDER).as_word().value, vector(SHORT)))
+        return Short(builder.get().trunc((real + ROUNDER).as_word().value, vector(SHORT)))
 
     def real(self) -> Real:
         return Real(builder.get().sitofp(self.value, vector(FLOAT)))

@@ -16,6 +16,7 @@ lanes: ContextVar[int] = ContextVar("lanes")
 
 FLOAT, DOUBLE, WORD = ir.FloatType(), ir.DoubleType(), ir.IntType(32)
 Value = TypeVar("Value", bound=Any)  # any stand-in that holds one vector
+ROUNDER = 1.5 * 2**23  # adding this to a float leaves the nearest integer in its low bits
 _FUSE = ("contract", "nsz")
 
 
@@ -155,18 +156,31 @@ class Real:
 
     def exp(self) -> Real:
         """Gives e^x, good to single precision for |x| < 87. LLVM's own exp would call libm once per lane."""
-        rounder = 1.5 * 2**23  # adding this leaves the nearest integer in the low bits
-        shifted = self * (1 / math.log(2)) + rounder
-        rest = self - (shifted - rounder) * math.log(2)
+        shifted = self * (1 / math.log(2)) + ROUNDER
+        rest = self - (shifted - ROUNDER) * math.log(2)
         series = rest.polynomial([1 / math.factorial(k) for k in range(7)])
         return (series.as_word() + (shifted.as_word() << 23)).as_real()
 
-    def log(self) -> Real:
-        """Gives the natural logarithm of a number, which must be positive and not denormal."""
+    def rough_exp(self) -> Real:
+        """Gives e^x within 0.3%, for |x| < 87, and exactly 1 for 0."""
+        shifted = self * (1 / math.log(2)) + ROUNDER
+        series = (self * (1 / math.log(2)) - (shifted - ROUNDER)).polynomial([1, 0.70294, 0.23986])
+        return (series.as_word() + (shifted.as_word() << 23)).as_real()
+
+    def rough_log(self) -> Real:
+        """Gives the natural logarithm within 0.002, and exactly 0 for 1, without a division."""
+        exponent, mantissa = self._parts()
+        return exponent * math.log(2) + (mantissa - 1) * (mantissa - 1).polynomial([1.00071, -0.52069, 0.30512])
+
+    def _parts(self) -> tuple[Real, Real]:
+        """Splits a number into a power of two and a mantissa that is within a factor of the root of 2 from 1."""
         root_half = 0x3F3504F3
         offset = self.as_word() - root_half
-        exponent = (offset & 0xFF800000).signed_real() * 2.0**-23
-        mantissa = ((offset & 0x007FFFFF) + root_half).as_real()
+        return (offset & 0xFF800000).signed_real() * 2.0**-23, ((offset & 0x007FFFFF) + root_half).as_real()
+
+    def log(self) -> Real:
+        """Gives the natural logarithm of a number, which must be positive and not denormal."""
+        exponent, mantissa = self._parts()
         tangent = (mantissa - 1) / (mantissa + 1)
         return exponent * math.log(2) + tangent * (tangent * tangent).polynomial([2, 2 / 3, 2 / 5, 2 / 7])
 

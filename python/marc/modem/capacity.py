@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from ..arrays import Array, Reals
+from ..kernels import scalar_kernel
 from .constellation import Constellation
 
 Inputs = Literal["gaussian", "constellation"]
@@ -20,12 +21,12 @@ def gaussian_capacity(snr: Reals) -> Reals:
 
 def constellation_capacity(constellation: Constellation, snr: Reals) -> Reals:
     """Gives the capacity of a constellation at each SNR, with all its points equally likely."""
-    return np.interp(np.log(snr + 1e-30), *_table(constellation), left=0)
+    return _looked_up(snr, *_table(constellation))
 
 
 def bitwise_capacity(constellation: Constellation, snr: Reals) -> Reals:
     """Gives the sum of the capacities of a constellation's bits, which is what a receiver that demaps once can use."""
-    return np.interp(np.log(snr + 1e-30), *_bitwise_table(constellation), left=0)
+    return _looked_up(snr, *_bitwise_table(constellation))
 
 
 def mimo_capacity(covariance: Array) -> Reals:
@@ -37,6 +38,22 @@ def mimo_capacity(covariance: Array) -> Reals:
         bits += gaussian_capacity(snr)
         rest = rest[1:, 1:] - rest[1:, :1] * (rest[:1, 1:] / (1 + snr))
     return np.asarray(bits.mean(axis=0))
+
+
+def _looked_up(snr: Reals, log_snrs: Reals, capacities: Reals) -> Reals:
+    """Does what `numpy.interp` does, with 0 under the table. Its steps are even, so there is nothing to search."""
+    logs = np.log(np.asarray(snr) + 1e-30)
+    found = np.empty(logs.shape)
+    _interpolate(np.ravel(logs).astype(float), log_snrs[0], log_snrs[1] - log_snrs[0], capacities, found.reshape(-1))
+    return found[()]
+
+
+@scalar_kernel
+def _interpolate(places: Reals, first: float, step: float, table: Reals, out: Reals) -> None:
+    for n in range(len(out)):
+        place = min((places[n] - first) / step, len(table) - 1.0)
+        row = min(int(place), len(table) - 2) if place >= 0 else 0
+        out[n] = 0 if place < 0 else table[row] + (place - row) * (table[row + 1] - table[row])
 
 
 @cache

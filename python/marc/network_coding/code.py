@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..arrays import Bits, Flags, Reals, Soft
 from ..coding.soft import neutral, surely_zero
-from ..kernels import empty_like
+from ..kernels import Index, NumberRows, empty_like, row_kernel
 
 
 class NetworkCode(ABC):
@@ -43,8 +45,12 @@ def about_source(message: Soft, included: Flags) -> Soft:
 
 
 def _replaced(soft: Soft, included: Flags, stand_in: Soft) -> Soft:
-    """Does what `numpy.where` does, which is slow on rows as short as a radio's."""
-    copy = empty_like(soft)
-    copy[:] = soft
-    copy[:, ~included] = stand_in
-    return copy
+    """Does what `numpy.where` does, but several times as fast."""
+    result = empty_like(soft)
+    _replace(soft, included.astype(soft.dtype), np.where(included, 0, stand_in[0]).astype(soft.dtype), result)
+    return result
+
+
+@row_kernel("out")
+def _replace(row: Index, soft: NumberRows, kept: NumberRows, added: NumberRows, out: NumberRows) -> None:
+    out[row] = soft[row] * kept[0] + added[0]

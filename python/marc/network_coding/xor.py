@@ -44,10 +44,11 @@ class XorCode(NetworkCode):
         """These are equations 7 to 9 of Vu, Di Renzo and Duhamel (2013), whose equation 8 has the wrong sign."""
         beliefs, to_relayed = _stacked(sources), empty_like(relayed)
         messages = empty_like(beliefs) if self._has_every_bit else neutral(beliefs.shape, beliefs.dtype.type)
-        error, groups = self._by_group(np.zeros((1, relayed.shape[1]), np.float32) if error is None else error)
+        error, groups = self._by_group(error) if error is not None and error.any() else (None, None)
+        odds = None if error is None else error / (1 - error)
         for table, run in zip(self._tables, self._runs, strict=True):
-            odds = error / (1 - error)
-            _check(beliefs, relayed[run], table, odds, groups, messages, to_relayed[run], terms=table.shape[1])
+            back = to_relayed[run] if to_relay else None
+            _check(beliefs, relayed[run], table, odds, groups, messages, back, terms=table.shape[1])
         return [*messages.reshape(len(sources), -1, messages.shape[1]), *[to_relayed] * to_relay]
 
     def learn(self, sources: Sequence[Soft], relayed: Soft, prior: Reals, previous: Reals) -> Reals:
@@ -130,18 +131,23 @@ def _check(
     sources: SoftRows,
     relayed: SoftRows,
     table: Table,
-    odds: RealRows,
+    odds: RealRows | None,
     groups: Table | None,
     out_sources: SoftRows,
-    out_relayed: SoftRows,
+    out_relayed: SoftRows | None,
     *,
     terms: int,
 ) -> None:
     """One pass from each end gives every bit the XOR of all the others, so the work grows only as `terms` does."""
-    error, rows = _error(sources.form, odds, groups, row), [table[row * terms + term] for term in range(terms)]
+
+    def flipped(soft: Likelihood) -> Likelihood:
+        return soft if odds is None else soft.xor(_error(sources.form, odds, groups, row))
+
+    rows = [table[row * terms + term] for term in range(terms)]
     beliefs = [sources[own] for own in rows]
-    before = list(itertools.accumulate([relayed[row].xor(error), *beliefs[:-1]], Likelihood.xor))
+    before = list(itertools.accumulate([flipped(relayed[row]), *beliefs[:-1]], Likelihood.xor))
     from_here = list(itertools.accumulate(beliefs[::-1], Likelihood.xor))[::-1]
     for term, own in enumerate(rows):
         out_sources[own] = before[term].xor(from_here[term + 1]) if term + 1 < terms else before[term]
-    out_relayed[row] = from_here[0].xor(error)
+    if out_relayed is not None:
+        out_relayed[row] = flipped(from_here[0])

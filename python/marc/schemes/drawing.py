@@ -1,5 +1,6 @@
 """A scheme's random payloads, fades and noise, each from a stream that is named after its nodes."""
 
+import itertools
 from collections import Counter
 
 import numpy as np
@@ -47,6 +48,7 @@ def random_channel(scheme: Scheme, number: int, draws: Draws) -> Samples:
     first = link.transmitters[0]
     streams.append(f"noise beside {names[first]} at {names[link.receiver]}")
     streams[-1] += " again" * sum(nodes[0] == first for nodes in earlier)
-    for stream, rows in zip(streams, np.split(channel, np.cumsum(link.fade_counts)), strict=True):
-        draws.fill_gaussian(stream, rows)
+    ends = [*itertools.accumulate(link.fade_counts, initial=0), len(channel)]
+    for stream, (first_row, end) in zip(streams, itertools.pairwise(ends), strict=True):
+        draws.fill_gaussian(stream, channel[first_row:end])
     return channel

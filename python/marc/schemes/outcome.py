@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array, Bits, Flags, Reals
 from ..coding.crc import crc_passes
+from ..kernels import BitRows, Cell, Word, WordRows, kernel, loop
 
 
 class Outcome(NamedTuple):
@@ -21,7 +22,7 @@ class Outcome(NamedTuple):
     @staticmethod
     def compare(payloads: Bits, decisions: Bits, usage: Reals | None = None) -> Outcome:
         """Counts wrong bits, but not those of a CRC."""
-        wrong_bits = (decisions[:, : payloads.shape[1]] ^ payloads).sum(axis=1, dtype=np.int32)
+        wrong_bits = np.array([_differences(*own) for own in zip(payloads, decisions, strict=True)])
         if usage is None:
             return Outcome(wrong_bits)
         passed = np.array([crc_passes(own, len(own) - payloads.shape[1]) for own in decisions])
@@ -37,3 +38,18 @@ class Outcome(NamedTuple):
     def lost(self) -> Flags:
         """It flags the frames that did not arrive whole, by source and cycle."""
         return np.asarray(self.wrong_bits > 0 if self.undelivered is None else self.undelivered | (self.wrong_bits > 0))
+
+
+def _differences(sent: Bits, decided: Bits) -> Array:
+    """Counts, for each frame, the bits that were `sent` and are decided otherwise."""
+    counts = np.empty(sent.shape[1], np.uint32)
+    _count_differences(sent, decided, counts)
+    return counts.view(np.int32)
+
+
+@kernel
+def _count_differences(sent: BitRows, decided: BitRows, out: WordRows) -> None:
+    count = Cell(Word.of(0))
+    for row in loop(sent.length):
+        count.value += sent[row] ^ decided[row]
+    out[0] = count.value

@@ -73,10 +73,12 @@ def test_source_2_keeps_its_slots_for_ten_seconds_after_source_1_falls_silent():
     assert network.run(10) == [0, 0]
 
 
-def test_a_slow_relay_is_waited_for_from_the_start():
+@pytest.mark.parametrize(("destinations_delay", "cycles"), [(40, 70), (4, 110)])
+def test_a_slow_relay_is_waited_for_once_it_is_heard_or_expected(destinations_delay, cycles):
     network = Network(timing="shared", shared_clock=True, blocked="source1")
     network.nodes[2] = Node(network.phy, 2, timing="shared", delay=40)
-    assert min(network.run(70)) > 24
+    network.nodes[3] = network.node(3, delay=destinations_delay)
+    assert min(network.run(cycles)) > 24
     assert len({cycle.number for cycle in network.cycles}) == len(network.cycles)
 
 

@@ -130,4 +130,4 @@ class NrBlock(CodeBlock):
         return NrBlock(self.graph, np.concatenate([self.sent, unsent, following])[: len(self.sent) + more])
 
     def encode(self, bits: Bits) -> Bits:
-        return gather(self.graph.encode(bits, self.graph.rows_for(self.sent)), self.sent)
+        return gather(self.graph.encode(bits, len(self.tanner.layers)), self.sent)

@@ -49,7 +49,10 @@ class Exchange(NamedTuple):
 
     def read(self, source: Array, llrs: Array, rows: slice | Indices) -> None:
         """Puts the `source` into some rows of the decoder's `llrs`."""
-        whole, numbers = _in_tiles(source, llrs, rows), _numbers(llrs, min(self.limit, SUREST_INPUT))
+        whole, numbers = (
+            _in_tiles(source, llrs, rows),
+            _numbers(llrs.strides[1] // llrs.itemsize, min(self.limit, SUREST_INPUT)),
+        )
         if whole:
             has_nan = np.zeros(whole, np.uint32)
             _read_tiles(
@@ -70,9 +73,14 @@ class Exchange(NamedTuple):
 
     def write(self, llrs: Array, rows: slice | Indices, target: Array) -> None:
         """Puts some rows of the decoder's `llrs` into the `target`."""
-        whole, numbers = _in_tiles(target, llrs, rows), _numbers(llrs, min(self.limit, _MOST_NATS))
+        whole, numbers = (
+            _in_tiles(target, llrs, rows),
+            _numbers(llrs.strides[1] // llrs.itemsize, min(self.limit, _MOST_NATS)),
+        )
         if whole:
-            _write_tiles(target[:, :whole], llrs[rows][:LANES, 0], numbers, _first_rows(len(target)), is_ratio=self.is_ratio)
+            _write_tiles(
+                target[:, :whole], llrs[rows][:LANES, 0], numbers, _first_rows(len(target)), is_ratio=self.is_ratio
+            )
         if whole < target.shape[1]:
             rest = target[:, whole:]
             converted = rest if rest.flags.c_contiguous else empty(rest.shape, rest.dtype)
@@ -96,9 +104,10 @@ def _in_tiles(outer: Array, llrs: Array, rows: slice | Indices) -> int:
     return outer.shape[1] // LANES * LANES if are_crosswise and isinstance(rows, slice) and len(outer) >= LANES else 0
 
 
-def _numbers(llrs: Array, limit: float) -> Indices:
+@functools.lru_cache(maxsize=256)
+def _numbers(step: int, limit: float) -> Indices:
     """Gives a kernel the step from one frame's LLRs to the next one's, and the bits of the limit as a float."""
-    return np.array([llrs.strides[1] // llrs.itemsize, np.float32(limit).view(np.int32)], np.int32)
+    return np.array([step, np.float32(limit).view(np.int32)], np.int32)
 
 
 def _limited(llr: Real, numbers: FixedTable) -> Real:
@@ -107,12 +116,12 @@ def _limited(llr: Real, numbers: FixedTable) -> Real:
 
 
 def _taken(soft: Real, numbers: FixedTable, is_ratio: bool) -> Short:
-    return Short.nearest(_limited(soft.log() if is_ratio else soft, numbers) * STEPS)
+    return Short.nearest((soft.rough_log() if is_ratio else _limited(soft, numbers)) * STEPS)
 
 
 def _given(llr: Short, numbers: FixedTable, is_ratio: bool) -> Real:
     nats = _limited(llr.real() * (1 / STEPS), numbers)
-    return Ratio(nats.exp()).clipped().held if is_ratio else nats
+    return Ratio(nats.rough_exp()).clipped().held if is_ratio else nats
 
 
 def _tile(number: Index, firsts: Table, rows: NumberRows, numbers: FixedTable) -> tuple[list[Index], list[Index]]:

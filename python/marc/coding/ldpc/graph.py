@@ -1,11 +1,12 @@
 """A base graph lifted to the size of a frame: its parity checks, and the encoder that satisfies them."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 
 from ...arrays import Bits, Indices
+from ...kernels import scalar_kernel
 from .tables import BASE_GRAPHS
 from .tanner import TannerGraph
 
@@ -92,28 +93,34 @@ class LiftedGraph:
 
     def encode(self, bits: Bits, rows: int) -> Bits:
         """Encodes information bits into all of the graph's bits, up to the parity of its first so many `rows`."""
-        size, first = self.lifting, INFO_COLUMNS[self.base_graph]
-        by_bit: Bits = np.zeros(((first + rows) * size, bits.shape[1]), np.uint8)
+        by_bit: Bits = np.zeros((self.first_parity + rows * self.lifting, bits.shape[1]), np.uint8)
         by_bit[: len(bits)] = bits
-        word = by_bit.reshape(first + rows, size, -1)  # the same memory, by column
-
-        def parity(entries: list[tuple[int, int]]) -> Bits:
-            total: Bits = np.zeros_like(word[0])
-            for column, shift in entries:
-                total[: size - shift] ^= word[column, shift:]
-                total[size - shift :] ^= word[column, :shift]
-            return total
-
-        # In the sum of the core rows, all parity cancels but one shift of the first column.
-        of_info = [parity([entry for entry in row if entry[0] < first]) for row in self.rows[:CORE_ROWS]]
-        shifts = [shift for row in self.rows[:CORE_ROWS] for column, shift in row if column == first]
-        word[first] = np.roll(np.bitwise_xor.reduce(of_info), next(s for s in shifts if shifts.count(s) % 2), axis=0)
-        # Every other row then has one column that is still unknown: its last, which is not shifted.
-        for row, known in zip(self.rows[: CORE_ROWS - 1], of_info, strict=False):
-            word[row[-1][0]] = known ^ parity([entry for entry in row[:-1] if entry[0] >= first])
-        for row in self.rows[CORE_ROWS:rows]:
-            word[row[-1][0]] = parity(list(row[:-1]))
+        _add_runs(by_bit.reshape(-1), _additions(self, rows), bits.shape[1])
         return by_bit
+
+
+@lru_cache(maxsize=256)
+def _additions(graph: LiftedGraph, rows: int) -> Indices:
+    """Lists the XORs that make the parity of so many `rows`, each as a target, a source and a number of bits."""
+    size, first, core = graph.lifting, INFO_COLUMNS[graph.base_graph], graph.rows[:CORE_ROWS]
+    # In the sum of the core rows, all parity cancels but one shift of the first column.
+    shifts = [shift for row in core for column, shift in row if column == first]
+    odd = next(shift for shift in shifts if shifts.count(shift) % 2)
+    sums = [(first, column, shift - odd) for row in core for column, shift in row if column < first]
+    # Every other row then has one column that is still unknown: its last, which is not shifted.
+    sums += [(row[-1][0], *entry) for row in (*core[:-1], *graph.rows[CORE_ROWS:rows]) for entry in row[:-1]]
+    target, source, shift = np.array(sums).T * [[size], [size], [1]]
+    shift %= size
+    runs = (target, source + shift, size - shift), (target + size - shift, source, shift)
+    return np.array(runs, np.int32).transpose(2, 0, 1).reshape(-1, 3).copy()
+
+
+@scalar_kernel
+def _add_runs(bits: Bits, runs: Indices, frames: int) -> None:
+    for run in range(len(runs)):
+        target, source = bits[runs[run, 0] * frames :], bits[runs[run, 1] * frames :]
+        for place in range(runs[run, 2] * frames):
+            target[place] ^= source[place]
 
 
 @cache

@@ -1,6 +1,5 @@
 """The layered sum-product decoder of `plain.py`, as a kernel on 16-bit LLRs. A frame stops once it is a codeword."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from operator import xor
 from typing import Any, NamedTuple
@@ -16,7 +15,7 @@ from .tanner import TannerGraph
 STEPS = 32  # of an LLR, in a nat; 16 bits then hold 1,023 nats
 SUREST_INPUT = 250  # nats
 _SUREST_MESSAGES, _LEAST_SUREST = 760, 10  # nats, of all a bit's checks together, and of each if they are very many
-_REACH = round(1.2 * STEPS)  # half the gap beyond which the surer of two bits no longer weakens the other
+_REACH = round(1.22 * STEPS)  # half the gap beyond which the surer of two bits no longer weakens the other
 
 
 class Messages(NamedTuple):
@@ -184,13 +183,26 @@ def _of_their_xor(first: Short, second: Short) -> Short:
     return least.mean(least.smaller(first.mean(second).beyond(_REACH)))
 
 
+def _of_all(sizes: Sequence[Short]) -> Short:
+    """Combines halves, and their halves. In a chain, the small share of each sure bit would be rounded away."""
+    half = len(sizes) // 2
+    return _of_their_xor(_of_all(sizes[:half]), _of_all(sizes[half:])) if half else sizes[0]
+
+
+def _of_the_others(sizes: Sequence[Short], *outside: Short) -> Iterator[Short]:
+    """Yields for each magnitude what all the others make. The compiler works each half out only once."""
+    if not (half := len(sizes) // 2):
+        yield from outside
+        return
+    for own, other in (sizes[:half], sizes[half:]), (sizes[half:], sizes[:half]):
+        yield from _of_the_others(own, _of_all([*outside, _of_all(other)]))
+
+
 def _messages(llrs: Sequence[Short], surest: Short) -> Iterator[Short]:
     """Yields the messages from a check of three bits or more to each of them, given the `llrs` that they send it."""
     first, *inner, last = map(abs, llrs)
-    before = list(itertools.accumulate(inner, _of_their_xor, initial=first.smaller(surest)))
-    after = list(itertools.accumulate(inner[::-1], _of_their_xor, initial=last.smaller(surest)))[::-1]
     signs = _odd_are_positive(llrs)  # a message is positive, for a 1, if an odd number of the other LLRs are
-    for llr, size in zip(llrs, [after[0], *map(_of_their_xor, before[:-1], after[1:]), before[-1]], strict=True):
+    for llr, size in zip(llrs, _of_the_others([first.smaller(surest), *inner, last.smaller(surest)]), strict=True):
         yield size.with_sign_of(signs ^ llr)
 
 
