@@ -1,6 +1,7 @@
 """Files that gr-marc writes for its user. Each is checked before the work, and named if the disk fails."""
 
 import contextlib
+import io
 import os
 import secrets
 import shutil
@@ -74,16 +75,20 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def append(path: Path, data: bytes) -> None:
-    """Adds all of `data` to a file, or none of it if the disk is full."""
-    with naming(path), path.open("ab", buffering=0) as file:  # a buffer would write its rest on closing
-        written = 0
-        try:
-            while written < len(data):
-                written += file.write(data[written:])
-        except OSError:
-            if written:
-                file.truncate(file.tell() - written)
-            raise
+    with naming(path), path.open("ab", buffering=0) as file:
+        append_to(file, data)
+
+
+def append_to(file: io.FileIO, data: bytes) -> None:
+    """Adds all of `data` to a file, or none of it if the disk is full. A buffer would write its rest on closing."""
+    written = 0
+    try:
+        while written < len(data):
+            written += file.write(data[written:])
+    except OSError:
+        if written:
+            file.truncate(file.tell() - written)
+        raise
 
 
 def patiently(change: Callable[[], T]) -> T:

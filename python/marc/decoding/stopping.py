@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Bits, Flags, Soft
 from ..coding.crc import crc_passes
 from ..coding.soft import decide, least_confidence
-from ..kernels import LANES
+from ..kernels import LANES, taken
 
 State = TypeVar("State")
 Finished = Callable[[Sequence[Soft], Bits, Bits | None], Flags]  # of posteriors, decisions and the decisions before
@@ -79,7 +79,7 @@ def proven_or_settled(crc_bits: int, sources: int) -> Finished:
 
 def some_frames(state: State, frames: Any) -> State:
     if isinstance(state, np.ndarray):
-        return cast(State, state.take(frames, axis=-1))
+        return cast(State, taken(state, frames))
     if isinstance(state, tuple | list):
         parts = [some_frames(part, frames) for part in state]
         return cast(State, getattr(state, "_make", type(state))(parts))

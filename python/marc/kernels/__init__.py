@@ -15,7 +15,7 @@ except (ImportError, OSError) as error:
 from .cache import cache_folder
 from .control import Cell, Index, loop, when
 from .likelihood import CLIP_NATS, Likelihood, Ratio, fold, marginalise, product, total
-from .memory import empty, empty_like, in_whole_lanes, odd_lane_groups
+from .memory import empty, empty_like, in_whole_lanes, odd_lane_groups, taken
 from .processor import LANES, available_cores, register_lanes, target_features
 from .rows import (
     BitRows,
@@ -74,6 +74,7 @@ __all__ = [
     "register_lanes",
     "row_kernel",
     "scalar_kernel",
+    "taken",
     "target_features",
     "total",
     "transposed",

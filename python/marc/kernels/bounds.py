@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils
 
 from .control import Index
+from .numba_internals import stack_slot_holding
 from .values import DOUBLE, builder, vector
 
 Guard = Callable[[Any, Index | int, Index], Any]  # an address, its row and the array's length give a safe address
@@ -14,10 +14,8 @@ Guard = Callable[[Any, Index | int, Index], Any]  # an address, its row and the 
 
 class Bounds:
     def __init__(self) -> None:
-        self._culprit = cgutils.alloca_once_value(builder.get(), Index.of(0).value)
-        self._spare = cgutils.alloca_once_value(
-            builder.get(), ir.Constant(vector(DOUBLE), None)
-        )  # holds a row of any type
+        self._culprit = stack_slot_holding(builder.get(), Index.of(0).value)
+        self._spare = stack_slot_holding(builder.get(), ir.Constant(vector(DOUBLE), None))  # holds a row of any type
 
     def guard(self, array_number: int, address: Any, row: Index | int, length: Index) -> Any:
         """Gives the address if its row exists. Otherwise it gives spare memory, and notes the array as the culprit."""

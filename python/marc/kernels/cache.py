@@ -5,15 +5,14 @@ import functools
 import hashlib
 import logging
 import os
-import pickle
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
-from numba.core import compiler, serialize
 
 from ..fingerprint import fingerprint
 
@@ -35,8 +34,6 @@ class KernelCache:
     `ingredients` of the compiled `function` do.
     """
 
-    cache_path = None
-
     def __init__(self, function: Any, name: str, ingredients: tuple[object, ...]) -> None:
         self._function, self._stem, self._ingredients = function, name.strip("_"), ingredients
 
@@ -47,21 +44,21 @@ class KernelCache:
         self._function.__qualname__ = name  # Numba names the machine code after it, and no two may share a name
         return name
 
-    def _path(self, signature: Any, codegen: Any) -> Path:
-        key = repr((signature, codegen.magic_tuple(), numba.__version__, sys.version))
-        return cache_folder() / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}.kernel"
+    def _path(self, key: tuple[Any, ...]) -> Path:
+        digest = hashlib.sha256(repr((*key, numba.__version__, sys.version)).encode()).hexdigest()
+        return cache_folder() / f"{self._name}-{digest[:16]}.kernel"
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load(self, key: tuple[Any, ...], rebuild: Callable[[bytes], Any]) -> Any:
+        """Gives what `rebuild` makes of the entry for a signature and a processor, or None."""
         with contextlib.suppress(OSError, ImportError):  # an entry names its module, which an upgrade may move
-            stored = self._path(signature, context.codegen()).read_bytes()
+            stored = self._path(key).read_bytes()
             if hashlib.sha256(stored[32:]).digest() == stored[:32]:
-                return compiler.CompileResult._rebuild(context, *pickle.loads(stored[32:]))
+                return rebuild(stored[32:])
         log.info("Compiling kernels for these settings; later runs start at once.")
         return None
 
-    def save_overload(self, signature: Any, result: Any) -> None:
-        path = self._path(signature, result.codegen)
-        body = serialize.dumps(result._reduce())
+    def save(self, key: tuple[Any, ...], body: bytes) -> None:
+        path = self._path(key)
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=path.parent) as staging:

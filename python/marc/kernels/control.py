@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar, cast
 
 from llvmlite import ir
-from numba.core import cgutils
 
+from .numba_internals import counted_loop, stack_slot
 from .shorts import SHORT, Short
 from .values import WORD, Real, Word, builder, vector
 
@@ -60,7 +60,7 @@ class Index:
 def loop(count: Index | int, *, backwards: bool = False) -> Iterator[Index]:
     """Makes a loop that remains at run time: `for row in loop(n)` records its body once, to run n times."""
     end = Index.of(count)
-    with cgutils.for_range(builder.get(), end.value) as running:
+    with counted_loop(builder.get(), end.value) as running:
         yield end - Index(running.index) - 1 if backwards else Index(running.index)
 
 
@@ -73,7 +73,7 @@ class Cell(Generic[V]):
 
     def __init__(self, initial: V) -> None:
         self._kind: type[V] = type(initial)
-        self._slot = cgutils.alloca_once(builder.get(), initial.value.type)
+        self._slot = stack_slot(builder.get(), initial.value.type)
         self.value = initial
 
     @property

@@ -3,7 +3,8 @@
 import functools
 
 import numba
-from numba.core import codegen
+
+from .numba_internals import host_features
 
 CACHE_LINE = 64  # bytes
 LANES = 16  # frames that most kernels take at once: a cache line of floats. A batch is best a multiple of it
@@ -20,10 +21,11 @@ def available_cores() -> int:
 def target_features() -> frozenset[str]:
     """Lists the instruction sets that kernels are compiled for: this processor's, unless Numba is told otherwise."""
     told = numba.config.CPU_FEATURES
-    listed = codegen.get_host_cpu_features() if told is None else told
+    listed = host_features() if told is None else told
     return frozenset(feature[1:] for feature in listed.split(",") if feature.startswith("+"))
 
 
+@functools.cache
 def register_lanes() -> int:
     """Gives how many frames one register holds, for kernels that would run out of registers at 16 frames on AVX2."""
     return LANES if "avx512f" in target_features() else LANES // 2

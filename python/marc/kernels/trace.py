@@ -7,7 +7,7 @@ from typing import Any, NoReturn, TypeVar, cast, get_args, get_type_hints
 
 import numba
 import numpy as np
-from numba.core import cgutils, types
+from numba import types
 from numba.extending import intrinsic
 
 from ..arrays import Array
@@ -15,6 +15,7 @@ from ..errors import InputError
 from .bounds import Bounds, Guard
 from .cache import KernelCache
 from .control import Index, loop
+from .numba_internals import array_fields, dispatcher_of, unpacked_tuple
 from .processor import CACHE_LINE, LANES
 from .rows import ScratchRows, Table
 from .values import builder, lanes
@@ -25,10 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., None])
 def _compile(function: Any, name: str, ingredients: tuple[object, ...], **options: Any) -> Any:
     if numba.config.DISABLE_JIT:
         return _refuse_without_a_compiler
-    dispatcher = numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True, **options)(function)
-    dispatcher._cache = KernelCache(function, name, ingredients)
-    dispatcher.compile = partial(_with_plain_errors, dispatcher.compile)
-    return dispatcher
+    return dispatcher_of(function, KernelCache(function, name, ingredients), _with_plain_errors, **options)
 
 
 def _refuse_without_a_compiler(*arguments: Any) -> NoReturn:
@@ -105,7 +103,7 @@ class Kernel:
                 lanes.set(group)
                 _align_the_stack(emitter.function)
                 width, bounds = Index(values[0]), Bounds()
-                arguments = zip(self._kinds, arrays, cgutils.unpack_tuple(emitter, values[1]), strict=True)
+                arguments = zip(self._kinds, arrays, unpacked_tuple(emitter, values[1]), strict=True)
                 makers = [
                     _stand_in_maker(context, *argument, width, partial(bounds.guard, number))
                     for number, argument in enumerate(arguments, 1)
@@ -146,7 +144,7 @@ def _stand_in_maker(
     """Gives an array's stand-in for the group of frames that starts at a column."""
     if array_type == types.none:
         return lambda column: None
-    array = context.make_array(array_type)(context, builder.get(), value)
+    array = array_fields(context, builder.get(), array_type, value)
     if issubclass(kind, Table):
         return lambda column: kind(array.data, Index(array.nitems), guard)
     length, pitch = Index(array.nitems) // (lanes.get() if issubclass(kind, ScratchRows) else width), width

@@ -124,7 +124,8 @@ class Survey:
     def _spectrum(self, sums: Reals) -> tuple[Reals, Reals]:
         """Gives each bin's mean power without the receiver's DC, and then the same without tones."""
         spectrum = sums / self._segments
-        level = np.median(sliding_window_view(np.pad(spectrum, _MEDIAN_REACH, "edge"), 2 * _MEDIAN_REACH + 1), axis=1)
+        around = sliding_window_view(np.pad(spectrum, _MEDIAN_REACH, "edge"), 2 * _MEDIAN_REACH + 1)
+        level = np.partition(around, _MEDIAN_REACH)[:, _MEDIAN_REACH]
         return np.where(np.abs(np.arange(self._size) - self._size // 2) <= 4, level, spectrum), level
 
 

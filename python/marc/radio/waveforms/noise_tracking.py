@@ -29,10 +29,14 @@ def first_weights(powers: Reals) -> Reals:
     return np.asarray(loud / np.maximum(powers, loud, dtype=float))
 
 
+def is_steady(values: Array) -> bool:
+    return not np.count_nonzero(values != values[0])
+
+
 def track_noise(errors: Reals, places: Array, received_power: Reals, signal_power: Reals) -> Reals:
     """Estimates the noise power in each STRETCH of a stream of symbols, whose pilots are at `places`."""
     noise = noise_by_stretch(errors, places // STRETCH, received_power, signal_power, STRETCH)
-    if noise.min() == noise.max():
+    if is_steady(noise):
         return noise
     # Where damage starts and ends is only known to within a stretch.
     padded = np.pad(noise, 1)
@@ -47,12 +51,13 @@ def noise_by_stretch(errors: Reals, stretches: Array, received_power: Reals, sig
     count = len(received_power)
     pilots, error = np.bincount(stretches, minlength=count), np.bincount(stretches, errors, count)
     usual = quick_median(errors) / math.log(2)  # a median shrugs damage off
-    levels = max(usual, 1e-6 * error.sum() / len(errors), _LEAST_NOISE) * _LEVELS
+    mean = error.sum() / len(errors)
+    levels = max(usual, 1e-6 * mean, _LEAST_NOISE) * _LEVELS
     costs = np.empty((count, len(levels)), np.float32)
     _costs_of_levels(pilots, size, error, received_power, signal_power, levels, np.empty((4, len(levels))), costs)
     level = cheapest_path(costs, _EVIDENCE_OF_A_CHANGE)
-    if level.min() == level.max():
-        return np.full(count, error.sum() / len(errors) + _LEAST_NOISE)
+    if is_steady(level):
+        return np.full(count, mean + _LEAST_NOISE)
 
     def by_level(values: Array) -> Array:
         return np.bincount(level, values, len(levels))

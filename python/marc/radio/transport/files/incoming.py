@@ -75,6 +75,7 @@ class Incoming:
 
     def discard(self) -> None:
         self.content.file.close()
+        self._journal.remove()
         remove_partial(self.path)
 
     def close(self) -> Delivery:

@@ -7,6 +7,7 @@ their numbers; repairs and the manifest stand in it whole. It is only appended t
 import contextlib
 import glob
 import hashlib
+import io
 import json
 import os
 import struct
@@ -16,7 +17,7 @@ from pathlib import Path
 
 import psutil
 
-from ....output_files import append, naming, patiently
+from ....output_files import append_to, naming, patiently
 from ..packets import Piece
 
 JOURNAL_VERSION = 1
@@ -30,6 +31,7 @@ class Journal:
 
     def __init__(self, path: Path) -> None:
         self._path = path
+        self._file: io.FileIO | None = None  # from `open` on
 
     @staticmethod
     def of(partial_file: Path) -> "Journal":
@@ -61,10 +63,13 @@ class Journal:
     def open(self) -> None:
         """Marks the journal as this process's. A record that a kill has cut short is dropped first."""
         os.truncate(self._path, max((end for *_, end in self._records()), default=self._path.stat().st_size))
+        self._file = self._path.open("ab", buffering=0)
         self.add(Piece(_OWNER, os.getpid()), _start_of(os.getpid()))
 
     def add(self, piece: Piece, data: bytes) -> None:
-        append(self._path, _RECORD.pack(*piece, len(data)) + data)
+        assert self._file is not None
+        with naming(self._path):
+            append_to(self._file, _RECORD.pack(*piece, len(data)) + data)
 
     def packets(self) -> Iterator[tuple[Piece, bytes]]:
         return ((piece, data) for piece, data, _ in self._records() if piece.kind != _OWNER)
@@ -73,10 +78,16 @@ class Journal:
         """Leaves the journal for a later run, and renames it to match the partial file's present name."""
         with contextlib.suppress(OSError):  # on a full disk it is free once this process has ended
             self.add(Piece(_OWNER, 0), b"")
+        self._release()
         patiently(partial(self._path.replace, Journal.of(partial_file)._path))
 
     def remove(self) -> None:
+        self._release()
         patiently(partial(self._path.unlink, missing_ok=True))
+
+    def _release(self) -> None:
+        if self._file:
+            self._file.close()
 
     def _records(self) -> Iterator[tuple[Piece, bytes, int]]:
         """Reads each whole record of the journal: its piece, its data, and the position at which it ends."""

@@ -46,11 +46,12 @@ class FileReceiver:
             if manifest and manifest.size <= self._code.largest_file:
                 self._announce(_FileId(packet.tag, manifest))
         elif packet.kind in self._code.kinds:
-            if self.has(packet.tag) and packet.kind == Kind.FILE and self._contradicts_delivered_file(packet):
+            if self.has(packet.tag):
+                if packet.kind != Kind.FILE or not self._contradicts_delivered_file(packet):
+                    return
                 del self._latest[packet.tag]  # another file has begun, and its manifest was lost
-            if not self.has(packet.tag):
-                self._open(self._on_air(packet.tag)).accept(Piece(packet.kind, packet.number), packet.data)
-                self._close_if_complete(self._on_air(packet.tag))
+            self._open(file := self._on_air(packet.tag)).accept(Piece(packet.kind, packet.number), packet.data)
+            self._close_if_complete(file)
 
     def set_capacity(self, capacity: int) -> None:
         """Sets the size of the packets to come. If it changes, what is unfinished is left as partial files."""

@@ -17,6 +17,7 @@ from .layout import BINS, COLUMNS, FFT_SIZE, GUARD, HALF_BAND, MOST_EARLY, SUBCA
 
 MARGIN = 160  # samples before the first symbol and after the last one, for a burst that is early or late
 _BESIDE_THE_BAND = np.abs(fft.fftfreq(FFT_SIZE)) > HALF_BAND + 3 / FFT_SIZE
+_EVENLY = np.ones(COLUMNS)
 
 
 class Cells(NamedTuple):
@@ -67,9 +68,9 @@ class Demodulator:
         _cut(window.samples, starts, np.complex64(window.dc), phases.astype(np.complex64), tone, spectra)
         spectra = fft.fft(spectra, overwrite_x=True)
         values, powers = np.empty((rows, COLUMNS), np.complex64), np.empty((rows, FFT_SIZE), np.float32)
-        _take_cells(spectra, BINS, self._factors, values, powers)
-        in_use = powers.take(BINS, axis=1)
-        weights = first_weights(in_use.sum(axis=1))
+        in_use = np.empty((rows, COLUMNS), np.float32)
+        _take_cells(spectra, self._factors, values, in_use, powers)
+        weights = first_weights(weighted_sum(in_use, _EVENLY, axis=1))
         return Cells(values, in_use, weights, weighted_sum(powers, weights / weights.sum(), axis=0))
 
     def without_interference(self, window: Window, offset: float, spectrum: Reals, pilots: Samples) -> Window | None:
@@ -78,7 +79,9 @@ class Demodulator:
         Frames with many zeros leave most subcarriers empty, and those in use would then pass for tones. So the
         `pilots`, as gains, say how strong a subcarrier of the burst may be.
         """
-        usual = max(quick_median(spectrum[BINS]), quick_median(pilots.real**2 + pilots.imag**2))
+        if spectrum.max() <= self._outstanding * (usual := quick_median(spectrum[BINS])):
+            return None
+        usual = max(usual, quick_median(pilots.real**2 + pilots.imag**2))
         if not (stands_out := spectrum > self._outstanding * usual).any():
             return None
         samples = window.samples - np.complex64(window.dc)
@@ -110,10 +113,15 @@ def _cut(samples: Samples, starts: Array, dc: np.complex64, phases: Samples, ton
 
 
 @scalar_kernel
-def _take_cells(spectra: Samples, bins: Array, factors: Samples, out: Samples, out_powers: Reals) -> None:
+def _take_cells(spectra: Samples, factors: Samples, out: Samples, out_powers: Reals, out_spectra: Reals) -> None:
+    """Copies the subcarriers in use, which are a run of bins on each side of the carrier."""
+    half = COLUMNS // 2
     for row in range(len(spectra)):
-        spectrum, powers, cells, own_factors = spectra[row], out_powers[row], out[row], factors[row]
+        spectrum, powers = spectra[row], out_spectra[row]
         for k in range(FFT_SIZE):
             powers[k] = spectrum[k].real ** 2 + spectrum[k].imag ** 2
-        for column in range(len(bins)):
-            cells[column] = spectrum[bins[column]] * own_factors[column]
+        for first in 0, half:
+            bins, their_powers, own_factors = spectrum[BINS[first] :], powers[BINS[first] :], factors[row, first:]
+            cells, in_use = out[row, first:], out_powers[row, first:]
+            for n in range(half):
+                cells[n], in_use[n] = bins[n] * own_factors[n], their_powers[n]

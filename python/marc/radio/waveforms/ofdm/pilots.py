@@ -7,7 +7,7 @@ from scipy import fft
 
 from ....arrays import Array, Reals, Samples
 from ....kernels import scalar_kernel
-from ...statistics import quick_median, vertex
+from ...statistics import powers_of, quick_median, vertex
 from ..trellis_path import cheapest_path
 from ..waveform import Lock
 from .layout import BINS, COLUMNS, FFT_SIZE, MOST_EARLY, MOST_LATE, SYMBOL_LENGTH, SYNC_ROWS
@@ -33,7 +33,7 @@ class Pilots:
         self.rows, self.columns = np.divmod(self.places, COLUMNS)
         self.energies = known[self.places].astype(float) ** 2
         self.times = SYMBOL_LENGTH * np.arange(rows)  # of each row
-        self._inverses = 1 / known[self.places]
+        self._inverses = (1 / known[self.places]).astype(np.complex64)
         self._row_starts = np.searchsorted(self.rows, np.arange(rows))
         self.bins = BINS[self.columns]
 
@@ -50,8 +50,8 @@ class Pilots:
         sync[self.columns[:COLUMNS]] = gains[:COLUMNS]
         reference, spectra = sync[self.columns], np.zeros((len(self.times), FFT_SIZE), np.complex64)
         spectra[self.rows, self.bins] = gains * reference.conj()
-        matches = np.abs(fft.ifft(spectra[SYNC_ROWS:], norm="forward", overwrite_x=True)[:, _SLIPS]) ** 2
-        most = (self.sums_by_row(np.abs(gains) ** 2) * self.sums_by_row(np.abs(reference) ** 2))[SYNC_ROWS:, None]
+        matches = powers_of(fft.ifft(spectra[SYNC_ROWS:], norm="forward", overwrite_x=True).take(_SLIPS, axis=1))
+        most = (self.sums_by_row(powers_of(gains)) * self.sums_by_row(powers_of(reference)))[SYNC_ROWS:, None]
         coherence, count = matches / (most + 1e-30), np.count_nonzero(self.rows == SYNC_ROWS)
         path = cheapest_path(count * np.log(1.05 - coherence), _EVIDENCE_OF_A_SLIP)
         if not _SLIPS[path].any() or not coherence[np.arange(len(path)), path].mean() > _LEAST_COHERENCE:
@@ -96,7 +96,7 @@ class LockSearch:
         """Gives the size of the pilots' sum, by delay and carrier."""
         spectra, pilots = np.zeros((FFT_SIZE, len(self._carriers)), np.complex64), self._pilots
         _add_up((gains * weights).astype(np.complex64), pilots.rows, pilots.bins, self._derotations, spectra)
-        return np.asarray(np.abs(fft.ifft(spectra, axis=0, overwrite_x=True)[_DELAYS]))
+        return np.sqrt(powers_of(fft.ifft(spectra, axis=0, overwrite_x=True).take(_DELAYS, axis=0)))
 
 
 @scalar_kernel

@@ -95,14 +95,17 @@ def _sum_pilots(
     moments: Reals,
     out: Array,
 ) -> None:
-    """Sums the weighted pilots over each column, which leaves the rest of the fit a sixth of the work."""
+    """Sums the weighted pilots over each column, which leaves the rest of the fit a sixth of the work.
+
+    The `moments` are symmetric in their two degrees, so only those with the higher one first are kept.
+    """
     for pilot in range(len(gains)):
         row, column, row_gain = rows[pilot], columns[pilot], row_gains[rows[pilot]]
         matched = gains[pilot] * row_gain.conjugate() * weights[pilot]
         weight = (row_gain.real**2 + row_gain.imag**2) * weights[pilot]
         for degree in range(len(along)):
             out[degree, column] += matched * along[degree, row]
-            for other in range(len(along)):
+            for other in range(degree + 1):
                 moments[degree, other, column] += weight * along[degree, row] * along[other, row]
 
 
@@ -173,7 +176,7 @@ def _grow(
         for column in range(COLUMNS):
             left = matched[degree, column]
             for other in range(len(terms)):
-                left -= across[other, column] * moments[degree, other, column]
+                left -= across[other, column] * moments[max(degree, other), min(degree, other), column]
             real[column], imag[column] = left.real, left.imag
             weight += moments[degree, degree, column] / COLUMNS
         profit, most_profit = 0.0, _LEAST_PROFIT

@@ -6,9 +6,17 @@ import numpy as np
 
 from ....arrays import Array, Reals, Samples
 from ....kernels import scalar_kernel
-from ...statistics import weighted_sum
+from ...statistics import powers_of, weighted_sum
 from ..gain_tracking import GainTrack, track_gain
-from ..noise_tracking import LEAST_NOISE, MOST_NOISE, WORTH_A_REPAIR, damaged_share, equivalent_noise, noise_by_stretch
+from ..noise_tracking import (
+    LEAST_NOISE,
+    MOST_NOISE,
+    WORTH_A_REPAIR,
+    damaged_share,
+    equivalent_noise,
+    is_steady,
+    noise_by_stretch,
+)
 from ..waveform import Lock
 from .demodulator import Cells, Demodulator, Window, measured
 from .layout import COLUMNS, FFT_SIZE, SUBCARRIERS, known_cells
@@ -20,6 +28,7 @@ _MOST_ROUNDS = 3
 _SETTLED = 0.7  # a round that leaves this share of the error, or more, needs no other
 _DEGREES_OF_A_DRIFT = 2  # along the burst; a channel that needs more may have slipped
 _LEAST_COLUMN_NOISE = 0.01  # so that constant samples count as no signal, and not as a perfect one
+_MEAN_OF_A_ROW = np.full(COLUMNS, 1 / COLUMNS)
 
 
 class Grid(NamedTuple):
@@ -42,7 +51,7 @@ class Noise(NamedTuple):
 
     @property
     def is_even(self) -> bool:
-        return bool(self.rows.min() == self.rows.max() and self.columns.min() == self.columns.max())
+        return is_steady(self.rows) and is_steady(self.columns)
 
 
 class Synchroniser:
@@ -87,14 +96,14 @@ class Synchroniser:
         noise = Noise(1 / cells.weights, np.ones(COLUMNS))
         response = fit(gains, np.ones_like(turns), weights, None)
         smooth = response.at(pilots)
-        errors = np.abs(gains - smooth) ** 2
+        errors = powers_of(gains - smooth)
         for _ in range(_MOST_ROUNDS):
             track, followed = self._row_gains(gains, smooth, weights)
             response = fit(gains, track.gains, weights, response)
             smooth, before = response.at(pilots), errors
-            errors = np.abs(gains - smooth * track.gains[pilots.rows]) ** 2
+            errors = powers_of(gains - smooth * track.gains.take(pilots.rows))
             channel = response.in_every_cell(track.gains * turns, delays)
-            signal = channel.real**2 + channel.imag**2
+            signal = powers_of(channel)
             noise = cell_noise(pilots, errors, cells, signal, noise)
             is_settled = errors @ weights > _SETTLED * (before @ weights)
             if is_settled and noise.is_even:
@@ -106,13 +115,13 @@ class Synchroniser:
         row_noise = (noise.rows * ((1 + freedom) / (1 - freedom))).astype(np.float32)
         values, relative = np.empty_like(channel), np.empty_like(signal)
         _divide(cells.values, channel, row_noise, noise.columns.astype(np.float32), values, relative)
-        row_signal, trust = signal.sum(axis=1) / COLUMNS, 1 / noise.rows
+        row_signal, trust = weighted_sum(signal, _MEAN_OF_A_ROW, 1), 1 / noise.rows
         return Grid(
             *(values.ravel(), relative.ravel(), equivalent_noise(relative.ravel()[::7])),  # a seventh of them will do
             *(float(row_signal @ trust / trust.sum()) * level**2, track.phase_drift(pilots.times), lock),
             peak_noise=float((row_noise / (row_signal + 1e-30)).max()),
             damaged=1 - (1 - damaged_share(noise.rows)) * (1 - damaged_share(noise.columns)),
-            is_regular=noise.rows.min() == noise.rows.max() and not response.terms[_DEGREES_OF_A_DRIFT:].any(),
+            is_regular=is_steady(noise.rows) and not response.terms[_DEGREES_OF_A_DRIFT:].any(),
         )
 
     def _row_gains(self, gains: Array, smooth: Array, weights: Reals) -> tuple[GainTrack, float]:

@@ -68,7 +68,12 @@ class Ofdm(Waveform):
         synchronise = self._while_tracking if tracked else self._after_acquiring
         grid, places, control = synchronise(window, offset), self._frame_places, self._control_places
         return Demodulated(
-            *(grid.values.take(places), grid.noise.take(places), grid.values[control], grid.noise[control]),
+            *(
+                grid.values.take(places, mode="wrap"),
+                grid.noise.take(places, mode="wrap"),
+                grid.values[control],
+                grid.noise[control],
+            ),
             *(grid.mean_noise, grid.power, grid.phase_drift, grid.lock),
             peak_noise=grid.peak_noise,
             damaged=grid.damaged,
