@@ -25,7 +25,9 @@ def checked(name: str | Callable[[], str], given: ArrayLike, dtype: type, shape:
 
 
 def _problem(array: Array, dtype: np.dtype[np.generic], shape: tuple[int | None, ...]) -> str:
-    if array.ndim != len(shape) or any(size not in (None, has) for size, has in zip(shape, array.shape, strict=True)):
+    if array.shape != shape and (
+        array.ndim != len(shape) or any(size not in (None, has) for size, has in zip(shape, array.shape, strict=True))
+    ):
         wanted = ", ".join("any" if size is None else str(size) for size in shape) + "," * (len(shape) == 1)
         return f"has the shape {array.shape}; allowed: ({wanted}), with frames in the last axis"
     if array.dtype.kind not in _KINDS_THAT_FIT[dtype.kind]:

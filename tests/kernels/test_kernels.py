@@ -8,7 +8,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gnuradio.marc import InputError
-from gnuradio.marc.kernels import Index, RealRows, Short, ShortRows, Table, copy_across, kernel, loop, row_kernel
+from gnuradio.marc.kernels import (
+    Index,
+    RealRows,
+    Short,
+    ShortRows,
+    Table,
+    copy_across,
+    kernel,
+    loop,
+    put_frames,
+    row_kernel,
+    take_frames,
+)
 
 
 @kernel
@@ -134,3 +146,13 @@ def test_a_row_kernel_reaches_every_row_of_every_frame(rows, frames):
     assert (out == values[order]).all()
     with pytest.raises(InputError, match="out of shape"):
         _gather(values, order, out[1:])
+
+
+@given(st.lists(st.integers(0, 19), max_size=30), st.sampled_from(["u1", "f4"]))
+def test_frames_are_taken_and_put_back_as_by_numpy(frames, dtype):
+    batch, frames = np.arange(120).astype(dtype).reshape(2, 3, 20), np.array(frames, int)
+    expected, part = batch.copy(), take_frames(batch, frames)
+    assert np.array_equal(part, batch[..., frames])
+    expected[..., frames] = part + 1
+    put_frames(batch, frames, part + 1)
+    assert np.array_equal(batch, expected)

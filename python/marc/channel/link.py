@@ -4,6 +4,7 @@ import math
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +77,7 @@ class Link:
     def length(self) -> int:
         return len(self.block_of_symbol)
 
-    @property
+    @cached_property
     def gain_shape(self) -> tuple[int, int, int]:
         return len(self.transmitters), self.antennas, int(self.block_of_symbol[-1]) + 1
 
@@ -96,18 +97,18 @@ class Link:
             power = np.mean(np.abs(received.samples) ** 2, axis=0) - received.noise
         return np.asarray(power / np.maximum(received.noise, 1e-30, dtype=float))
 
-    @property
+    @cached_property
     def laws(self) -> list[FadingLaw | None]:
         """It lists each transmitter's fading law, with None for Rayleigh's."""
         usual = rice(self.rician_k) if self.rician_k else None
         return [path.law or usual for path in self.paths or [Path()] * len(self.transmitters)]
 
-    @property
+    @cached_property
     def shadowed(self) -> dict[int, float]:
         """It maps the place of each transmitter that has shadowing to the standard deviation of that, in dB."""
         return {place: path.shadowing_db for place, path in enumerate(self.paths) if path.shadowing_db}
 
-    @property
+    @cached_property
     def fade_counts(self) -> list[int]:
         """It counts the fades in a frame: those of each transmitter, and then one for each shadow."""
         return [math.prod(self.gain_shape[1:])] * len(self.transmitters) + [1] * len(self.shadowed)

@@ -8,7 +8,7 @@ with Threefry-2x32 (Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as 
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -56,21 +56,23 @@ class Draws:
 
     def generator(self, stream: str) -> np.random.Generator:
         """Gives a NumPy generator for what is not drawn cycle by cycle. Its numbers differ with the first cycle."""
-        return np.random.Generator(np.random.SFC64([*self._key(stream), self.cycles.start]))
-
-    def _key(self, stream: str) -> Array:
-        return np.frombuffer(hashlib.blake2b(f"{self.seed} {stream}".encode(), digest_size=8).digest(), "<u4")
+        return np.random.Generator(np.random.SFC64([*_key(self.seed, stream), self.cycles.start]))
 
     def _keys_and_counters(self, stream: str) -> Array:
         """Gives each cycle's key and counter. The counter holds the low half of its number, and the key the rest."""
         words = self._counters.copy()
-        words[:2] ^= self._key(stream)[:, None]
+        words[:2] ^= _key(self.seed, stream)[:, None]
         return words
 
     @cached_property
     def _counters(self) -> Array:
         cycles = np.arange(self.cycles.start, self.cycles.stop, dtype=np.uint64)
         return np.array([0 * cycles, cycles >> np.uint64(32), cycles]).astype(np.uint32)
+
+
+@lru_cache(maxsize=1024)
+def _key(seed: int | str, stream: str) -> Array:
+    return np.frombuffer(hashlib.blake2b(f"{seed} {stream}".encode(), digest_size=8).digest(), "<u4")
 
 
 def generators(seed: int) -> Callable[[str], np.random.Generator]:

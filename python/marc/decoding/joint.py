@@ -7,7 +7,7 @@ that a relay has sent.
 import functools
 import itertools
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -16,8 +16,10 @@ from ..arrays import Bits, Flags, Reals, Soft
 from ..coding.code import Extrinsic
 from ..coding.codec import Codec
 from ..coding.soft import certain, combine, decide, neutral
-from ..network_coding.code import NetworkCode, about_source, as_encoded
-from .stopping import iterate, proven, proven_or_settled
+from ..kernels import in_whole_lanes, put_frames
+from ..network_coding.code import NetworkCode, about_source
+from .first_look import can_tell, first_look
+from .stopping import iterate, proven, proven_or_settled, some_frames
 
 _ERROR_ON_TRUST = 0.08
 
@@ -34,6 +36,18 @@ class Demapper(Protocol):
 
     def again(self, received: Any, extrinsics: Sequence[Soft | None]) -> Any:
         """Demaps again, given what is known of each word's code bits apart from these samples."""
+
+
+class _Demapped:
+    """It stands in for a demapper that has no more to give, so that only soft bits are carried along."""
+
+    iterates = False
+
+    def soft(self, received: Sequence[Soft]) -> Sequence[Soft]:
+        return received
+
+    def again(self, received: Sequence[Soft], extrinsics: Sequence[Soft | None]) -> Sequence[Soft]:
+        return received
 
 
 class Trust(NamedTuple):
@@ -54,6 +68,7 @@ class Beliefs(NamedTuple):
     from_decoders: list[Soft | None]  # by word, on its code bits
     within_decoders: list[Any]  # by word: the state of a decoder that can go on where it stopped
     decided: list[tuple[Bits, Flags] | None]  # by source: its decisions, and in which frames they are proven
+    latest: dict[int, Soft] | None = None  # by word: its decoder's information bits, if a caller collects them
 
 
 @dataclass(frozen=True)
@@ -82,8 +97,27 @@ class JointDecoder:
         ]
         if not (self.network_codes or self.demapper.iterates):
             return np.stack([decide(codec.decode(soft).info) for soft, codec in wanted])
+        is_plain = not (self.stops_early or self.cancels or self.demapper.iterates)
+        if is_plain and self.iterations > 1 and can_tell([*self.codecs, self.relay_codec], self.network_codes):
+            return replace(self, demapper=_Demapped())._where_in_doubt(self.demapper.soft(received), trust)
         finished = proven_or_settled(self.crc_bits, len(wanted)) if self.stops_early else None
         return iterate(self.start(received, trust), self.step, self.iterations, finished)
+
+    def _where_in_doubt(self, channel: Sequence[Soft], trust: Sequence[Trust]) -> Bits:
+        """Gives what all iterations would, but after the first it leaves out the frames that they cannot change."""
+        alone: dict[int, Soft] = {}
+        beliefs = self.step(self.start(list(channel), trust)._replace(latest=alone), 0)[0]._replace(latest=None)
+        found = first_look(alone, len(self.codecs), self.network_codes, [own.included for own in trust])
+
+        def finish(beliefs: Beliefs) -> Bits:
+            return iterate(beliefs, lambda own, iteration: self.step(own, iteration + 1), self.iterations - 1, None)
+
+        if found is None:
+            return finish(beliefs)
+        decisions, is_final = found
+        if len(frames := in_whole_lanes(np.flatnonzero(~is_final))):
+            put_frames(decisions, frames, finish(some_frames(beliefs, frames)))
+        return decisions
 
     def start(self, received: Any, trust: Sequence[Trust]) -> Beliefs:
         sources, words = len(self.codecs), len(self.codecs) + len(trust)
@@ -130,7 +164,7 @@ class JointDecoder:
             if not (trust.included.any() or self.cancels):
                 continue  # the same, but sooner
             others = [_combined([so_far[s], *later[s][number : number + 1]]) for s in code.members]
-            encoded, relayed = list(map(as_encoded, others, trust.included)), channel[word]
+            encoded, relayed = code.as_encoded(others, trust.included), channel[word]
             if self.relay_codec:
                 if self.cancels:
                     messages[-1] = code.check(encoded, neutral(own[0].shape, relayed.dtype.type), None, True)[-1]
@@ -171,6 +205,8 @@ class JointDecoder:
         else:
             found = codec.decode(channel, prior, code_bits=code_bits)
         beliefs.from_decoders[word] = found.code if code_bits else None
+        if beliefs.latest is not None:
+            beliefs.latest[word] = found.info
         return found
 
     def _posterior(self, beliefs: Beliefs, source: int, own: Soft) -> Soft:

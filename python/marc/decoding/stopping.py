@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Bits, Flags, Soft
 from ..coding.crc import crc_passes
 from ..coding.soft import decide, least_confidence
-from ..kernels import LANES, taken
+from ..kernels import LANES, put_frames, take_frames
 
 State = TypeVar("State")
 Finished = Callable[[Sequence[Soft], Bits, Bits | None], Flags]  # of posteriors, decisions and the decisions before
@@ -49,8 +49,8 @@ def iterate(
         state, last = step(state, iteration)
         previous, posteriors = decisions, list(last)
         decisions = np.stack([decide(soft) for soft in posteriors])
-        changed = running & (decisions != previous).any(axis=(0, 1))
-        result[..., frames[changed]] = decisions[..., changed]
+        changed = np.flatnonzero(running & (decisions != previous).any(axis=(0, 1)))
+        put_frames(result, frames[changed], take_frames(decisions, changed))
     return result
 
 
@@ -79,7 +79,7 @@ def proven_or_settled(crc_bits: int, sources: int) -> Finished:
 
 def some_frames(state: State, frames: Any) -> State:
     if isinstance(state, np.ndarray):
-        return cast(State, taken(state, frames))
+        return cast(State, take_frames(state, frames))
     if isinstance(state, tuple | list):
         parts = [some_frames(part, frames) for part in state]
         return cast(State, getattr(state, "_make", type(state))(parts))

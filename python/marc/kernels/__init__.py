@@ -14,8 +14,9 @@ except (ImportError, OSError) as error:
 
 from .cache import cache_folder
 from .control import Cell, Index, loop, when
+from .frames import put_frames, take_frames
 from .likelihood import CLIP_NATS, Likelihood, Ratio, fold, marginalise, product, total
-from .memory import empty, empty_like, in_whole_lanes, odd_lane_groups, taken
+from .memory import empty, empty_like, in_whole_lanes, odd_lane_groups
 from .processor import LANES, available_cores, register_lanes, target_features
 from .rows import (
     BitRows,
@@ -71,10 +72,11 @@ __all__ = [
     "marginalise",
     "odd_lane_groups",
     "product",
+    "put_frames",
     "register_lanes",
     "row_kernel",
     "scalar_kernel",
-    "taken",
+    "take_frames",
     "target_features",
     "total",
     "transposed",

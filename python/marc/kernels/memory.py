@@ -25,11 +25,6 @@ def empty_like(array: Array) -> Array:
     return empty(array.shape, array.dtype)
 
 
-def taken(array: Array, frames: Array) -> Array:
-    """Copies some frames of an array. With `wrap`, NumPy spares itself a buffer and takes the quickest of its loops."""
-    return array.take(frames, -1, empty((*array.shape[:-1], len(frames)), array.dtype), "wrap")
-
-
 def in_whole_lanes(frames: Array) -> Array:
     """Repeats a list of frame numbers until it fills its last group of lanes."""
     return np.resize(frames, -(-len(frames) // LANES) * LANES)

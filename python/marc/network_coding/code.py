@@ -1,13 +1,13 @@
 """What a relay and a joint decoder need of a network code."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..arrays import Bits, Flags, Reals, Soft
+from ..arrays import Bits, Flags, Reals, Soft, SoftForm
 from ..coding.soft import neutral, surely_zero
-from ..kernels import Index, NumberRows, empty_like, row_kernel
+from ..kernels import put_frames
 
 
 class NetworkCode(ABC):
@@ -29,28 +29,29 @@ class NetworkCode(ABC):
         `error` is the probability that the relay has flipped a bit, or None if it never does.
         """
 
+    def as_encoded(self, sources: Sequence[Soft], included: Flags) -> Sequence[Soft]:
+        """Turns beliefs about the sources' bits into beliefs about what the relay has encoded of them."""
+        return [
+            own if flags.all() else as_zeros(own.copy(), flags) for own, flags in zip(sources, included, strict=True)
+        ]
+
     def learn(self, sources: Sequence[Soft], relayed: Soft, prior: Reals, previous: Reals) -> Reals:
         """Estimates that probability anew. A code that cannot keeps the `previous` one."""
         return previous
 
 
-def as_encoded(soft: Soft, included: Flags) -> Soft:
-    """Turns beliefs about a source's bits into beliefs about what the relay has encoded of it."""
-    return soft if included.all() else _replaced(soft, included, surely_zero(soft.dtype.type))
+def as_zeros(soft: Soft, included: Flags) -> Soft:
+    """Overwrites the frames in which a source is not `included` with the certainty that its bits are zero."""
+    return _overwritten(soft, included, surely_zero)
 
 
 def about_source(message: Soft, included: Flags) -> Soft:
-    """Turns a message about what the relay has encoded of a source into one about the source's bits."""
-    return message if included.all() else _replaced(message, included, neutral((1, 1), message.dtype.type))
+    """Turns a message about what the relay has encoded of a source into one about the source's bits, in place."""
+    return _overwritten(message, included, lambda form: neutral((1, 1), form))
 
 
-def _replaced(soft: Soft, included: Flags, stand_in: Soft) -> Soft:
-    """Does what `numpy.where` does, but several times as fast."""
-    result = empty_like(soft)
-    _replace(soft, included.astype(soft.dtype), np.where(included, 0, stand_in[0]).astype(soft.dtype), result)
-    return result
-
-
-@row_kernel("out")
-def _replace(row: Index, soft: NumberRows, kept: NumberRows, added: NumberRows, out: NumberRows) -> None:
-    out[row] = soft[row] * kept[0] + added[0]
+def _overwritten(soft: Soft, included: Flags, stand_in: Callable[[SoftForm], Soft]) -> Soft:
+    if not included.all():
+        soft, frames = np.ascontiguousarray(soft), np.flatnonzero(~included)
+        put_frames(soft, frames, np.broadcast_to(stand_in(soft.dtype.type), (len(soft), len(frames))))
+    return soft

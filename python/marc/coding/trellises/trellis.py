@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from operator import xor
 from typing import NamedTuple
 
@@ -25,15 +25,15 @@ class Trellis:
     tail: int = field(compare=False, repr=False)
     branches: tuple[Branch, ...] = field(compare=False, repr=False)
 
-    @property
+    @cached_property
     def inputs(self) -> int:
         return len(self.branches[0].inputs)
 
-    @property
+    @cached_property
     def outputs(self) -> int:
         return len(self.branches[0].outputs)
 
-    @property
+    @cached_property
     def states(self) -> int:
         return len(self.branches) >> self.inputs
 

@@ -96,5 +96,5 @@ class Compound(TimeDivisionScheme):
 def _with_lone_sources(words: list[Soft], included: Flags) -> list[Soft]:
     """Where the relay includes one source alone, its word is more evidence on that one, and none on the XOR."""
     alone = included & ~included[::-1]
-    direct = [combine(words[s], about_source(words[RELAY], alone[s])) for s in SOURCES]
-    return [*direct, about_source(words[RELAY], included.all(axis=0))]
+    direct = [combine(words[s], about_source(words[RELAY].copy(), alone[s])) for s in SOURCES]
+    return [*direct, about_source(words[RELAY].copy(), included.all(axis=0))]

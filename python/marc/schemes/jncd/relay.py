@@ -14,7 +14,7 @@ from ...coding.uncoded import Uncoded
 from ...decoding.observations import Observation
 from ...decoding.stopping import some_frames
 from ...errors import InputError
-from ...kernels import in_whole_lanes
+from ...kernels import in_whole_lanes, put_frames
 from ...relaying import error_probability as formulas
 from ...relaying.strategy import Decision
 from ..time_division.at_relay import CodeBitsAtRelay
@@ -44,7 +44,9 @@ class JncdAtRelay(CodeBitsAtRelay):
             elif doubtful.any():
                 frames = in_whole_lanes(np.flatnonzero(doubtful))
                 again = self._decoded_again(*some_frames((self.observation, found.code), frames))
-                posterior[:, frames], info[:, frames] = again
+                posterior, info = np.ascontiguousarray(posterior), np.ascontiguousarray(info)
+                for first, second in zip((posterior, info), again, strict=True):
+                    put_frames(first, frames, second)
         return self._decision(posterior, info)
 
     def _posterior(self, soft: Soft, found: Extrinsic) -> Soft:
