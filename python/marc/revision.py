@@ -3,4 +3,4 @@
 Raise it whenever a change gives other counts from the same seed. tests/study/test_revision.py fails until you do.
 """
 
-MODEL_REVISION = 5
+MODEL_REVISION = 6

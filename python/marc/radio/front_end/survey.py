@@ -34,6 +34,7 @@ class Survey:
         self._sums, self._segments = np.zeros(self._size), 0
         self._shapes = np.zeros(self._size)  # the same with every segment at one power, so that no pulse dominates
         self._span, self._at_extremes, self._levels = 0.0, 0.0, 0
+        self._described: tuple[object, dict[str, str]] = None, {}  # it is asked more often than it changes
 
     def add(self, samples: Samples) -> None:
         joined = np.concatenate([self._kept, samples])
@@ -57,8 +58,11 @@ class Survey:
 
     def interference(self, signal: float, width: float) -> dict[str, str]:
         """Describes, by subject, the tones and neighbours of a signal at that frequency and of that width, in Hz."""
-        if not self._segments:
-            return {}
+        if self._segments and self._described[0] != (asked := (self._segments, signal, width)):
+            self._described = asked, self._interference(signal, width)
+        return self._described[1]
+
+    def _interference(self, signal: float, width: float) -> dict[str, str]:
         (spectrum, level), (shape, beneath) = self._spectrum(self._sums), self._spectrum(self._shapes)
         distance = (self._frequencies - signal) / width
         inside = np.abs(distance) < 0.5
