@@ -42,18 +42,50 @@ def speed() -> None:
     print(f"cycles a second near FER 1e-2: ldpc {ldpc:.0f}, default {default:.0f} ({ldpc / default:.2f})")
 
 
+def _through_awgn(rng, block, frames: int, *ebn0_db: float):
+    """Gives bits, and the LLRs of their codewords under the same noise at each level."""
+    bits = rng.integers(0, 2, (block.tanner.info_bits, frames), np.uint8)
+    signs, noise = np.float32(2) * block.encode(bits) - 1, rng.standard_normal((len(block.sent), frames), np.float32)
+    means = (4 * block.rate * 10 ** (level / 10) for level in ebn0_db)
+    return bits, *(mean * signs + (2 * mean) ** 0.5 * noise for mean in means)
+
+
+def _failed(soft, bits) -> int:
+    return int(((soft[: len(bits)] > 0) != bits).any(axis=0).sum())
+
+
 def exactness() -> None:
-    """frames that fail, of 4,000 on AWGN: the fast decoder, plain sum-product, and the fast one with 0.1 dB more"""
-    for ebn0_db in 0.8, 1.1, 1.4:
-        failed = np.zeros(3, int)
-        for rng in map(np.random.default_rng, range(10)):
-            bits, noise = rng.integers(0, 2, (K, 400), np.uint8), rng.normal(size=(2 * K, 400))
-            signs, means = 2.0 * BLOCK.encode(bits) - 1, 2 * 10 ** (np.array([ebn0_db, ebn0_db + 0.1]) / 10)
-            llrs, better = (mean * signs + np.sqrt(2 * mean) * noise for mean in means)
-            plain = plain_sum_product(BLOCK.tanner, np.pad(llrs, [(2 * BLOCK.graph.lifting, 0), (0, 0)]), ITERATIONS)
-            decoded = marc.decode("nr-ldpc", llrs)[0], plain[:K], marc.decode("nr-ldpc", better)[0]
-            failed += [((soft > 0) != bits).any(axis=0).sum() for soft in decoded]
-        print(f"Eb/N0 {ebn0_db} dB: {failed.tolist()}", flush=True)
+    """frames that fail, of 2,000 on AWGN: the fast decoder, plain sum-product, and the fast one with 0.1 dB more"""
+    for rate, ebn0_db in ("1/5", -0.1), ("1/3", 0.4), ("1/2", 1.1), ("2/3", 2.0), ("3/4", 2.5), ("8/9", 3.9):
+        block, failed = parse_code("nr-ldpc", rate).block(K), np.zeros(3, int)
+        for rng in map(np.random.default_rng, range(40)):
+            bits, llrs, better = _through_awgn(rng, block, 50, ebn0_db, ebn0_db + 0.1)
+            word = np.zeros((block.tanner.bits, bits.shape[1]))
+            np.add.at(word, block.sent, llrs)
+            word[K : block.tanner.first_parity] = -40
+            fast, with_more = (marc.decode("nr-ldpc", own, code_rate=rate)[0] for own in (llrs, better))
+            failed += [
+                _failed(soft, bits) for soft in (fast, plain_sum_product(block.tanner, word, ITERATIONS), with_more)
+            ]
+        print(f"rate {rate}, Eb/N0 {ebn0_db} dB: {failed.tolist()}", flush=True)
+
+
+def floor() -> None:
+    """FER on AWGN as it falls below 1e-5, from 30 failures or a million frames"""
+    for info_bits, rate, levels in (
+        (K, "1/5", (0.5, 0.8, 1.1)),
+        (K, "1/2", (1.5, 1.8, 2.1, 2.4)),
+        (K, "8/9", (4.4, 4.8, 5.2, 5.6)),
+        (8448, "1/2", (1.0, 1.15, 1.3)),
+    ):
+        block, rng, width = parse_code("nr-ldpc", rate).block(info_bits), np.random.default_rng(0), 200_000 // info_bits
+        for ebn0_db in levels:
+            failed = frames = 0
+            while failed < 30 and frames < 10**6:
+                bits, llrs = _through_awgn(rng, block, width // 16 * 16, ebn0_db)
+                failed += _failed(marc.decode("nr-ldpc", llrs, code_rate=rate)[0], bits)
+                frames += bits.shape[1]
+            print(f"{info_bits} bits at {rate}, {ebn0_db} dB: {failed} of {frames}, {failed / frames:.1e}", flush=True)
 
 
 def link() -> None:

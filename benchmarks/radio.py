@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections import Counter
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from gnuradio import blocks, gr, marc
@@ -103,6 +104,28 @@ def wideband() -> None:
         print(
             f"{name:25} {rate * len(samples) / 1e6:5.1f} MS/s {bits / 1e6:5.2f} Mbit/s, {bits / bits_before:.2f} times"
         )
+
+
+@one_core()
+def adaptive_pace() -> None:
+    """MS/s that each node of `adaptive` keeps up with, while both sources are busy: its samples over its own time"""
+    feed, seconds, samples = Node.feed, Counter(), Counter()
+
+    def timed(node: Node, device_time: int, given):
+        start, bursts = time.perf_counter(), feed(node, device_time, given)
+        seconds[node.number] += time.perf_counter() - start
+        samples[node.number] += len(given)
+        return bursts
+
+    scenario = marc.load_scenario("adaptive")
+    with mock.patch.object(Node, "feed", timed):
+        for snr_db in 10, 20:
+            for _ in "to load the kernels", "to count":
+                seconds.clear()
+                samples.clear()
+                marc.sweep(scenario, snr=snr_db, cycles=1024, engine="radio", jobs=1)
+            names = scenario.build().network.names
+            print(f"{snr_db} dB:", *(f"{names[n]} {samples[n] / seconds[n] / 1e6:.1f}" for n in sorted(samples)))
 
 
 def longest_call() -> None:
