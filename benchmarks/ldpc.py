@@ -73,10 +73,10 @@ def exactness() -> None:
 def floor() -> None:
     """FER on AWGN as it falls below 1e-5, from 30 failures or a million frames"""
     for info_bits, rate, levels in (
-        (K, "1/5", (0.5, 0.8, 1.1)),
+        (K, "1/5", (0.5, 0.8)),
         (K, "1/2", (1.5, 1.8, 2.1, 2.4)),
         (K, "8/9", (4.4, 4.8, 5.2, 5.6)),
-        (8448, "1/2", (1.0, 1.15, 1.3)),
+        (8448, "1/2", (0.85, 1.0)),
     ):
         block, rng, width = parse_code("nr-ldpc", rate).block(info_bits), np.random.default_rng(0), 200_000 // info_bits
         for ebn0_db in levels:

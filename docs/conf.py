@@ -16,7 +16,7 @@ CONTENTS = {
     "Go on the air": ["docs/lab-guide", "docs/link", "docs/measuring", "docs/receiver", "docs/air-format"],
     "Measured": ["docs/results", "docs/benchmarks"],
     "Reference": ["docs/reference/commands", "docs/keys", "docs/reference/python", "docs/reference/blocks"],
-    "Project": ["CHANGELOG", "CONTRIBUTING", "docs/architecture", "tests/virtual_radio/README"],
+    "Project": ["CHANGELOG", "CONTRIBUTING", "docs/architecture", "docs/kernels", "tests/virtual_radio/README"],
 }
 
 project = html_title = "gr-marc"

@@ -99,6 +99,12 @@ def test_the_python_examples_run(tmp_path):
     assert float(rates["DirectOnly"]) > 5 * float(rates["CautiousRelay"])
 
 
+@pytest.mark.slow
+def test_the_kernel_on_its_page_passes_its_own_check(tmp_path):
+    (tmp_path / "first.py").write_text(listings("docs/kernels.md", "python") + "print(energy.sum())")
+    assert run(sys.executable, "first.py", cwd=tmp_path) == "8000.0\n"
+
+
 def test_the_scheme_on_the_page_of_plug_ins_has_its_textbook_rate(tmp_path):
     printed = run(sys.executable, "-c", listings("docs/plug-ins.md", "python"), cwd=tmp_path)
     _, low, high = map(float, re.findall(r"=([^,)]+)", printed))

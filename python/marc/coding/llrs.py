@@ -60,6 +60,7 @@ def decode(
         llrs: The channel's, log P(1)/P(0) in nats, of shape (code bits,) or (code bits, frames).
         prior: LLRs of the information bits, (bits,) or (bits, frames); None if nothing is known of them.
         clip: True limits every LLR at 14 nats, which is fastest; False sets no limit; a number limits there.
+            An LDPC code takes at most 250 nats, and works in steps of 1/32.
             The whole numbers 1 and 0 stand for True and False.
         code_rate: As for `encode`.
         redundancy_version: Likewise.
