@@ -64,14 +64,14 @@ def deliver(cycles, decisions):
     queue.accept(decisions)
 
 
-def load_overload(cache, *arguments, usual=KernelCache.load_overload):
+def load(cache, *arguments, usual=KernelCache.load):
     callers = [frame.f_code.co_name for frame, _ in __import__("traceback").walk_stack(None)]
     if "feed" in callers:
         print(cache._stem)
     return usual(cache, *arguments)
 
 
-KernelCache.load_overload = load_overload
+KernelCache.load = load
 if network.phy.has_beacon:
     network.destination.sink._deliver = deliver
 else:
@@ -84,7 +84,15 @@ assert all(queue.decoded) and all(queue.failed)
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "keys",
-    [{}, {"relay": "dmf"}, {"relay": "none"}, {"algorithm": 1}, {"code": "turbo-half:1,15/13"}, {"base": "multirelay"}],
+    [
+        {},
+        {"relay": "dmf"},
+        {"relay": "none"},
+        {"algorithm": 1},
+        {"code": "turbo-half:1,15/13"},
+        {"base": "multirelay"},
+        {"base": "wideband"},
+    ],
     ids=str,
 )
 def test_no_kernel_is_loaded_once_a_node_has_warmed_up(keys):
