@@ -174,6 +174,7 @@ def test_a_log_that_a_spreadsheet_has_saved_again_is_the_same(saving, tmp_path):
         (",4,", ",four,", "not a whole"),
         (",frames", ",", "lacks"),
         (",destination,", ",there,", "no node"),
+        ('"{', '"see {', "its scenario is not"),
     ],
 )
 def test_a_log_that_cannot_be_read_says_why(old, new, cause, tmp_path):

@@ -134,7 +134,7 @@ def _entries(path: Path) -> Iterator[_Entry]:
         try:
             yield _entry(line, file.heading.columns)
         except (ValueError, TypeError) as error:
-            if line.is_ended or not isinstance(error, _CutShort | json.JSONDecodeError):
+            if line.is_ended or not isinstance(error, _CutShort):
                 raise InputError(f"{path}, line {line.number}: {error}") from None
             logging.getLogger(__name__).warning("%s: its last line was cut short, and is left out.", path)
 
@@ -157,7 +157,10 @@ def _entry(line: Line, columns: Sequence[str]) -> _Entry:
         raise ValueError(f"{node[:30]} is no node; allowed: source1 to source8, relay, relay1 to relay8, destination")
     if version > 1 and "log_id" in columns and len(log_id) != LOG_ID_LETTERS:
         raise _CutShort("its log_id is not whole")
-    scenario = json.dumps(dict(json.loads(cells["scenario"]))) if "scenario" in cells else ""
+    try:
+        scenario = json.dumps(dict(json.loads(cells["scenario"]))) if "scenario" in cells else ""
+    except (ValueError, TypeError):
+        raise _CutShort("its scenario is not the JSON that a node writes; has a spreadsheet changed it?") from None
     return _Entry(_row(cells), node, log_id, scenario)
 
 
