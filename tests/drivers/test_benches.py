@@ -9,7 +9,7 @@ import sys
 
 import numpy as np
 import pytest
-from support import MARC, ROOT, assert_delivered
+from support import MARC, ROOT, assert_delivered, wait_until
 from virtual_radio import outcome
 
 pytestmark = pytest.mark.slow
@@ -79,6 +79,7 @@ def test_untimed_transmitters_keep_to_their_slots_through_underflows(bench, tmp_
     }
     outcome(destination, 0, seconds=200)
     assert_delivered(files, bench.folder / "out")
+    wait_until(lambda: all(len(bench.events(role, "stall")) > 1 for role in ppms))  # however soon the files came
     counts = {role: counts_of(own)[role] for role, own in nodes.items()}
     first = sent_by(bench, "source1")[0, 0]
     for slot, role in enumerate(ppms):

@@ -4,6 +4,9 @@ import functools
 import logging
 from typing import Any
 
+from ..arguments import as_type
+from ..errors import InputError
+
 
 def needs_restart(block: Any, parameter: str, value: Any = None) -> None:
     """Warns, once, that a parameter keeps its first value. GRC calls this for each that has no setter.
@@ -15,7 +18,9 @@ def needs_restart(block: Any, parameter: str, value: Any = None) -> None:
 
     >>> marc.needs_restart(marc.BurstsToStream(), "Sample rate", 2e6)
     """
-    _warn(type(block).__name__, parameter)
+    if not any(kind.__module__.startswith("gnuradio.") for kind in type(block).__mro__):
+        raise InputError(f"block={block!r} is not allowed; allowed: a block, or a simulated air")
+    _warn(type(block).__name__, as_type("parameter", parameter, str))
 
 
 @functools.cache
