@@ -75,8 +75,8 @@ class Incoming:
 
     def discard(self) -> None:
         self.content.file.close()
+        patiently(partial(self.path.unlink, missing_ok=True))
         self._journal.remove()
-        remove_partial(self.path)
 
     def close(self) -> Delivery:
         """Gives the file its name if it is whole and right. One with parts missing keeps its journal."""
