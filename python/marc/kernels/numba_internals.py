@@ -28,10 +28,24 @@ def dispatcher_of(function: Any, cache: Any, compile_with: Callable[[Any, Any], 
 
     For each new signature it calls `compile_with`, on Numba's own method and that signature.
     """
-    dispatcher = numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True, **options)(function)
+    dispatcher = numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True, pipeline_class=_Compiler, **options)(function)
     dispatcher._cache = _CacheAdapter(cache)
     dispatcher.compile = partial(compile_with, dispatcher.compile)
     return dispatcher
+
+
+class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """It holds one kernel's code, and optimises that once. Numba's own first optimises each function by itself."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+
+class _Compiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Any) -> Any:
+        self.state.library = _Library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
 
 
 class _CacheAdapter:

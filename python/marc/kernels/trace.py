@@ -1,5 +1,6 @@
 """The `kernel` decorator: records a function, has Numba compile it, and calls it on NumPy arrays."""
 
+import gc
 import inspect
 from collections.abc import Callable
 from functools import partial
@@ -35,6 +36,8 @@ def _refuse_without_a_compiler(*arguments: Any) -> NoReturn:
 
 def _with_plain_errors(compile_for: Callable[[Any], Any], signature: Any) -> Any:
     """Compiles, and raises InputError if the system forbids executable memory or Numba or LLVM rejects a kernel."""
+    was_collecting = gc.isenabled()
+    gc.disable()  # the collector would go through the compiler's many objects again and again
     try:
         return compile_for(signature)
     except InputError:
@@ -42,6 +45,9 @@ def _with_plain_errors(compile_for: Callable[[Any], Any], signature: Any) -> Any
     except Exception as error:
         cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
         raise InputError(f"kernels cannot be compiled with Numba {numba.__version__} here ({cause})") from error
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 class Kernel:
