@@ -3,10 +3,12 @@
 Both start from ones and invert their result, so a frame of zeros, which is what silence decodes to, fails.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
-from ..arrays import Bits, Flags
-from ..kernels import BitRows, Cell, Word, kernel, loop
+from ..arrays import Bits, Flags, Indices
+from ..kernels import BitRows, Cell, Table, Word, kernel, loop
 
 _POLYNOMIALS = {16: 0x1021, 32: 0x04C11DB7}
 
@@ -24,15 +26,25 @@ def crc_passes(frames: Bits, crc_bits: int) -> Flags:
 
 def _crc(payload: Bits, crc_bits: int) -> Bits:
     check = np.empty((crc_bits, payload.shape[1]), np.uint8)
-    _divide(payload, check, width=crc_bits)
+    _divide(payload, _remainders(len(payload), crc_bits), check, width=crc_bits)
     return check
 
 
+@lru_cache(maxsize=64)
+def _remainders(length: int, width: int) -> Indices:
+    """Gives what each payload bit adds to the CRC, and last the CRC of zeros. The CRC is linear, so their XOR is it."""
+    remainders, polynomial, ones = [], _POLYNOMIALS[width], 2**width - 1
+    of_a_bit, of_the_start = polynomial, ones
+    for _ in range(length):
+        remainders.append(of_a_bit)
+        of_a_bit, of_the_start = (own << 1 & ones ^ polynomial * (own >> width - 1) for own in (of_a_bit, of_the_start))
+    return np.array([*remainders[::-1], of_the_start ^ ones], np.uint32).view(np.int32)
+
+
 @kernel
-def _divide(payload: BitRows, out: BitRows, *, width: int) -> None:
-    register = Cell(Word.of(2**width - 1 << 32 - width))
+def _divide(payload: BitRows, remainders: Table, out: BitRows, *, width: int) -> None:
+    check = Cell(remainders[payload.length].as_word())
     for row in loop(payload.length):
-        carry = (register.value >> 31) ^ payload[row]
-        register.value = (register.value << 1) ^ ((Word.of(0) - carry) & (_POLYNOMIALS[width] << 32 - width))
+        check.value ^= (Word.of(0) - payload[row]) & remainders[row].as_word()
     for place in range(width):
-        out[place] = ((register.value >> 31 - place) & 1) ^ 1
+        out[place] = (check.value >> width - 1 - place) & 1

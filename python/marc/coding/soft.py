@@ -1,12 +1,17 @@
 """Arithmetic on soft bits in either form, and conversion between the forms."""
 
+import functools
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from ..arrays import LLRS, RATIOS, Array, Bits, Reals, Soft, SoftForm
 from ..errors import InputError
 from ..kernels import CLIP_NATS, BitRows, Cell, Real, RealRows, SoftRows, empty, empty_like, kernel, loop
+
+Opinions = Sequence[Soft | None]  # on the same bits; None stands for knowing nothing
 
 _CERTAIN_NATS = 1e9
 
@@ -45,11 +50,22 @@ def from_llrs(name: str, llrs: Reals, form: SoftForm) -> Soft:
     return convert(llrs.astype(LLRS).clip(-1e12, 1e12), form)
 
 
-def combine(first: Soft, second: Soft) -> Soft:
-    """Combines two independent soft values of each bit into one."""
-    both = empty_like(first)
+def combine(first: Soft, second: Soft, out: Soft | None = None) -> Soft:
+    """Combines two independent soft values of each bit into one, in a new array or a contiguous `out`."""
+    both = empty_like(first) if out is None else out
     _combine(*_flat(first, second, both))
     return both
+
+
+def combine_all(opinions: Opinions, out: Soft | None = None) -> Any:
+    """Combines independent opinions on the same bits, into `out` if that is given. With none, it gives None."""
+    given = [soft for soft in opinions if soft is not None]
+    if len(given) > 1:
+        return combine(functools.reduce(combine, given[:-1]), given[-1], out)
+    if given and out is not None:
+        out[:] = given[0]
+        return out
+    return given[0] if given else None
 
 
 def decide(soft: Soft) -> Bits:

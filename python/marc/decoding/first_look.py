@@ -5,7 +5,7 @@ If that holds for every word, and the relays' words are the XORs of the sources'
 A prior that favours a word only makes it likelier, so the same holds in the next iteration, and in every later one.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -27,18 +27,19 @@ def can_tell(codecs: Iterable[Codec | None], network_codes: Sequence[NetworkCode
 
 
 def first_look(
-    alone: Mapping[int, Soft], sources: int, network_codes: Sequence[NetworkCode], included: Sequence[Flags]
+    alone: Sequence[Soft | None], sources: int, network_codes: Sequence[NetworkCode], included: Sequence[Flags]
 ) -> tuple[Bits, Flags] | None:
     """Gives the sources' decisions, and the frames in which they are final, from each word as it decodes `alone`.
 
     It gives None if so few are final that leaving them out would take longer than decoding them.
     """
-    is_final = np.ones(alone[0].shape[1], bool)
-    for soft in alone.values():
+    decoded = {word: soft for word, soft in enumerate(alone) if soft is not None}
+    is_final = np.ones(decoded[0].shape[1], bool)
+    for soft in decoded.values():
         is_final &= error_probability(soft) < _MOST_EXPECTED_ERRORS / len(soft)
         if np.count_nonzero(is_final) < _LEAST_SHARE * len(is_final):
             return None
-    decided = {word: decide(soft) for word, soft in alone.items()}
+    decided = {word: decide(soft) for word, soft in decoded.items()}
     for word, (code, flags) in enumerate(zip(network_codes, included, strict=True), sources):
         if word in decided:
             encoded = code.encode([decided[source] & own for source, own in zip(code.members, flags, strict=True)])

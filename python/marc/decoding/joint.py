@@ -4,7 +4,6 @@ A *word* is what one decoder or network code works on. The sources' words come f
 that a relay has sent.
 """
 
-import functools
 import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +14,7 @@ import numpy as np
 from ..arrays import Bits, Flags, Reals, Soft
 from ..coding.code import Extrinsic
 from ..coding.codec import Codec
-from ..coding.soft import certain, combine, decide, neutral
+from ..coding.soft import Opinions, certain, combine_all, decide, neutral
 from ..kernels import in_whole_lanes, put_frames
 from ..network_coding.code import NetworkCode, about_source
 from .first_look import can_tell, first_look
@@ -68,7 +67,7 @@ class Beliefs(NamedTuple):
     from_decoders: list[Soft | None]  # by word, on its code bits
     within_decoders: list[Any]  # by word: the state of a decoder that can go on where it stopped
     decided: list[tuple[Bits, Flags] | None]  # by source: its decisions, and in which frames they are proven
-    latest: dict[int, Soft] | None = None  # by word: its decoder's information bits, if a caller collects them
+    alone: list[Soft | None]  # by word: its information bits with no prior, if found before the first iteration
 
 
 @dataclass(frozen=True)
@@ -104,25 +103,23 @@ class JointDecoder:
         return iterate(self.start(received, trust), self.step, self.iterations, finished)
 
     def _where_in_doubt(self, channel: Sequence[Soft], trust: Sequence[Trust]) -> Bits:
-        """Gives what all iterations would, but after the first it leaves out the frames that they cannot change."""
-        alone: dict[int, Soft] = {}
-        beliefs = self.step(self.start(list(channel), trust)._replace(latest=alone), 0)[0]._replace(latest=None)
-        found = first_look(alone, len(self.codecs), self.network_codes, [own.included for own in trust])
-
-        def finish(beliefs: Beliefs) -> Bits:
-            return iterate(beliefs, lambda own, iteration: self.step(own, iteration + 1), self.iterations - 1, None)
-
-        if found is None:
-            return finish(beliefs)
+        """Gives what all iterations would, but iterates only where the words, each decoded alone, leave doubt."""
+        codecs = [*self.codecs, *(self.relay_codec if own.included.any() else None for own in trust)]
+        alone = [codec.decode(soft).info if codec else None for codec, soft in zip(codecs, channel, strict=True)]
+        beliefs = self.start(list(channel), trust)._replace(alone=alone)
+        if (found := first_look(alone, len(self.codecs), self.network_codes, [own.included for own in trust])) is None:
+            return iterate(beliefs, self.step, self.iterations, None)
         decisions, is_final = found
         if len(frames := in_whole_lanes(np.flatnonzero(~is_final))):
-            put_frames(decisions, frames, finish(some_frames(beliefs, frames)))
+            put_frames(decisions, frames, iterate(some_frames(beliefs, frames), self.step, self.iterations, None))
         return decisions
 
     def start(self, received: Any, trust: Sequence[Trust]) -> Beliefs:
         sources, words = len(self.codecs), len(self.codecs) + len(trust)
         messages: list[list[Soft | None]] = [[None] * (sources + 1) for _ in trust]
-        return Beliefs(received, list(trust), messages, [None] * words, [None] * words, [None] * sources)
+        return Beliefs(
+            received, list(trust), messages, [None] * words, [None] * words, [None] * sources, [None] * words
+        )
 
     def step(self, beliefs: Beliefs, iteration: int) -> tuple[Beliefs, Iterable[Soft]]:
         """Runs one iteration, changing the lists in `beliefs`, and gives the posteriors of the information bits."""
@@ -131,14 +128,16 @@ class JointDecoder:
         channel = self.demapper.soft(beliefs.received)
         sources = [source for source, codec in enumerate(self.codecs) if codec]
         if self.relay_codec is None:
-            own = [_combined([channel[s], beliefs.from_decoders[s]]) for s in range(len(self.codecs))]
-            self._pass_through_network(beliefs, iteration, channel, own)
-            evidence = {s: _combined([channel[s], *_to_source(beliefs, s)]) for s in sources}
+            opinions = [[channel[s], beliefs.from_decoders[s]] for s in range(len(self.codecs))]
+            self._pass_through_network(beliefs, iteration, channel, opinions)
+            evidence = {s: combine_all([channel[s], *_to_source(beliefs, s)]) for s in sources}
             return beliefs, [self._decode_source(beliefs, s, evidence[s], None) for s in sources]
         own = list(channel[: len(self.codecs)])
         for source in sources:
-            own[source] = self._decode_source(beliefs, source, channel[source], _combined(_to_source(beliefs, source)))
-        relayed = self._pass_through_network(beliefs, iteration, channel, own)
+            own[source] = self._decode_source(
+                beliefs, source, channel[source], combine_all(_to_source(beliefs, source))
+            )
+        relayed = self._pass_through_network(beliefs, iteration, channel, [[soft] for soft in own])
         posteriors = (self._posterior(beliefs, source, own[source]) for source in sources)
         return beliefs, [*posteriors, *relayed] if self.cancels else posteriors
 
@@ -146,30 +145,33 @@ class JointDecoder:
         if self.relay_codec:
             return beliefs.from_decoders
         about_sources = (
-            _combined([*_to_source(beliefs, s), beliefs.from_decoders[s]]) for s in range(len(self.codecs))
+            combine_all([*_to_source(beliefs, s), beliefs.from_decoders[s]]) for s in range(len(self.codecs))
         )
         return [*about_sources, *(messages[-1] for messages in beliefs.messages)]
 
     def _pass_through_network(
-        self, beliefs: Beliefs, iteration: int, channel: Sequence[Soft], own: Sequence[Soft]
+        self, beliefs: Beliefs, iteration: int, channel: Sequence[Soft], own: Sequence[Opinions]
     ) -> list[Soft]:
         """Takes the relays' words in turn, each with what the others say, and gives their posteriors if it `cancels`.
 
         The later words' messages are gathered once, so the work grows only as the number of words does.
         """
         so_far, posteriors = list(own), []
-        later = [list(itertools.accumulate(_to_source(beliefs, s)[:0:-1], _both))[::-1] for s in range(len(own))]
+        later = [
+            list(itertools.accumulate(_to_source(beliefs, s)[:0:-1], lambda *both: combine_all(both)))[::-1]
+            for s in range(len(own))
+        ]
         for number, code in enumerate(self.network_codes):
             word, trust, messages = len(own) + number, beliefs.trust[number], beliefs.messages[number]
             if not (trust.included.any() or self.cancels):
                 continue  # the same, but sooner
-            others = [_combined([so_far[s], *later[s][number : number + 1]]) for s in code.members]
+            others = [[*so_far[s], *later[s][number : number + 1]] for s in code.members]
             encoded, relayed = code.as_encoded(others, trust.included), channel[word]
             if self.relay_codec:
                 if self.cancels:
-                    messages[-1] = code.check(encoded, neutral(own[0].shape, relayed.dtype.type), None, True)[-1]
+                    messages[-1] = code.check(encoded, neutral(encoded[0].shape, relayed.dtype.type), None, True)[-1]
                 relayed = self._decode(beliefs, word, self.relay_codec, relayed, messages[-1]).info
-                posteriors += [_combined([relayed, messages[-1]])] if self.cancels else []
+                posteriors += [combine_all([relayed, messages[-1]])] if self.cancels else []
             if trust.prior is not None and trust.error is not None:
                 error = code.learn(encoded, relayed, trust.prior, trust.error)
                 if trust.is_unsure is not None and not iteration:
@@ -181,7 +183,7 @@ class JointDecoder:
             for source, message, included in zip(code.members, found, trust.included, strict=False):
                 messages[source] = about_source(message, included)
                 if number + 1 < len(self.network_codes):
-                    so_far[source] = _combined([so_far[source], messages[source]])
+                    so_far[source] = [combine_all([*so_far[source], messages[source]])]
         return posteriors
 
     def _decode_source(self, beliefs: Beliefs, source: int, channel: Soft, prior: Soft | None) -> Soft:
@@ -199,18 +201,18 @@ class JointDecoder:
     def _decode(self, beliefs: Beliefs, word: int, codec: Codec, channel: Soft, prior: Soft | None) -> Extrinsic:
         """A decoder that stops early keeps its messages, and spreads its passes over the joint iterations."""
         code_bits, states = self.relay_codec is None or self.demapper.iterates, beliefs.within_decoders
-        if codec.code.stops_early or self.cancels:
+        if (info := beliefs.alone[word]) is not None:
+            found, beliefs.alone[word] = Extrinsic(info, info[:0]), None
+        elif codec.code.stops_early or self.cancels:
             for _ in range(-(-codec.code.passes // self.iterations) if codec.code.stops_early else 1):
                 found, states[word] = codec.resume(channel, prior, states[word], code_bits=code_bits)
         else:
             found = codec.decode(channel, prior, code_bits=code_bits)
         beliefs.from_decoders[word] = found.code if code_bits else None
-        if beliefs.latest is not None:
-            beliefs.latest[word] = found.info
         return found
 
     def _posterior(self, beliefs: Beliefs, source: int, own: Soft) -> Soft:
-        posterior: Soft = _combined([own, *_to_source(beliefs, source)])
+        posterior: Soft = combine_all([own, *_to_source(beliefs, source)])
         if self.cancels:
             was_proven = (beliefs.decided[source] or (None, np.zeros(own.shape[1], bool)))[1]
             bits = decide(posterior := np.where(was_proven, own, posterior))
@@ -220,12 +222,3 @@ class JointDecoder:
 
 def _to_source(beliefs: Beliefs, source: int) -> list[Soft | None]:
     return [messages[source] for messages in beliefs.messages]
-
-
-def _both(first: Soft | None, second: Soft | None) -> Soft | None:
-    return first if second is None else second if first is None else combine(first, second)
-
-
-def _combined(opinions: Sequence[Soft | None]) -> Any:
-    """Combines independent opinions on the same bits. It gives None if there are none."""
-    return functools.reduce(_both, opinions, None)

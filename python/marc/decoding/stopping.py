@@ -38,8 +38,14 @@ def iterate(
     result, previous = decisions.copy(), None
     frames = np.arange(decisions.shape[-1])
     running = np.ones(len(frames), bool)
+
+    def keep(stopped: Flags) -> None:
+        if previous is not None:  # the first step's decisions are there already
+            put_frames(result, frames[stopped], take_frames(decisions, np.flatnonzero(stopped)))
+
     for iteration in range(1, iterations):
-        running &= ~finished(posteriors, decisions, previous)
+        keep(stopped := running & finished(posteriors, decisions, previous))
+        running &= ~stopped
         width = -(-int(running.sum()) // LANES) * LANES
         if not width:
             break
@@ -49,8 +55,7 @@ def iterate(
         state, last = step(state, iteration)
         previous, posteriors = decisions, list(last)
         decisions = np.stack([decide(soft) for soft in posteriors])
-        changed = np.flatnonzero(running & (decisions != previous).any(axis=(0, 1)))
-        put_frames(result, frames[changed], take_frames(decisions, changed))
+    keep(running)
     return result
 
 

@@ -26,6 +26,11 @@ class Likelihood(ABC):
     def exp(cls, nats: Real | float) -> Self: ...
 
     @classmethod
+    def below_one(cls, nats: Real) -> Self:
+        """Gives what `exp` does, but sooner, for `nats` that are known not to be positive."""
+        return cls.exp(nats)
+
+    @classmethod
     @abstractmethod
     def of(cls, probability: Real) -> Self: ...
 
@@ -106,6 +111,10 @@ class Ratio(Likelihood):
         if isinstance(nats, Real):
             return cls(nats.narrowed().at_least(-40.0).at_most(40.0).exp())
         return cls(Real.of(math.exp(nats)))
+
+    @classmethod
+    def below_one(cls, nats: Real) -> Self:
+        return cls(nats.narrowed().at_least(-40.0).exp())
 
     @classmethod
     def of(cls, probability: Real) -> Self:

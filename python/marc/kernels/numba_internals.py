@@ -28,7 +28,9 @@ def dispatcher_of(function: Any, cache: Any, compile_with: Callable[[Any, Any], 
 
     For each new signature it calls `compile_with`, on Numba's own method and that signature.
     """
-    dispatcher = numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True, pipeline_class=_Compiler, **options)(function)
+    dispatcher = numba.njit(nogil=True, _nrt=False, no_cfunc_wrapper=True, pipeline_class=_Compiler, **options)(
+        function
+    )
     dispatcher._cache = _CacheAdapter(cache)
     dispatcher.compile = partial(compile_with, dispatcher.compile)
     return dispatcher

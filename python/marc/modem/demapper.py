@@ -55,7 +55,7 @@ def rail_likelihoods(
     for observed in [matched.real, matched.imag][: constellation.rails]:
         metrics = {label: observed * a - snr * (a * a) for label, a in constellation.levels.items()}
         best = fold(Real.at_least, metrics.values())
-        yield {label: form.exp(metric - best) for label, metric in metrics.items()}
+        yield {label: form.below_one(metric - best) for label, metric in metrics.items()}
 
 
 @row_kernel("data_rows")

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ..arrays import Array, Bits, Indices, Samples
+from ..kernels import empty
 from ..sequences import random_bits, random_permutation, ranked_permutation, stratified_permutation
 from .constellation import Constellation
 
@@ -86,7 +87,8 @@ class Frame:
         """Makes whole frames of data symbols by adding the pilots, with zeros where a header belongs."""
         if self.length == len(data):
             return data
-        symbols = np.zeros((self.length, data.shape[1]), np.complex64)
+        symbols = empty((self.length, data.shape[1]), np.complex64)
+        symbols[np.delete(self._rows, self.data_rows)] = 0
         symbols[self.data_rows] = data
         symbols[self.pilot_rows] = self.pilots[:, None]
         return symbols

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from typing import cast
 
 import numpy as np
 
 from ..arrays import Bits, Flags, Reals, Soft, SoftForm
-from ..coding.soft import neutral, surely_zero
-from ..kernels import put_frames
+from ..coding.soft import Opinions, combine_all, neutral, surely_zero
+from ..kernels import empty, put_frames
 
 
 class NetworkCode(ABC):
@@ -29,20 +30,20 @@ class NetworkCode(ABC):
         `error` is the probability that the relay has flipped a bit, or None if it never does.
         """
 
-    def as_encoded(self, sources: Sequence[Soft], included: Flags) -> Sequence[Soft]:
-        """Turns beliefs about the sources' bits into beliefs about what the relay has encoded of them."""
-        return [
-            own if flags.all() else as_zeros(own.copy(), flags) for own, flags in zip(sources, included, strict=True)
-        ]
+    def as_encoded(self, sources: Sequence[Opinions], included: Flags) -> Sequence[Soft]:
+        """Combines the opinions on each source's bits into beliefs about what the relay has encoded of them.
+
+        It gives them as one array, which `learn` and `check` then need not copy.
+        """
+        first = next(soft for soft in sources[0] if soft is not None)
+        beliefs = empty((len(sources), *first.shape), first.dtype)
+        for opinions, flags, own in zip(sources, included, beliefs, strict=True):
+            _overwritten(combine_all(opinions, own), flags, surely_zero)
+        return cast(Sequence[Soft], beliefs)
 
     def learn(self, sources: Sequence[Soft], relayed: Soft, prior: Reals, previous: Reals) -> Reals:
         """Estimates that probability anew. A code that cannot keeps the `previous` one."""
         return previous
-
-
-def as_zeros(soft: Soft, included: Flags) -> Soft:
-    """Overwrites the frames in which a source is not `included` with the certainty that its bits are zero."""
-    return _overwritten(soft, included, surely_zero)
 
 
 def about_source(message: Soft, included: Flags) -> Soft:

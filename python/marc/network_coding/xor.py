@@ -7,15 +7,14 @@ table `groups` that gives each bit's row.
 import functools
 import itertools
 from collections.abc import Sequence
-from typing import cast
 
 import numpy as np
 
-from ..arrays import LLRS, Array, Bits, Flags, Indices, Reals, Soft
+from ..arrays import LLRS, Array, Bits, Indices, Reals, Soft
 from ..coding.interleaver import gather
 from ..coding.soft import from_llrs, neutral
 from ..kernels import Index, Likelihood, RealRows, SoftRows, Table, empty, empty_like, row_kernel
-from .code import NetworkCode, as_zeros
+from .code import NetworkCode
 from .learning import either_wrong, learn_error_probability
 
 
@@ -51,13 +50,6 @@ class XorCode(NetworkCode):
             back = to_relayed[run] if to_relay else None
             _check(beliefs, relayed[run], table, odds, groups, messages, back, terms=table.shape[1])
         return [*messages.reshape(len(sources), -1, messages.shape[1]), *[to_relayed] * to_relay]
-
-    def as_encoded(self, sources: Sequence[Soft], included: Flags) -> Sequence[Soft]:
-        """Gives them as one array, which `learn` and `check` then need not copy."""
-        stacked = _stacked(list(sources)).reshape(len(sources), *sources[0].shape)
-        for own, flags in zip(stacked, included, strict=True):
-            as_zeros(own, flags)
-        return cast(Sequence[Soft], stacked)
 
     def learn(self, sources: Sequence[Soft], relayed: Soft, prior: Reals, previous: Reals) -> Reals:
         """Goes by how often the first run of the relay's bits disagrees with the sources'."""

@@ -37,7 +37,7 @@ def read_pilots(frame: Frame, heard: Reception, sources: int) -> tuple[Samples, 
         else:  # each block has a gain of its own at each antenna, which is not known
             blocks = frame.gain_of_row[rows] == np.arange(frame.gains)[:, None]
             weights = blocks / np.sqrt(blocks.sum(axis=1, keepdims=True))
-            sums = np.einsum("bp,pk,apf->abkf", weights, patterns.conj(), pilots, optimize=True)
+            sums = (weights[:, None] * patterns.conj().T) @ pilots[:, None]
             scores = (np.abs(sums) ** 2).sum(axis=(0, 1))
         found = (scores / np.maximum(heard.noise, LEAST_NOISE, dtype=float) + _LOG_PRIORS[: len(scores)]).argmax(axis=0)
         plain[:, rows] *= patterns[:, found].conj()

@@ -139,8 +139,8 @@ class Jncd(TimeDivisionScheme):
         return [self._sum.observe(heard[0])] if self._sum else super().observe_each(heard)
 
     def forward(self, node: int, heard: Sequence[Observation]) -> Transmission:
-        slots = map(self.report.insert, self.map_at_relay(node, heard, with_pilots=True))
-        return Transmission(*map(np.concatenate, zip(*slots, strict=True)))
+        slots = list(map(self.report.insert, self.map_at_relay(node, heard, with_pilots=True)))
+        return slots[0] if len(slots) == 1 else Transmission(*map(np.concatenate, zip(*slots, strict=True)))
 
     def map_at_relay(self, node: int, heard: Sequence[Observation], with_pilots: bool = False) -> list[Transmission]:
         """Gives the data symbols of each of a relay's slots, with its report beside them."""
