@@ -2,13 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import cast
 
 import numpy as np
 
 from ..arrays import Bits, Flags, Reals, Soft, SoftForm
 from ..coding.soft import Opinions, combine_all, neutral, surely_zero
-from ..kernels import empty, put_frames
+from ..kernels import empty_like, put_frames
 
 
 class NetworkCode(ABC):
@@ -31,15 +30,14 @@ class NetworkCode(ABC):
         """
 
     def as_encoded(self, sources: Sequence[Opinions], included: Flags) -> Sequence[Soft]:
-        """Combines the opinions on each source's bits into beliefs about what the relay has encoded of them.
-
-        It gives them as one array, which `learn` and `check` then need not copy.
-        """
-        first = next(soft for soft in sources[0] if soft is not None)
-        beliefs = empty((len(sources), *first.shape), first.dtype)
+        """Combines the opinions on each source's bits into beliefs about what the relay has encoded of them."""
+        beliefs = self._room_for([next(soft for soft in opinions if soft is not None) for opinions in sources])
         for opinions, flags, own in zip(sources, included, beliefs, strict=True):
             _overwritten(combine_all(opinions, own), flags, surely_zero)
-        return cast(Sequence[Soft], beliefs)
+        return beliefs
+
+    def _room_for(self, sources: Sequence[Soft]) -> Sequence[Soft]:
+        return [empty_like(soft) for soft in sources]
 
     def learn(self, sources: Sequence[Soft], relayed: Soft, prior: Reals, previous: Reals) -> Reals:
         """Estimates that probability anew. A code that cannot keeps the `previous` one."""

@@ -7,6 +7,7 @@ table `groups` that gives each bit's row.
 import functools
 import itertools
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 
@@ -50,6 +51,10 @@ class XorCode(NetworkCode):
             back = to_relayed[run] if to_relay else None
             _check(beliefs, relayed[run], table, odds, groups, messages, back, terms=table.shape[1])
         return [*messages.reshape(len(sources), -1, messages.shape[1]), *[to_relayed] * to_relay]
+
+    def _room_for(self, sources: Sequence[Soft]) -> Sequence[Soft]:
+        """Makes one array for all, which `learn` and `check` then need not copy."""
+        return cast(Sequence[Soft], empty((len(sources), *sources[0].shape), sources[0].dtype))
 
     def learn(self, sources: Sequence[Soft], relayed: Soft, prior: Reals, previous: Reals) -> Reals:
         """Goes by how often the first run of the relay's bits disagrees with the sources'."""
