@@ -47,13 +47,15 @@ def check_replaceable(option: str, path: Path) -> None:
             )
 
 
-@contextlib.contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Puts a file's name into any error of writing it. The system names none when the disk is full."""
-    try:
-        yield
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
+class naming(contextlib.AbstractContextManager[None]):
+    """It puts a file's name into any error of writing it. The system names none when the disk is full."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, OSError):
+            raise OSError(error.errno, error.strerror or str(error), str(self._path)) from None
 
 
 @contextlib.contextmanager

@@ -21,7 +21,7 @@ from .processor import CACHE_LINE, LANES
 from .rows import ScratchRows, Table
 from .values import builder, lanes
 
-Function = TypeVar("Function", bound=Callable[..., None])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 
 def _compile(function: Any, name: str, ingredients: tuple[object, ...], **options: Any) -> Any:

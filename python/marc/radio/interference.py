@@ -8,7 +8,7 @@ from scipy import fft
 
 from ..arrays import Array, Reals, Samples
 from .filters import mixed, oscillator
-from .statistics import quick_median, vertex
+from .statistics import quick_median, ranked, sizes_of, vertex
 
 EXCISION_REACH = 512  # samples on each side that `excise` needs in order to clean one
 _HANN = (np.sin(np.pi * np.arange(2 * EXCISION_REACH) / (2 * EXCISION_REACH)) ** 2).astype(np.float32)
@@ -29,10 +29,9 @@ def excise(samples: Samples, half_band: float) -> Samples:
     padded = np.zeros((-(-len(samples) // hop) + 2) * hop, np.complex64)
     padded[hop : hop + len(samples)] = samples
     spectra = fft.fft(sliding_window_view(padded, 2 * hop)[::hop] * _HANN, overwrite_x=True)
-    sizes, edge = np.abs(spectra), round(2 * hop * half_band)
+    sizes, edge = sizes_of(spectra), round(2 * hop * half_band)
     band = np.concatenate([sizes[:, :edge:2], sizes[:, -edge::2]], axis=1)
-    tercile = 2 * band.shape[1] // 3
-    outstanding = sizes > np.partition(band, tercile)[:, tercile, None] * _OUTSTANDING**0.5
+    outstanding = sizes > ranked(band, 2 * band.shape[1] // 3)[:, None] * _OUTSTANDING**0.5
     (spoilt,) = np.nonzero(outstanding.any(axis=1))
     unwanted, halves = fft.ifft(spectra[spoilt] * outstanding[spoilt], overwrite_x=True), padded.reshape(-1, hop)
     halves[spoilt] -= unwanted[:, :hop]

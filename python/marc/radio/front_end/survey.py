@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from ...arrays import Flags, Reals, Samples
+from ..statistics import ranked, sizes_of
 from ..waveforms.kinds import WAVEFORMS
 from .tuner import Band, width_of
 
@@ -42,7 +43,7 @@ class Survey:
         segments, self._kept = joined[:whole].reshape(-1, self._size), joined[whole:]
         if not whole:
             return
-        powers = fft.fftshift(np.abs(fft.fft(segments * self._window, overwrite_x=True)), axes=1).astype(float) ** 2
+        powers = fft.fftshift(sizes_of(fft.fft(segments * self._window, overwrite_x=True)), axes=1).astype(float) ** 2
         self._sums, self._shapes = (
             self._sums + powers.sum(axis=0),
             self._shapes + 1 / (powers.sum(axis=1) + 1e-300) @ powers,
@@ -129,7 +130,7 @@ class Survey:
         """Gives each bin's mean power without the receiver's DC, and then the same without tones."""
         spectrum = sums / self._segments
         around = sliding_window_view(np.pad(spectrum, _MEDIAN_REACH, "edge"), 2 * _MEDIAN_REACH + 1)
-        level = np.partition(around, _MEDIAN_REACH)[:, _MEDIAN_REACH]
+        level = ranked(around / (top := spectrum.max() + 1e-300), _MEDIAN_REACH).astype(float) * top
         return np.where(np.abs(np.arange(self._size) - self._size // 2) <= 4, level, spectrum), level
 
 

@@ -99,4 +99,7 @@ def frames_received(cycles: list[Cycle], decisions: Bits, own: int | None = None
     """Gives each source's decisions, without the cycles in which nothing of it arrived, and none of a node's `own`."""
     per_burst = decisions.shape[-1] // len(cycles)
     arrived = ([source != own and cycle.has(source) for cycle in cycles] for source in range(len(decisions)))
-    return [bits[:, np.repeat(flags, per_burst)] for bits, flags in zip(decisions, arrived, strict=True)]
+    return [
+        bits if all(flags) else bits.compress(np.repeat(flags, per_burst), axis=1)
+        for bits, flags in zip(decisions, arrived, strict=True)
+    ]

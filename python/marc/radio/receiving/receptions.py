@@ -10,6 +10,7 @@ from ...channel.link import Link
 from ...channel.signals import Reception
 from ...kernels import LANES
 from ..formats.air_format import AirFormat
+from ..statistics import weighted_sum
 from .burst import Burst
 from .cycles import Cycle
 
@@ -68,15 +69,13 @@ def _scale_into(burst: Burst, noise: Reals, samples: Samples, gains: Samples) ->
     length = samples.shape[1]
     # Unless it shared its slot, its antennas have been combined into one.
     part: Any = np.s_[None, :length] if burst.gains is None else np.s_[: len(samples), :length]
-    precision, received = 1 / burst.noise[part], burst.frames[part]
+    heard = burst.noise[part]
     if not noise.all():
-        mean = precision.mean(axis=(0, 1))
-        np.divide(1, mean, out=noise, where=(noise == 0) & (mean > 0))
-    scale = np.sqrt(precision * noise)
-    samples[: len(scale)], gains[: len(scale)] = (
-        received * scale,
-        scale if burst.gains is None else burst.gains[part] * scale,
-    )
+        mean = weighted_sum(1 / heard.reshape(-1, len(noise)), np.ones(heard.size // len(noise)), axis=0)
+        np.divide(heard.size // len(noise), mean, out=noise, where=(noise == 0) & (mean > 0))
+    scale = np.sqrt(noise / heard).astype(np.complex64)
+    np.multiply(burst.frames[part], scale, out=samples[: len(scale)])
+    gains[: len(scale)] = scale if burst.gains is None else burst.gains[part] * scale
 
 
 def _included(cycles: Sequence[Cycle], relay: int, sources: int, per_burst: int) -> Flags:

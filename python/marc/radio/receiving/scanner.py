@@ -17,6 +17,7 @@ from ..front_end.tuner import Band, Tuner, Tuning, largest_offset, width_of
 from ..waveforms.antennas import by_antenna
 from ..waveforms.header import Header
 from ..waveforms.kinds import WAVEFORMS
+from ..waveforms.waveform import Waveform
 from .burst import Burst
 from .finder import BurstFinder
 from .neighbours import format_in_words
@@ -64,7 +65,7 @@ class Scanner:
             if self._is_searching() and not self._history.backlog:
                 self._candidates += filter(self._is_sought, self._search.feed(first_antenna))
                 self._waited = self._waited + len(piece) if self._candidates else 0
-                if self._waited > _PATIENCE * self._history.length:
+                if self._waited > _PATIENCE * self._history.length or any(map(self._is_due, self._candidates)):
                     bursts += self._decide()
         return bursts
 
@@ -112,14 +113,18 @@ class Scanner:
             self._survey.add(piece)
         self._pieces += 1
 
-    @property
-    def _may_be_a_copy(self) -> bool:
-        """Tells whether the first bursts may be a copy of something far stronger, which the search must check."""
-        if self._band.offset is not None:
+    def _is_in_place(self, frequency: float, kind: type[Waveform]) -> bool:
+        """Tells whether a signal lies where it is tuned, with nothing far stronger of which it may be a copy."""
+        tuned, width = self.tuner.tuning.frequency, width_of(kind, self._band.symbol_rate)
+        is_alone = self._band.offset is not None or not self._survey.has_a_neighbour(tuned, width)
+        return self._is_near(frequency, tuned) and is_alone
+
+    def _is_due(self, candidate: Candidate) -> bool:
+        """Tells whether a first candidate differs from what is expected only in its waveform, so none can be nearer."""
+        (frequency, is_swapped), phy = candidate.tuning, self._phy_for(candidate.header)
+        if self._is_placed or is_swapped or phy is None or phy.kind is self._receiver.kind:
             return False
-        return self._survey.has_a_neighbour(
-            self.tuner.tuning.frequency, width_of(self._receiver.kind, self._band.symbol_rate)
-        )
+        return self._is_in_place(frequency, phy.kind)
 
     def _is_searching(self) -> bool:
         return not self._is_placed or self._quiet > 2 * self._block
@@ -166,7 +171,7 @@ class Scanner:
             self._withheld.append(burst._replace(report=report))
             if not report.detected or burst.mean_noise > MOST_NOISE:
                 continue
-            if self._is_placed or (self._is_near(frequency, tuned) and not self._may_be_a_copy):
+            if self._is_placed or self._is_in_place(frequency, self._receiver.kind):
                 self._stay_with(burst)
             else:
                 self._candidates.append(

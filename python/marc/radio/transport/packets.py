@@ -103,4 +103,6 @@ class PacketFormat:
 
     def bytes_in(self, decisions: Bits) -> list[bytes]:
         bits = 8 * self.frame_bytes
-        return list(map(bytes, np.packbits((decisions[:bits] ^ self._scrambler[:bits]).T, axis=1)))
+        planes = (decisions[:bits] ^ self._scrambler[:bits]).reshape(self.frame_bytes, 8, -1)
+        packed = sum(planes[:, place] * np.uint8(128 >> place) for place in range(8))  # packbits is slow across rows
+        return list(map(bytes, np.ascontiguousarray(np.transpose(packed))))

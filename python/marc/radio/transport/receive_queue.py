@@ -139,7 +139,7 @@ class ReceiveQueue:
         if packet.kind in (*FILE_KINDS, Kind.QUESTION):
             self.awaits_a_question[sender] = packet.kind != Kind.QUESTION
         if self.files and packet.kind in FILE_KINDS:
-            whole = packet._replace(data=packet.data[: self._capacity].ljust(self._capacity, b"\0"))
+            whole = Packet(*packet[:-1], packet.data[: self._capacity].ljust(self._capacity, b"\0"))
             self._in_turn(partial(self.files[sender].accept, whole))
         elif packet.kind == Kind.QUESTION:
             token, manifest = read_question(packet)

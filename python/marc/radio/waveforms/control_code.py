@@ -1,10 +1,11 @@
 """The robust code of a burst's header and note, which a receiver reads before it knows anything else."""
 
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import getitem, xor
 
 import numpy as np
 
-from ...arrays import Bits, Reals, Samples
+from ...arrays import Reals, Samples
 from ...coding.convolutional import ConvolutionalCode
 from ...coding.crc import append_crc, crc_passes
 from ...coding.soft import decide
@@ -14,6 +15,7 @@ from ...modem.demapper import demap
 from ...modem.frame import Frame
 from ...sequences import random_bits
 
+_RAILS = np.array([-1, 1], np.float32) * np.float32(CONSTELLATIONS["qpsk"].step)
 _CRC_BITS = 16
 _LEAST_NOISE = 0.02  # keeps one ruined symbol from outweighing all the others
 _FEW_ERRORS = 7  # less than half of the header code's free distance, 16
@@ -29,14 +31,12 @@ class ControlCode:
         self.size, self.length = size, self._frame.length
 
     def symbols(self, message: bytes) -> Samples:
-        bits, (of_zeros, flips) = np.unpackbits(np.frombuffer(message, np.uint8)), self._linear_encoder
-        is_flipped = np.unpackbits(np.bitwise_xor.reduce(flips[bits.view(bool)]))
-        return np.where(is_flipped, -of_zeros, of_zeros).view(np.complex64)
+        signs = np.unpackbits(np.frombuffer(self._signs(message).to_bytes(-(-self.length // 4), "big"), np.uint8))
+        return _RAILS.take(signs[: 2 * self.length]).view(np.complex64)
 
     def is_plainly_in(self, message: bytes, symbols: Samples) -> bool:
         """Tells whether so few of the symbols' bits differ from a message's that decoding would give it too."""
-        agreements = symbols.view(np.float32) * self.symbols(message).view(np.float32)
-        return bool(np.count_nonzero(agreements <= 0) <= _FEW_ERRORS)
+        return (_signs_of(symbols) ^ self._signs(message)).bit_count() <= _FEW_ERRORS
 
     def read(self, symbols: Samples, noise: Reals | float) -> bytes | None:
         """Decodes unit-gain symbols, or gives None if the CRC fails. `noise` is given for all of them or for each."""
@@ -53,9 +53,21 @@ class ControlCode:
             bytes(own) if passed else None for own, passed in zip(messages, crc_passes(bits, _CRC_BITS), strict=False)
         ]
 
+    def _signs(self, message: bytes) -> int:
+        of_zeros, flips = self._linear_encoder
+        return reduce(xor, map(getitem, flips, message), of_zeros)
+
     @cached_property
-    def _linear_encoder(self) -> tuple[Reals, Bits]:
-        """It has the rails of a message of zeros, and those that each bit flips, packed. All steps are linear."""
+    def _linear_encoder(self) -> tuple[int, list[list[int]]]:
+        """It has the signs of a message of zeros, and those that each byte's values flip. All steps are linear."""
         messages = np.eye(len(self._scrambler), len(self._scrambler) + 1, 1, np.uint8) ^ self._scrambler[:, None]
-        rails = self._frame.map(self._code.encode(append_crc(messages, _CRC_BITS))).T.copy().view(np.float32)
-        return rails[0], np.packbits(rails[1:] != rails[0], axis=1)
+        of_zeros, *by_bit = map(_signs_of, self._frame.map(self._code.encode(append_crc(messages, _CRC_BITS))).T.copy())
+        flips = [[0] for _ in range(self.size)]
+        for place, signs in reversed(list(enumerate(by_bit))):
+            flips[place // 8] += [earlier ^ signs ^ of_zeros for earlier in flips[place // 8]]
+        return of_zeros, flips
+
+
+def _signs_of(symbols: Samples) -> int:
+    """Gives a number with a bit for each rail of the symbols, which is 1 if that is positive."""
+    return int.from_bytes(np.packbits(symbols.view(np.float32) > 0).tobytes(), "big")

@@ -25,7 +25,7 @@ _MOST_SPILL = 0.3  # of noise into the stretches beside damage, relative to the 
 
 def first_weights(powers: Reals) -> Reals:
     """Weighs stretches by their powers, before their noise is known, so that a pulse cannot spoil the estimates."""
-    loud = _LOUD * float(quick_median(powers)) + 1e-12
+    loud = _LOUD * quick_median(powers) + 1e-12
     return np.asarray(loud / np.maximum(powers, loud, dtype=float))
 
 
@@ -48,13 +48,11 @@ def noise_by_stretch(errors: Reals, stretches: Array, received_power: Reals, sig
 
     `errors` are the powers of the errors of pilots that lie in these `stretches`. The two powers are means over each.
     """
-    count = len(received_power)
+    count, levels = len(received_power), np.empty(len(_LEVELS))
     pilots, error = np.bincount(stretches, minlength=count), np.bincount(stretches, errors, count)
     usual = quick_median(errors) / math.log(2)  # a median shrugs damage off
-    mean = error.sum() / len(errors)
-    levels = max(usual, 1e-6 * mean, _LEAST_NOISE) * _LEVELS
-    costs = np.empty((count, len(levels)), np.float32)
-    _costs_of_levels(pilots, size, error, received_power, signal_power, levels, np.empty((4, len(levels))), costs)
+    costs, scratch = np.empty((count, len(levels)), np.float32), np.empty((4, len(levels)))
+    mean = _costs_of_levels(pilots, size, error, received_power, signal_power, usual, levels, scratch, costs)
     level = cheapest_path(costs, _EVIDENCE_OF_A_CHANGE)
     if is_steady(level):
         return np.full(count, mean + _LEAST_NOISE)
@@ -94,19 +92,35 @@ def _add_powers(symbols: Samples, powers: Reals) -> None:
 
 @scalar_kernel
 def _costs_of_levels(
-    pilots: Array, size: int, error: Array, received: Reals, signal: Reals, levels: Reals, scratch: Reals, costs: Reals
-) -> None:
-    """Finds minus the log-likelihood of each noise level in each stretch. Data symbols are taken to be Gaussian."""
+    pilots: Array,
+    size: int,
+    error: Array,
+    received: Reals,
+    signal: Reals,
+    usual: float,
+    levels: Reals,
+    scratch: Reals,
+    costs: Reals,
+) -> float:
+    """Finds the `levels` to try, and minus the log-likelihood of each in each stretch. It gives the mean error.
+
+    Data symbols are taken to be Gaussian.
+    """
+    errors = count = 0.0
+    for n in range(len(costs)):
+        errors, count = errors + error[n], count + pilots[n]
     log_level, inverse_level, log_total, inverse_total = scratch[0], scratch[1], scratch[2], scratch[3]
-    for k in range(len(levels)):
+    for k in range(len(_LEVELS)):
+        levels[k] = max(usual, 1e-6 * errors / count, _LEAST_NOISE) * _LEVELS[k]
         log_level[k], inverse_level[k] = math.log(levels[k]), 1 / levels[k]
     tabulated = -1.0
     for n in range(len(costs)):
         if abs(signal[n] - tabulated) > 0.03 * signal[n]:  # logarithms are dear
             tabulated = signal[n]
-            for k in range(len(levels)):
+            for k in range(len(_LEVELS)):
                 log_total[k], inverse_total[k] = math.log(signal[n] + levels[k]), 1 / (signal[n] + levels[k])
         known, unknown, power, row = pilots[n], size - pilots[n], max(received[n], signal[n]), costs[n]
-        for k in range(len(levels)):
+        for k in range(len(_LEVELS)):
             of_pilots = known * log_level[k] + error[n] * inverse_level[k]
             row[k] = of_pilots + unknown * (log_total[k] + power * inverse_total[k])
+    return errors / count

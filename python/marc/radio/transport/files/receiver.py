@@ -50,8 +50,10 @@ class FileReceiver:
                 if packet.kind != Kind.FILE or not self._contradicts_delivered_file(packet):
                     return
                 del self._latest[packet.tag]  # another file has begun, and its manifest was lost
-            self._open(file := self._on_air(packet.tag)).accept(Piece(packet.kind, packet.number), packet.data)
-            self._close_if_complete(file)
+            transfer = self._open(file := self._on_air(packet.tag))
+            transfer.accept(Piece(packet.kind, packet.number), packet.data)
+            if transfer.content.is_complete:
+                self._close(file)
 
     def set_capacity(self, capacity: int) -> None:
         """Sets the size of the packets to come. If it changes, what is unfinished is left as partial files."""
@@ -146,9 +148,8 @@ class FileReceiver:
         elif nameless:
             nameless.describe(file.manifest)
             self._transfers[file] = nameless
-        if not self.has(file.tag):
-            self._open(file)
-            self._close_if_complete(file)
+        if not self.has(file.tag) and self._open(file).content.is_complete:
+            self._close(file)
 
     def _contradicts_delivered_file(self, packet: Packet) -> bool:
         try:
@@ -165,10 +166,6 @@ class FileReceiver:
             if file.manifest is not None:
                 self._transfers[file].describe(file.manifest)
         return self._transfers[file]
-
-    def _close_if_complete(self, file: _FileId) -> None:
-        if self._transfers[file].content.is_complete:
-            self._close(file)
 
     def _close(self, file: _FileId) -> None:
         """Ends a file's transfer. Only the fullest partial files are kept, one for each file, so they stay few."""

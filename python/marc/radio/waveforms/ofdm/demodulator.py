@@ -9,13 +9,14 @@ from scipy import fft
 from ....arrays import Array, Reals, Samples
 from ....channel.noise import complex_noise
 from ....kernels import scalar_kernel
-from ...filters import oscillator
 from ...interference import within_band, without_tones
-from ...statistics import quick_median, weighted_sum
+from ...statistics import powers_of, quick_median, weighted_sum
 from ..noise_tracking import first_weights
 from .layout import BINS, COLUMNS, FFT_SIZE, GUARD, HALF_BAND, MOST_EARLY, SUBCARRIERS, SYMBOL_LENGTH, cell_signs
+from .pilots import Pilots
 
 MARGIN = 160  # samples before the first symbol and after the last one, for a burst that is early or late
+_FIRST = MARGIN + GUARD - MOST_EARLY  # sample of the first FFT
 _BESIDE_THE_BAND = np.abs(fft.fftfreq(FFT_SIZE)) > HALF_BAND + 3 / FFT_SIZE
 _EVENLY = np.ones(COLUMNS)
 
@@ -51,7 +52,7 @@ def measured(samples: Samples) -> Window:
 
 class Demodulator:
     def __init__(self, rows: int) -> None:
-        self._starts = MARGIN + GUARD - MOST_EARLY + SYMBOL_LENGTH * np.arange(rows)
+        self._starts = _FIRST + SYMBOL_LENGTH * np.arange(rows)
         on_time = np.exp(2j * np.pi * MOST_EARLY / FFT_SIZE * SUBCARRIERS)
         self._factors = (cell_signs(rows) * on_time).astype(np.complex64)
         # A burst of the window's level then has cells of unit power.
@@ -61,11 +62,9 @@ class Demodulator:
 
     def __call__(self, window: Window, offset: float, lateness: Array | int) -> Cells:
         """Gives the cells for a carrier at `offset` cycles a sample, with all rows or each `lateness` samples late."""
-        rows = len(self._starts)
-        phases = np.exp(-2j * np.pi * offset * self._starts) * (self._scale / window.level)
-        spectra, starts = np.empty((rows, FFT_SIZE), np.complex64), self._starts + lateness
-        tone = oscillator(-offset, FFT_SIZE)
-        _cut(window.samples, starts, np.complex64(window.dc), phases.astype(np.complex64), tone, spectra)
+        rows, scale = len(self._starts), self._scale / window.level
+        spectra, tone = np.empty((rows, FFT_SIZE), np.complex64), np.empty(FFT_SIZE, np.complex64)
+        _cut(window.samples, self._starts + lateness, np.complex64(window.dc), float(offset), scale, tone, spectra)
         spectra = fft.fft(spectra, overwrite_x=True)
         values, powers = np.empty((rows, COLUMNS), np.complex64), np.empty((rows, FFT_SIZE), np.float32)
         in_use = np.empty((rows, COLUMNS), np.float32)
@@ -73,15 +72,16 @@ class Demodulator:
         weights = first_weights(weighted_sum(in_use, _EVENLY, axis=1))
         return Cells(values, in_use, weights, weighted_sum(powers, weights / weights.sum(), axis=0))
 
-    def without_interference(self, window: Window, offset: float, spectrum: Reals, pilots: Samples) -> Window | None:
+    def without_interference(self, window: Window, offset: float, cells: Cells, pilots: Pilots) -> Window | None:
         """Removes tones and neighbours, which a symbol's FFT would smear over all subcarriers; None if none show.
 
         Frames with many zeros leave most subcarriers empty, and those in use would then pass for tones. So the
-        `pilots`, as gains, say how strong a subcarrier of the burst may be.
+        `pilots` say how strong a subcarrier of the burst may be.
         """
+        spectrum = cells.spectrum
         if spectrum.max() <= self._outstanding * (usual := quick_median(spectrum[BINS])):
             return None
-        usual = max(usual, quick_median(pilots.real**2 + pilots.imag**2))
+        usual = max(usual, quick_median(powers_of(pilots.gains_in(cells.values))))
         if not (stands_out := spectrum > self._outstanding * usual).any():
             return None
         samples = window.samples - np.complex64(window.dc)
@@ -105,9 +105,16 @@ def _block_moments(floats: Reals, sums: Array, powers: Reals) -> None:
 
 
 @scalar_kernel
-def _cut(samples: Samples, starts: Array, dc: np.complex64, phases: Samples, tone: Samples, out: Samples) -> None:
+def _cut(
+    samples: Samples, starts: Array, dc: np.complex64, offset: float, scale: float, tone: Samples, out: Samples
+) -> None:
+    """Cuts out each row, without the DC and the carrier. A row's phase goes by where it would start if on time."""
+    turn, step = 1 + 0j, complex(math.cos(2 * math.pi * offset), -math.sin(2 * math.pi * offset))
+    for n in range(FFT_SIZE):
+        tone[n], turn = turn, turn * step
     for row in range(len(out)):
-        source, target, phase = samples[starts[row] :], out[row], phases[row]
+        source, target, angle = samples[starts[row] :], out[row], -2 * math.pi * offset * (_FIRST + SYMBOL_LENGTH * row)
+        phase = np.complex64(complex(math.cos(angle) * scale, math.sin(angle) * scale))
         for n in range(FFT_SIZE):
             target[n] = (source[n] - dc) * (phase * tone[n])
 

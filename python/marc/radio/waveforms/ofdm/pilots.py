@@ -41,6 +41,10 @@ class Pilots:
         """Gives the channel's gain as each pilot measures it."""
         return np.asarray(cells.take(self.places) * self._inverses)
 
+    def products(self, of_rows: Array, of_columns: Array) -> Array:
+        """Gives for each pilot the product of its row's value and its column's."""
+        return np.asarray(of_rows.take(self.rows) * of_columns.take(self.columns))
+
     def sums_by_row(self, values: Array) -> Array:
         return np.asarray(np.add.reduceat(values, self._row_starts))
 

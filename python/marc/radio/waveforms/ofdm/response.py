@@ -4,6 +4,7 @@ It is fitted to the pilots by least squares. Every term adds noise, so it takes 
 for a flat channel, a dozen for an urban one, and fifty for a strong echo at the end of the guard.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,16 @@ def _orthonormal_polynomials(points: Array, count: int) -> Reals:
 
 
 _ACROSS = _orthonormal_polynomials(SUBCARRIERS, _MOST_ACROSS)
+_ROUGHLY_ACROSS = _ACROSS.astype(np.float32)
+
+
+class Misfit(NamedTuple):
+    """It says how the pilots' gains differ from a response."""
+
+    errors: Reals  # by pilot: the power of its difference, once each row's gain is allowed for
+    total: float  # of those, weighted
+    row_gains: Array  # that would fit each row best
+    row_weights: Reals  # of those
 
 
 class Response(NamedTuple):
@@ -39,17 +50,18 @@ class Response(NamedTuple):
     along: Reals  # (degrees, rows)
     across: Array  # (degrees, columns). A cell's gain is the sum over the degrees of these two's product
 
-    def at(self, pilots: Pilots) -> Array:
-        gains = np.empty(len(pilots.rows), complex)
-        _evaluate(self.along, self.across, pilots.rows, pilots.columns, gains)
-        return gains
+    def misfit(self, pilots: Pilots, gains: Array, row_gains: Array, weights: Reals) -> Misfit:
+        errors, best, energies = np.empty(len(gains)), np.zeros(len(row_gains), complex), np.zeros(len(row_gains))
+        places = pilots.rows, pilots.columns
+        total = _compare(self.along, self.across, *places, gains, row_gains, weights, errors, best, energies)
+        return Misfit(errors, total, best, energies)
 
-    def in_every_cell(self, row_gains: Array, column_gains: Array) -> Samples:
-        """Gives the channel's gain in every cell, multiplied by the gains of the cell's row and column."""
-        degrees, gains = np.flatnonzero(self.terms), np.zeros((len(row_gains), COLUMNS), np.complex64)
-        along, across = self.along[degrees] * row_gains, self.across[degrees] * column_gains
-        _add_products(along.astype(np.complex64), across.astype(np.complex64), gains)
-        return gains
+    def in_every_cell(self, row_gains: Array, column_gains: Array) -> tuple[Samples, Reals]:
+        """Gives every cell's gain, multiplied by the gains of the cell's row and column, and the power of that."""
+        shape, across = (len(row_gains), COLUMNS), (self.across * column_gains).astype(np.complex64)
+        gains, powers = np.empty(shape, np.complex64), np.empty(shape, np.float32)
+        _add_products(self.terms, self.along, row_gains, across, gains, powers)
+        return gains, powers
 
 
 class ResponseFit:
@@ -67,19 +79,17 @@ class ResponseFit:
         terms = np.zeros(len(along), np.int64)
         terms[: len(start.terms) if start else 1] = start.terms if start else 1
         moments, matched = np.zeros((len(along), len(along), COLUMNS)), np.zeros((len(along), COLUMNS), complex)
-        _sum_pilots(gains, row_gains, weights, pilots.rows, pilots.columns, along, moments, matched)
-        energy = np.vdot(gains, gains * weights).real
-        across, count = np.empty_like(matched), weights.sum() ** 2 / (weights @ weights)
+        energy, count = _sum_pilots(gains, row_gains, weights, pilots.rows, pilots.columns, along, moments, matched)
+        across, scratch, left = np.empty_like(matched), np.empty(COLUMNS), np.empty((2, COLUMNS), np.float32)
         for _ in range(_MOST_ROUNDS):
-            fitted = terms.copy()
-            gram, wanted = np.empty((terms.sum(),) * 2), np.empty((terms.sum(), 2))
-            _normal_equations(moments, matched, _ACROSS, terms, np.empty(COLUMNS), gram, wanted)
+            fitted, size = terms.copy(), sum(terms.tolist())
+            gram, wanted = np.empty((size, size)), np.empty((size, 2))
+            _normal_equations(moments, matched, _ACROSS, terms, scratch, gram, wanted)
             coefficients = wanted.copy()
             _solve(gram, coefficients)
-            noise = max(energy - np.vdot(coefficients, wanted), 1e-9 * energy) / max(count - len(gram), 1) + 1e-300
-            _expand(coefficients, _ACROSS, terms, across)
-            _grow(moments, matched, across, _ACROSS, noise, np.empty((2, COLUMNS)), terms)
-            if (terms == fitted).all():
+            explained = _expand(coefficients, wanted, _ACROSS, terms, across)
+            noise = max(energy - explained, 1e-9 * energy) / max(count - size, 1) + 1e-300
+            if not _grow(moments, matched, across, _ROUGHLY_ACROSS, noise, left, terms):
                 break
         return Response(fitted, along, across)
 
@@ -94,19 +104,25 @@ def _sum_pilots(
     along: Reals,
     moments: Reals,
     out: Array,
-) -> None:
+) -> tuple[float, float]:
     """Sums the weighted pilots over each column, which leaves the rest of the fit a sixth of the work.
 
-    The `moments` are symmetric in their two degrees, so only those with the higher one first are kept.
+    The `moments` are symmetric in their two degrees, so only those with the higher one first are kept. It gives the
+    pilots' weighted energy, and how many of equal weight they are worth.
     """
+    energy = total = squares = 0.0
     for pilot in range(len(gains)):
-        row, column, row_gain = rows[pilot], columns[pilot], row_gains[rows[pilot]]
-        matched = gains[pilot] * row_gain.conjugate() * weights[pilot]
-        weight = (row_gain.real**2 + row_gain.imag**2) * weights[pilot]
-        for degree in range(len(along)):
-            out[degree, column] += matched * along[degree, row]
-            for other in range(degree + 1):
-                moments[degree, other, column] += weight * along[degree, row] * along[other, row]
+        row, column, gain, weight = rows[pilot], columns[pilot], gains[pilot], weights[pilot]
+        energy, total, squares = energy + (gain.real**2 + gain.imag**2) * weight, total + weight, squares + weight**2
+        matched = gain * row_gains[row].conjugate()
+        power = row_gains[row].real ** 2 + row_gains[row].imag ** 2
+        for degree in range(_MOST_ALONG):  # a loop of a fixed length is unrolled
+            if degree < len(along):
+                share = weight * along[degree, row]
+                out[degree, column] += complex(matched.real * share, matched.imag * share)
+                for other in range(degree + 1):
+                    moments[degree, other, column] += power * share * along[other, row]
+    return energy, total**2 / squares
 
 
 @scalar_kernel
@@ -152,8 +168,9 @@ def _solve(gram: Reals, columns: Reals) -> None:
 
 
 @scalar_kernel
-def _expand(coefficients: Reals, basis: Reals, terms: Array, out: Array) -> None:
-    number = 0
+def _expand(coefficients: Reals, wanted: Reals, basis: Reals, terms: Array, out: Array) -> float:
+    """Finds each degree's polynomial across the band, and gives the energy of the pilots that they explain."""
+    number, explained = 0, 0.0
     for degree in range(len(terms)):
         row = out[degree]
         for column in range(COLUMNS):
@@ -162,47 +179,85 @@ def _expand(coefficients: Reals, basis: Reals, terms: Array, out: Array) -> None
             real, imag = coefficients[number, 0], coefficients[number, 1]
             for column in range(COLUMNS):
                 row[column] += complex(real * basis[term, column], imag * basis[term, column])
+            explained += real * wanted[number, 0] + imag * wanted[number, 1]
             number += 1
+    return explained
 
 
 @scalar_kernel
 def _grow(
     moments: Reals, matched: Array, across: Array, basis: Reals, noise: float, scratch: Reals, terms: Array
-) -> None:
-    """Adds to each degree the run of further terms that would explain the most of what is left, for their price."""
-    real, imag = scratch[0], scratch[1]
+) -> bool:
+    """Adds to each degree the run of further terms that would explain the most of what is left, for their price.
+
+    It tells whether it has added any.
+    """
+    real, imag, has_grown = scratch[0], scratch[1], False
     for degree in range(len(terms)):
         weight = 1e-200
         for column in range(COLUMNS):
-            left = matched[degree, column]
-            for other in range(len(terms)):
-                left -= across[other, column] * moments[max(degree, other), min(degree, other), column]
-            real[column], imag[column] = left.real, left.imag
             weight += moments[degree, degree, column] / COLUMNS
+        scale = 1 / math.sqrt(weight * noise)
+        for column in range(COLUMNS):
+            real[column], imag[column] = matched[degree, column].real * scale, matched[degree, column].imag * scale
+        for other in range(len(terms)):
+            gains, shared = across[other], moments[max(degree, other), min(degree, other)]
+            for column in range(COLUMNS):
+                real[column] -= gains[column].real * shared[column] * scale
+                imag[column] -= gains[column].imag * shared[column] * scale
         profit, most_profit = 0.0, _LEAST_PROFIT
         for term in range(terms[degree], len(basis)):
-            sum_real = sum_imag = 0.0
+            sum_real = sum_imag = np.float32(0)
             for column in range(COLUMNS):
                 sum_real += real[column] * basis[term, column]
                 sum_imag += imag[column] * basis[term, column]
-            profit += (sum_real**2 + sum_imag**2) / (weight * noise) - _PRICE
+            profit += float(sum_real**2 + sum_imag**2) - _PRICE
             if profit > most_profit:
-                most_profit, terms[degree] = profit, term + 1
+                most_profit, terms[degree], has_grown = profit, term + 1, True
+    return has_grown
 
 
 @scalar_kernel
-def _evaluate(along: Reals, across: Array, rows: Array, columns: Array, out: Array) -> None:
-    for pilot in range(len(out)):
-        gain = 0j
+def _compare(
+    along: Reals,
+    across: Array,
+    rows: Array,
+    columns: Array,
+    gains: Array,
+    row_gains: Array,
+    weights: Reals,
+    out_errors: Reals,
+    out_gains: Array,
+    out_weights: Reals,
+) -> float:
+    total = 0.0
+    for pilot in range(len(gains)):
+        row, gain, weight, real, imag = rows[pilot], gains[pilot], weights[pilot], 0.0, 0.0
+        for degree in range(_MOST_ALONG):
+            if degree < len(along):
+                own = across[degree, columns[pilot]]
+                real, imag = real + own.real * along[degree, row], imag + own.imag * along[degree, row]
+        error = gain - complex(real, imag) * row_gains[row]
+        out_errors[pilot] = error.real**2 + error.imag**2
+        total += out_errors[pilot] * weight
+        out_gains[row] += gain * complex(real * weight, -imag * weight)
+        out_weights[row] += (real**2 + imag**2) * weight
+    for row in range(len(out_gains)):
+        out_weights[row] += 1e-200
+        out_gains[row] *= 1 / out_weights[row]
+    return total
+
+
+@scalar_kernel
+def _add_products(terms: Array, along: Reals, row_gains: Array, across: Samples, out: Samples, powers: Reals) -> None:
+    for row in range(len(out)):
+        gains, own_powers = out[row], powers[row]
+        for column in range(COLUMNS):
+            gains[column] = 0
         for degree in range(len(along)):
-            gain += across[degree, columns[pilot]] * along[degree, rows[pilot]]
-        out[pilot] = gain
-
-
-@scalar_kernel
-def _add_products(along: Samples, across: Samples, out: Samples) -> None:
-    for degree in range(len(along)):
-        for row in range(len(out)):
-            factor, own, gains = along[degree, row], across[degree], out[row]
-            for column in range(COLUMNS):
-                gains[column] += factor * own[column]
+            if terms[degree]:
+                factor, own = np.complex64(along[degree, row] * row_gains[row]), across[degree]
+                for column in range(COLUMNS):
+                    gains[column] += factor * own[column]
+        for column in range(COLUMNS):
+            own_powers[column] = gains[column].real ** 2 + gains[column].imag ** 2

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....arrays import Reals, Samples
+from ...statistics import powers_of
 from ..waveform import Lock
 from . import demodulator, layout, modulator
 from .layout import COLUMNS, FFT_SIZE, GROUPS, SUBCARRIERS
@@ -66,15 +67,14 @@ class SharedSlot:
         """Demodulates one antenna's samples, in which the first guard starts near sample MARGIN."""
         pilots, window = self._all_pilots, demodulator.measured(samples)
         cells = self._demodulator(window, offset, 0)
-        gains = pilots.gains_in(cells.values)
-        if cleaned := self._demodulator.without_interference(window, offset, cells.spectrum, gains):
+        if cleaned := self._demodulator.without_interference(window, offset, cells, pilots):
             window, cells = cleaned, self._demodulator(cleaned, offset, 0)
         noise = Noise(1 / cells.weights, np.ones(COLUMNS))
         for _ in range(2):  # the second time without the cells that a pulse or a tone has struck
             fits = [sender.fit(cells.values, noise) for sender in self._senders]
             expected = sum(fit.channel * known for fit, known in zip(fits, self._known, strict=True))
-            signal = sum(fit.channel.real**2 + fit.channel.imag**2 for fit in fits)
-            errors = np.abs(pilots.gains_in(cells.values - expected)).astype(float) ** 2
+            signal = sum(fit.powers for fit in fits)
+            errors = powers_of(pilots.gains_in(cells.values - expected)).astype(float)
             noise = cell_noise(pilots, errors, cells, np.asarray(signal), noise)
             if noise.is_even:
                 break
@@ -97,6 +97,7 @@ class SharedSlot:
 
 class _Fit(NamedTuple):
     channel: Samples  # by row and column
+    powers: Reals  # of that
     lock: Lock  # relative to the FFT's
     terms: int  # of the response, and one for the lock
 
@@ -109,10 +110,10 @@ class _Sender:
     def fit(self, cells: Samples, noise: Noise) -> _Fit:
         """Finds this sender's remaining offsets from its own pilots, and then its gain in every cell."""
         pilots, gains = self._pilots, self._pilots.gains_in(cells)
-        weights = pilots.energies / (noise.rows[pilots.rows] * noise.columns[pilots.columns])
+        weights = pilots.energies / pilots.products(*noise)
         lock = self._search.strongest_ray(gains, weights / weights.max())
         turns = np.exp(2j * np.pi * lock.offset * pilots.times)
         delays = np.exp(-2j * np.pi * lock.timing / FFT_SIZE * SUBCARRIERS)
-        gains, steady = gains * (turns[pilots.rows] * delays[pilots.columns]).conj(), np.ones_like(turns)
+        gains, steady = gains * pilots.products(turns, delays).conj(), np.ones_like(turns)
         response = self._fit(gains, steady, weights, self._fit(gains, steady, weights, None))
-        return _Fit(response.in_every_cell(turns, delays), lock, int(response.terms.sum()) + 1)
+        return _Fit(*response.in_every_cell(turns, delays), lock, int(response.terms.sum()) + 1)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....arrays import Array, Reals, Samples
 from ....kernels import scalar_kernel
-from ...statistics import powers_of, weighted_sum
+from ...statistics import weighted_sum
 from ..gain_tracking import GainTrack, track_gain
 from ..noise_tracking import (
     LEAST_NOISE,
@@ -21,12 +21,13 @@ from ..waveform import Lock
 from .demodulator import Cells, Demodulator, Window, measured
 from .layout import COLUMNS, FFT_SIZE, SUBCARRIERS, known_cells
 from .pilots import LockSearch, Pilots
-from .response import ResponseFit
+from .response import Misfit, ResponseFit
 
 _WELL_TUNED = 1e-5  # cycles a sample, at which subcarriers disturb each other by -47 dB
 _MOST_ROUNDS = 3
 _SETTLED = 0.7  # a round that leaves this share of the error, or more, needs no other
 _DEGREES_OF_A_DRIFT = 2  # along the burst; a channel that needs more may have slipped
+_TERMS_OF_A_WOBBLE = 4  # in those further degrees; a slip of a whole sample needs more
 _LEAST_COLUMN_NOISE = 0.01  # so that constant samples count as no signal, and not as a perfect one
 _MEAN_OF_A_ROW = np.full(COLUMNS, 1 / COLUMNS)
 
@@ -65,8 +66,7 @@ class Synchroniser:
         """Demodulates a burst whose first guard starts near sample MARGIN, at about `offset` cycles a sample."""
         window = measured(samples)
         cells = self._demodulator(window, offset, 0)
-        gains = self._pilots.gains_in(cells.values)
-        if cleaned := self._demodulator.without_interference(window, offset, cells.spectrum, gains):
+        if cleaned := self._demodulator.without_interference(window, offset, cells, self._pilots):
             window, cells = cleaned, self._demodulator(cleaned, offset, 0)
         plain = self._locked(window, cells, offset, np.zeros(len(cells.values), int))
         if plain.is_regular or (slips := self._pilots.slips(self._pilots.gains_in(cells.values))) is None:
@@ -76,42 +76,41 @@ class Synchroniser:
 
     def _locked(self, window: Window, cells: Cells, offset: float, lateness: Array) -> Grid:
         """Locks on to and equalises `cells` cut out at this `offset` and `lateness`, which may be a little off."""
-        pilots = self._pilots
-        weights = cells.weights[pilots.rows] * pilots.energies
-        (timing, carrier), later = self._search(pilots.gains_in(cells.values), weights)
+        gains, weights = self._pilots_in(cells)
+        (timing, carrier), later = self._search(gains, weights)
         # The next burst will be as late as this one's end.
         lock = Lock(timing + int(lateness[-1]), offset + carrier)
         if later or abs(carrier) > _WELL_TUNED:
             cells = self._demodulator(window, lock.offset, lateness + later)
-            timing, carrier = timing - later, 0
-        return self._equalised(cells, Lock(timing, carrier), lock, window.level)
+            (gains, weights), timing, carrier = self._pilots_in(cells), timing - later, 0
+        return self._equalised(cells, gains, weights, Lock(timing, carrier), lock, window.level)
 
-    def _equalised(self, cells: Cells, left: Lock, lock: Lock, level: float) -> Grid:
+    def _pilots_in(self, cells: Cells) -> tuple[Samples, Reals]:
+        """Gives the gain that each pilot measures, and a first weight for it."""
+        pilots = self._pilots
+        return pilots.gains_in(cells.values), cells.weights.take(pilots.rows) * pilots.energies
+
+    def _equalised(self, cells: Cells, gains: Array, weights: Reals, left: Lock, lock: Lock, level: float) -> Grid:
         """Divides each cell by its gain: the product of its row's, which may wander quickly, and a smooth response."""
         pilots, fit = self._pilots, self._fit
         turns = np.exp(2j * np.pi * left.offset * pilots.times)
         delays = np.exp(-2j * np.pi * left.timing / FFT_SIZE * SUBCARRIERS)
-        gains = pilots.gains_in(cells.values) * (turns[pilots.rows] * delays[pilots.columns]).conj()
-        weights = cells.weights[pilots.rows] * pilots.energies
+        gains, row_gains = gains * pilots.products(turns.conj(), delays.conj()), np.ones(len(turns), complex)
         noise = Noise(1 / cells.weights, np.ones(COLUMNS))
-        response = fit(gains, np.ones_like(turns), weights, None)
-        smooth = response.at(pilots)
-        errors = powers_of(gains - smooth)
+        response = fit(gains, row_gains, weights, None)
         for _ in range(_MOST_ROUNDS):
-            track, followed = self._row_gains(gains, smooth, weights)
-            response = fit(gains, track.gains, weights, response)
-            smooth, before = response.at(pilots), errors
-            errors = powers_of(gains - smooth * track.gains.take(pilots.rows))
-            channel = response.in_every_cell(track.gains * turns, delays)
-            signal = powers_of(channel)
-            noise = cell_noise(pilots, errors, cells, signal, noise)
-            is_settled = errors @ weights > _SETTLED * (before @ weights)
-            if is_settled and noise.is_even:
+            before = response.misfit(pilots, gains, row_gains, weights)
+            track, followed = self._row_gains(before)
+            response = fit(gains, row_gains := track.gains, weights, response)
+            after = response.misfit(pilots, gains, row_gains, weights)
+            channel, signal = response.in_every_cell(row_gains * turns, delays)
+            noise = cell_noise(pilots, after.errors, cells, signal, noise)
+            if (is_even := noise.is_even) and after.total > _SETTLED * before.total:
                 break
-            weights = pilots.energies / (noise.rows[pilots.rows] * noise.columns[pilots.columns])
+            weights = pilots.energies / pilots.products(*noise)
 
         # The fit has flattered the pilots, and its own error adds to the noise.
-        freedom = min((response.terms.sum() + followed) / len(gains), 0.5)
+        freedom = min((sum(terms := response.terms.tolist()) + followed) / len(gains), 0.5)
         row_noise = (noise.rows * ((1 + freedom) / (1 - freedom))).astype(np.float32)
         values, relative = np.empty_like(channel), np.empty_like(signal)
         _divide(cells.values, channel, row_noise, noise.columns.astype(np.float32), values, relative)
@@ -120,16 +119,14 @@ class Synchroniser:
             *(values.ravel(), relative.ravel(), equivalent_noise(relative.ravel()[::7])),  # a seventh of them will do
             *(float(row_signal @ trust / trust.sum()) * level**2, track.phase_drift(pilots.times), lock),
             peak_noise=float((row_noise / (row_signal + 1e-30)).max()),
-            damaged=1 - (1 - damaged_share(noise.rows)) * (1 - damaged_share(noise.columns)),
-            is_regular=is_steady(noise.rows) and not response.terms[_DEGREES_OF_A_DRIFT:].any(),
+            damaged=0.0 if is_even else 1 - (1 - damaged_share(noise.rows)) * (1 - damaged_share(noise.columns)),
+            is_regular=(is_even or is_steady(noise.rows)) and sum(terms[_DEGREES_OF_A_DRIFT:]) <= _TERMS_OF_A_WOBBLE,
         )
 
-    def _row_gains(self, gains: Array, smooth: Array, weights: Reals) -> tuple[GainTrack, float]:
+    def _row_gains(self, misfit: Misfit) -> tuple[GainTrack, float]:
         """Tracks each row's gain, and counts the free parameters that this takes: none if steady, up to one a row."""
-        pilots, matched = self._pilots, smooth.conj() * weights
-        energies = pilots.sums_by_row((matched * smooth).real) + 1e-200
-        seen = pilots.sums_by_row(matched * gains) / energies
-        track = track_gain(seen, pilots.times, np.maximum(energies, 1e-12 * energies.max()))
+        *_, seen, weights = misfit
+        track = track_gain(seen, self._pilots.times, np.maximum(weights, 1e-12 * weights.max()))
         if track.is_steady:
             return track._replace(gains=np.ones_like(seen)), 0
         return track, float(np.sum(1 - np.abs(seen - track.gains) / np.sqrt(track.errors + 1e-200)))
@@ -140,11 +137,12 @@ def cell_noise(pilots: Pilots, errors: Reals, cells: Cells, signal: Reals, befor
 
     `errors` are the squared errors of the gains that the `pilots` measured, and `signal` is each cell's mean power.
     """
-    errors = errors * pilots.energies
-    received, own = (weighted_sum(powers, 1 / (COLUMNS * before.columns), 1) for powers in (cells.powers, signal))
-    rows = noise_by_stretch(errors / before.columns[pilots.columns], pilots.rows, received, own, COLUMNS)
-    received, own = (weighted_sum(powers, 1 / (len(rows) * rows), 0) for powers in (cells.powers, signal))
-    columns = noise_by_stretch(errors / rows[pilots.rows], pilots.columns, received, own, len(rows))
+    errors, weights = errors * pilots.energies, 1 / before.columns
+    received, own = [weighted_sum(powers, weights * _MEAN_OF_A_ROW, 1) for powers in (cells.powers, signal)]
+    rows = noise_by_stretch(errors * weights.take(pilots.columns), pilots.rows, received, own, COLUMNS)
+    weights = 1 / rows
+    received, own = [weighted_sum(powers, weights / len(rows), 0) for powers in (cells.powers, signal)]
+    columns = noise_by_stretch(errors * weights.take(pilots.rows), pilots.columns, received, own, len(rows))
     return Noise(rows, np.maximum(columns, _LEAST_COLUMN_NOISE))
 
 
