@@ -56,6 +56,7 @@ outputs:
         - matplotlib-base >=3.7
         - numba >=0.61,<0.69
         - numpy >=1.24
+        - pillow >=9.4
         - platformdirs >=3
         - psutil >=5.9.4
         - pydantic >=2.7

@@ -8,7 +8,8 @@ import time
 import numpy as np
 from PyQt5 import Qt
 
-from gnuradio.marc.blocks.displays.pictures import HEIGHT, WIDTH, pictures
+from gnuradio.marc.blocks.displays.drawings import drawings
+from gnuradio.marc.blocks.displays.pictures import HEIGHT, WIDTH
 
 sys.path.insert(0, "")
 import marc_demonstration
@@ -45,22 +46,24 @@ def as_a_user(application):
     wait_until(lambda: window.display.spoilt_share(1, with_relay=False) < 0.5)
     cut = next(button for button in window.findChildren(Qt.QRadioButton) if button.text() == "Source 1")
     click(cut, Qt.QPoint(8, cut.height() // 2))
-    window.set_ebn0(18)
+    window.set_snr(45)  # so that no chance loss is on the screen
     display = window.display
-    wait_until(
-        lambda: display.spoilt_share(1, with_relay=False) == 1 and display.spoilt_share(1, with_relay=True) < 0.01
-    )
+    wait_until(lambda: display.spoilt_share(1, with_relay=False) == 1)
+    wait_until(lambda: max(display.spoilt_share(1, True, on_demand) for on_demand in (False, True)) < 0.01)
+    wait_until(lambda: display.air_time(2).mode.startswith("256-QAM") and display.goodputs()[2, -1] > 3)
     drawn = time.monotonic() + 1
     wait_until(lambda: time.monotonic() > drawn)
     screen = application.primaryScreen().grabWindow(0)
     screen.save(sys.argv[1])
-    names = "source 1, without the relay", "source 1, with the relay"
+    names = "source 1, no relay", "source 1, fixed relay", "source 1, relay on demand"
     shown = {name: window.findChild(Qt.QWidget, name) for name in names}
+    texts = window.findChildren((Qt.QLabel, Qt.QAbstractButton))
     seen = {
         "size": [window.width(), window.height()],
         "needs scrolling": any(bar.isVisible() for bar in window.findChildren(Qt.QScrollBar)),
+        "cut off": [own.text() for own in texts if own.isVisible() and own.sizeHint().width() > own.width()],
         "picture width": min(widget.width() for widget in shown.values()),
-        "wrong pixels": {name: wrong_pixels(screen, widget, pictures()[0]) for name, widget in shown.items()},
+        "wrong pixels": {name: wrong_pixels(screen, widget, drawings()[0]) for name, widget in shown.items()},
     }
     print(json.dumps(seen))
     window.close()

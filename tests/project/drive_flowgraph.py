@@ -29,7 +29,7 @@ if name == "constellations":
         wait_until(lambda before=before: graph.report.nitems_written(0) > before + 200)
 elif name == "demonstration":
     graph.set_block(1)
-    graph.set_ebn0(24)
+    graph.set_snr(27) if hasattr(graph, "snr") else graph.set_ebn0(24)  # as release 1.1 has it
     graph.set_position(0.4)
     for protocol in "none", "df", "none", "dmf", "none", "selective", "none", "soft":
         graph.set_protocol(protocol)

@@ -136,6 +136,11 @@ def test_a_flowgraph_of_release_1_0_compiles_and_runs(tmp_path):
     assert 0 < float(re.search(r"FER (\S+)", run(tmp_path, "marc_parts.py"))[1]) < 0.05
 
 
+def test_the_demonstration_of_release_1_1_compiles_and_runs(tmp_path):
+    compile_flowgraphs(tmp_path, ROOT / "tests/data/release-1.1/demonstration.grc")
+    assert "as expected" in run(tmp_path, HERE / "drive_flowgraph.py", "demonstration")
+
+
 @contextlib.contextmanager
 def screen(size="1366x768"):
     """The environment of a program on a display of its own."""
@@ -170,11 +175,11 @@ def test_in_the_real_demonstration_a_cut_link_spoils_one_picture_and_the_relay_k
         )
     assert done.returncode == 0, done.stderr
     seen = json.loads(done.stdout.splitlines()[-1])
-    assert 1200 <= seen["size"][0] <= 1366 and 600 <= seen["size"][1] <= 700
-    assert not seen["needs scrolling"]
-    assert seen["picture width"] >= 300
-    assert seen["wrong pixels"]["source 1, without the relay"] > 0.8
-    assert seen["wrong pixels"]["source 1, with the relay"] < 0.01
+    assert seen["size"][0] == 1100 and 600 <= seen["size"][1] <= 700
+    assert not seen["needs scrolling"] and not seen["cut off"]
+    assert seen["picture width"] >= 200, "a picture has its own pixels at least"
+    assert seen["wrong pixels"].pop("source 1, no relay") > 0.8
+    assert max(seen["wrong pixels"].values()) < 0.01
 
 
 def test_the_real_grc_opens_a_copy_and_runs_it(tmp_path):

@@ -29,6 +29,10 @@ class Constellation:
         return self.rails * self.rail_bits
 
     @property
+    def title(self) -> str:
+        return {1: "BPSK", 2: "QPSK"}.get(self.bits, f"{2**self.bits}-QAM")
+
+    @property
     def step(self) -> float:
         """It is half the distance between neighbouring points."""
         return math.sqrt(3 / (self.rails * (4**self.rail_bits - 1)))

@@ -4,6 +4,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ..config.settings import shown
+from ..modem.constellation import CONSTELLATIONS
 
 FIRST_SAID = "scheme", "relay", "algorithm"
 _WORDS: dict[str, dict[Any, str]] = {
@@ -19,7 +20,7 @@ _WORDS: dict[str, dict[Any, str]] = {
     "code": {"none": "uncoded", "nr-ldpc": "5G LDPC code"},
     "code_rate": {None: "the code's own rate"},
     "crc_bits": {0: "no CRC"},
-    "modulation": {"bpsk": "BPSK", "qpsk": "QPSK", "16qam": "16-QAM", "64qam": "64-QAM", "256qam": "256-QAM"},
+    "modulation": {name: own.title for name, own in CONSTELLATIONS.items()},
     "fading": {"awgn": "no fading", "fast": "fast fading", "block": "block fading"},
     "fading_blocks": {1: "1 fade a frame"},
     "rician_k_db": {None: "Rayleigh fading"},

@@ -3,29 +3,37 @@
 import time
 from collections import deque
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...arguments import typed
+from ...arguments import check_range, numbered, typed
 from ...arrays import Array, Bits, Reals
 from ...errors import InputError
+from ...schemes.jncd.on_demand import OnDemand
 from ...schemes.scenario import Scenario
 from ...schemes.scheme import Scheme, built
 from ..frames import streams
 from ..frames.adapter import Ports, SchemeBlock
 from ..link.random_frames import RandomFrames
-from .pictures import PictureFormat
+from ..wiring import Wiring
+from . import air_time
+from .drawings import drawings
+from .pictures import PictureFormat, read_picture
 from .qt import require_qt
 
-SOURCES = 0, 1  # there is a picture for each
+SOURCES = 2  # there is a picture for each
+FIXED, ALONE, ON_DEMAND = range(3)  # the links that a display compares, in the order of its inputs
 HISTORY_SECONDS = 30
 _AVERAGED_SECONDS = 2.0
 _STEP_SECONDS = 0.25
+_ROUNDS_KEPT = 64
+_MOST_AHEAD = 128  # frames; full buffers would hold back a slider's effect for many seconds
 
 
 def _format_for(scenario: Scenario) -> PictureFormat:
-    if built(scenario).sources != len(SOURCES):
+    if built(scenario).sources != SOURCES:
         raise InputError(f"there are pictures for two sources, and this scenario has {built(scenario).sources}")
     return PictureFormat(scenario.payload_bits)
 
@@ -36,29 +44,54 @@ class PictureSource(RandomFrames):
     Args:
         scenario: The `Scenario` that all connected blocks share.
         rate: Frames a second; 0 for no limit.
+        picture1: A file for source 1, such as a PNG or a JPEG, whose middle is sent at 200 by 150 pixels.
+            With none, it sends a drawing.
+        picture2: Likewise, for source 2.
 
     >>> scenario, graph = marc.load_scenario(), gr.top_block()
     >>> graph.connect((marc.PictureSource(scenario), 1), marc.Source(scenario, 2))
     """
 
     @typed
-    def __init__(self, scenario: Scenario, rate: float = 300) -> None:
+    def __init__(
+        self, scenario: Scenario, rate: float = 300, picture1: str | Path = "", picture2: str | Path = ""
+    ) -> None:
         self._format = _format_for(scenario)
+        # Frames of the pictures before are still on their way when one changes.
+        self.now_and_before = (np.array(list(map(self._format.payloads, drawings()))),) * 2
         super().__init__(scenario, rate=rate)
+        self.set_picture(1, picture1)
+        self.set_picture(2, picture2)
+
+    @typed
+    def set_picture(self, source: int, path: str | Path) -> None:
+        """Makes source 1 or 2 send the picture in a file from now on, or its drawing if the `path` is empty."""
+        index, before = numbered("source", source, SOURCES), self.now_and_before[0]
+        now = before.copy()
+        now[index] = self._format.payloads(read_picture(Path(path)) if path else drawings()[index])
+        if (now != before).any():
+            self.now_and_before = now, before
+
+    def next_batch(self, most: int) -> Sequence[Bits] | None:
+        shown = (block.delivered for block in self.chained() if isinstance(block, PictureDisplay))
+        room = min(shown, default=self.next_cycle) + _MOST_AHEAD - self.next_cycle
+        return super().next_batch(min(most, room)) if room > 0 else []
 
     def payloads(self, frames: range) -> Bits:
         places = self._format.places(range(self.next_cycle, self.next_cycle + len(frames)))
-        return self._format.payloads[:, places].swapaxes(1, 2)
+        return self.now_and_before[0][:, places].swapaxes(1, 2)
 
 
 class PictureDisplay(SchemeBlock):
-    """Shows what became of a `PictureSource`'s pictures, beside the network and half a minute of error rates.
+    """Shows what became of a `PictureSource`'s pictures, with half a minute of goodput and losses, and who sends.
 
-    Its inputs are `decisions`: both sources' with the relay, and then both sources' without it.
+    Its inputs are `decisions`: both sources' with the relay, and then both sources' without it. With `on_demand`,
+    a `FeedbackNetwork`'s two `decisions` and its `rounds` follow.
 
     Args:
         scenario: The `Scenario` of the link with the relay.
         blocked: The number of the source whose direct link is drawn as cut, or 0.
+        on_demand: The `Scenario` of that `FeedbackNetwork`, with frames of the same size; or None.
 
     >>> display = marc.PictureDisplay(marc.load_scenario())
     >>> display.picture(source=1, with_relay=True).shape  # `display.widget()` is its window
@@ -69,58 +102,103 @@ class PictureDisplay(SchemeBlock):
     follows_scenario = False
 
     @typed
-    def __init__(self, scenario: Scenario, blocked: int = 0) -> None:
-        self._format = _format_for(scenario)
+    def __init__(self, scenario: Scenario, blocked: int = 0, on_demand: Scenario | None = None) -> None:
+        self._format, self.links = _format_for(scenario), range(ON_DEMAND + (on_demand is not None))
+        self._with_feedback = None if on_demand is None else _with_feedback(on_demand, scenario)
         super().__init__(scenario)
         self.set_blocked(blocked)
-        self._sent = np.concatenate([self._format.payloads] * 2)  # for each input
-        self._received = np.zeros_like(self._sent)
-        self._is_wrong = np.ones(self._sent.shape[:2], bool)
-        self._counts: deque[tuple[float, int, Array]] = deque()  # when, how many frames, and each input's errors
+        self.sender: PictureSource | None = None  # once the graph runs
+        self._drawings = np.array(list(map(self._format.payloads, drawings())))
+        self._received = np.zeros((len(self.links), *self._drawings.shape), np.uint8)  # by link and source
+        self._is_wrong = np.ones(self._received.shape[:-1], bool)
+        self._counts: deque[tuple[float, Reals]] = deque()  # when; and by link, the cycles, air time and errors
+        self._rounds: deque[Reals] = deque(maxlen=_ROUNDS_KEPT)
 
     def ports(self, scheme: Scheme) -> Ports:
-        return [streams.decisions(scheme)] * 2 * len(SOURCES), ()
+        rounds = [streams.rounds(self._with_feedback)] if self._with_feedback else []
+        return [streams.decisions(scheme)] * len(self.links) * SOURCES + rounds, ()
 
     @typed
     def set_blocked(self, blocked: int) -> None:
-        if blocked not in range(len(SOURCES) + 1):
-            raise InputError(f"blocked: {blocked} is not allowed; allowed: 0, 1, 2")
+        check_range("blocked", blocked, 0, SOURCES)
         self.blocked = blocked
 
-    def process(self, *decisions: Bits) -> Sequence[Any]:
+    @typed
+    def set_on_demand(self, on_demand: Scenario | None) -> None:
+        """Follows a change of the `FeedbackNetwork`'s scenario."""
+        if (on_demand is None) != (self._with_feedback is None):
+            raise InputError("adding or removing on_demand needs a restart of the flowgraph")
+        self._with_feedback = None if on_demand is None else _with_feedback(on_demand, self.scheme.settings)
+
+    def begin(self, wiring: Wiring, resumed: bool) -> None:
+        super().begin(wiring, resumed)
+        self.sender = next((block for block in self.chained() if isinstance(block, PictureSource)), None)
+
+    def process(self, *batches: Array) -> Sequence[Any]:
         places, now = self._format.places(self.cycles), time.monotonic()
-        payloads = np.array(decisions)[:, : self._sent.shape[2]].swapaxes(1, 2)
-        is_wrong = (payloads != self._sent[:, places]).any(axis=2)
-        self._received[:, places], self._is_wrong[:, places] = payloads, is_wrong
-        self._counts.append((now, len(places), is_wrong.sum(axis=1)))
+        decisions = np.array(batches[: len(self.links) * SOURCES])[:, : self._received.shape[-1]]
+        payloads = decisions.swapaxes(1, 2).reshape(len(self.links), SOURCES, len(places), -1)
+        sent = self.sender.now_and_before if self.sender else [self._drawings]
+        is_wrong = np.all([(payloads != own[:, places]).any(axis=-1) for own in sent], axis=0)
+        self._received[:, :, places], self._is_wrong[:, :, places] = payloads, is_wrong
+        symbols = [len(places) * sum(slot.symbols for slot in self.air_time(link).rounds[0]) for link in (FIXED, ALONE)]
+        if self._with_feedback:
+            self._rounds.extend(batches[-1].T[-_ROUNDS_KEPT:].copy())
+            symbols.append(batches[-1][0].sum())
+        self._counts.append((now, np.column_stack([[len(places)] * len(symbols), symbols, is_wrong.sum(axis=-1)])))
         while self._counts[0][0] < now - HISTORY_SECONDS - _AVERAGED_SECONDS:
             self._counts.popleft()
         self.delivered = max(self.delivered, self.cycles.stop)
         return ()
 
-    def picture(self, source: int, with_relay: bool) -> Array:
+    def picture(self, source: int, with_relay: bool, on_demand: bool = False) -> Array:
         """Gives a source's picture as it has arrived, of shape (rows, columns, colours). Sources count from 1."""
-        return self._format.picture(self._received[_port(source, with_relay)])
+        return self._format.picture(self._received[self._place(source, with_relay, on_demand)])
 
-    def spoilt_share(self, source: int, with_relay: bool) -> float:
+    def spoilt_share(self, source: int, with_relay: bool, on_demand: bool = False) -> float:
         """Gives the share of wrong frames among those that now make up a source's picture."""
-        return float(self._is_wrong[_port(source, with_relay)].mean())
+        return float(self._is_wrong[self._place(source, with_relay, on_demand)].mean())
 
     def history(self) -> tuple[Reals, Reals]:
         """Gives times up to now, in seconds, and each input's FER in the 2 s before each; NaN with no frames."""
-        ends, counts = np.arange(-HISTORY_SECONDS, 1e-9, _STEP_SECONDS), list(self._counts)
-        ages = np.array([when for when, _, _ in counts]) - time.monotonic()
-        sums = np.cumsum([[0] * (len(self._sent) + 1), *([frames, *errors] for _, frames, errors in counts)], axis=0)
-        frames, *errors = (sums[np.searchsorted(ages, ends)] - sums[np.searchsorted(ages, ends - _AVERAGED_SECONDS)]).T
-        return ends, np.asarray(errors / np.where(frames > 0, frames, np.nan))
+        ends, (cycles, _, *errors) = self._averages()
+        return ends, np.stack(errors / cycles, axis=1).reshape(-1, len(ends))
+
+    def goodputs(self) -> Reals:
+        """Gives each link's goodput in bits a symbol at those times: with the relay, without it, and on demand."""
+        cycles, symbols, *errors = self._averages()[1]
+        return np.asarray((SOURCES * cycles - sum(errors)) * self._received.shape[-1] / symbols)
+
+    def air_time(self, link: int) -> air_time.AirTime:
+        """Gives the mode and the latest slots of one of those links, which count from 0."""
+        if link == ON_DEMAND and self._with_feedback:
+            return air_time.on_demand(self._with_feedback, list(self._rounds))
+        return air_time.in_fixed_slots(self.scheme, with_relay=link == FIXED)
 
     def widget(self) -> Any:
-        """Makes a new Qt widget that shows the pictures, the network and the error rates."""
+        """Makes a new Qt widget that shows all that."""
         require_qt()
         from .picture_window import PictureWindow  # only a program with a window needs Qt
 
         return PictureWindow(self)
 
+    def _averages(self) -> tuple[Reals, Reals]:
+        """Gives times up to now, and the counts of the 2 s before each, by kind, link and time."""
+        ends, counts = np.arange(-HISTORY_SECONDS, 1e-9, _STEP_SECONDS), list(self._counts)
+        ages = np.array([when for when, _ in counts]) - time.monotonic()
+        sums = np.cumsum([np.zeros((len(self.links), 2 + SOURCES)), *(own for _, own in counts)], axis=0)
+        within = (sums[np.searchsorted(ages, ends)] - sums[np.searchsorted(ages, ends - _AVERAGED_SECONDS)]).T
+        return ends, np.where(within[0] > 0, within, np.nan)
 
-def _port(source: int, with_relay: bool) -> int:
-    return SOURCES.index(source - 1) + len(SOURCES) * (not with_relay)
+    def _place(self, source: int, with_relay: bool, on_demand: bool) -> tuple[int, int]:
+        if on_demand and not (with_relay and self._with_feedback):
+            raise InputError("on_demand needs with_relay, and a display that was made with on_demand")
+        return ON_DEMAND if on_demand else FIXED if with_relay else ALONE, numbered("source", source, SOURCES)
+
+
+def _with_feedback(scenario: Scenario, beside: Scenario) -> OnDemand:
+    if not isinstance(scheme := built(scenario), OnDemand):
+        raise InputError("on_demand needs a scenario with feedback: true")
+    if (scheme.sources, scenario.info_bits, scenario.crc_bits) != (SOURCES, beside.info_bits, beside.crc_bits):
+        raise InputError(f"on_demand needs two sources, info_bits: {beside.info_bits} and crc_bits: {beside.crc_bits}")
+    return scheme

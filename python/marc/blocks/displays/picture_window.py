@@ -1,71 +1,89 @@
 """The window of a `PictureDisplay`."""
 
-from typing import Protocol
+import math
+from functools import partial
 
-import numpy as np
 from PyQt5 import QtCore, QtGui, QtWidgets
 
-from ...arrays import Array, Reals
-from ...schemes.diagram import draw_network
-from ...schemes.scheme import Scheme
+from ...arrays import Array
+from ...errors import InputError
+from .charts import Charts
+from .compared import Shown, columns_of
 from .pictures import HEIGHT, WIDTH
-
-# isort: split
-from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg  # after PyQt5, so that it takes that Qt
-from matplotlib.figure import Figure
+from .slot_strip import SlotStrip
 
 _PICTURE_MILLISECONDS, _CHART_MILLISECONDS = 80, 500
-_WITH, _WITHOUT = "#0072B2", "#D55E00"
-_SIDES = {False: ("Without the relay", _WITHOUT), True: ("With the relay", _WITH)}
-_LEAST_RATE = 1e-3  # no errors are drawn there
-
-
-class Shown(Protocol):
-    scheme: Scheme
-    blocked: int
-
-    def picture(self, source: int, with_relay: bool) -> Array: ...
-
-    def spoilt_share(self, source: int, with_relay: bool) -> float: ...
-
-    def history(self) -> tuple[Reals, Reals]: ...
 
 
 class PictureWindow(QtWidgets.QWidget):
+    """It has a column of pictures for each link, their slots below, and charts beside them."""
+
     def __init__(self, shown: Shown) -> None:
         super().__init__()
-        self._shown, self._charts = shown, _Charts(shown)
-        grid = QtWidgets.QGridLayout(self)
+        self._shown, self._columns = shown, columns_of(shown)
+        self._charts, self._strip, grid = Charts(shown), SlotStrip(shown), QtWidgets.QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        self._pictures: dict[tuple[int, bool], tuple[_Picture, QtWidgets.QLabel]] = {}
-        for column, (with_relay, (title, colour)) in enumerate(_SIDES.items()):
-            grid.addWidget(_label(f"<h2 style='color: {colour}'>{title}</h2>"), 0, column)
-            grid.setColumnStretch(column, 10)
+        grid.setVerticalSpacing(2)
+        self._modes, self._pictures = [_label() for _ in self._columns], {}
+        for place, column in enumerate(self._columns):
+            grid.addWidget(_label(f"<b style='color: {column.colour}; font-size: 19px'>{column.title}</b>"), 0, place)
+            grid.addWidget(self._modes[place], 1, place)
+            grid.setColumnStretch(place, 10)
             for source in 1, 2:
-                picture, caption = self._pictures[source, with_relay] = _Picture(), _label("")
-                picture.setObjectName(f"source {source}, {title.lower()}")
-                grid.addWidget(picture, 2 * source - 1, column)
-                grid.addWidget(caption, 2 * source, column)
-                grid.setRowStretch(2 * source - 1, 1)
-        grid.addWidget(self._charts, 0, len(_SIDES), 5, 1)
-        grid.setColumnStretch(len(_SIDES), 17)
-        for milliseconds, draw in (_PICTURE_MILLISECONDS, self._draw), (_CHART_MILLISECONDS, self._charts.refresh):
+                picture, caption = self._pictures[source, column] = _Picture(), _label()
+                picture.setObjectName(f"source {source}, {column.title.lower()}")
+                grid.addWidget(picture, 2 * source, place)
+                grid.addWidget(caption, 2 * source + 1, place)
+                grid.setRowStretch(2 * source, 1)
+        grid.addLayout(self._buttons(), 6, 0, 1, len(self._columns))
+        grid.addWidget(self._strip, 7, 0, 1, len(self._columns))
+        grid.addWidget(self._charts, 0, len(self._columns), 8, 1)
+        grid.setColumnStretch(len(self._columns), 16)
+        for milliseconds, draw in (_PICTURE_MILLISECONDS, self._draw_pictures), (_CHART_MILLISECONDS, self._draw_rest):
             timer = QtCore.QTimer(self)
             timer.timeout.connect(draw)
             timer.start(milliseconds)
 
-    def _draw(self) -> None:
-        for (source, with_relay), (picture, caption) in self._pictures.items():
-            picture.set_pixels(self._shown.picture(source, with_relay))
-            caption.setText(
-                f"Source {source}: <b>{self._shown.spoilt_share(source, with_relay):.1%}</b> of frames wrong"
+    def _buttons(self) -> QtWidgets.QHBoxLayout:
+        row = QtWidgets.QHBoxLayout()
+        for source in 1, 2:
+            row.addWidget(
+                button := QtWidgets.QPushButton(f"Your own picture for source {source}\N{HORIZONTAL ELLIPSIS}")
             )
+            button.clicked.connect(partial(self._choose_a_picture, source))
+        return row
+
+    def _choose_a_picture(self, source: int) -> None:
+        path, _ = QtWidgets.QFileDialog.getOpenFileName(self, f"A picture for source {source}")
+        try:
+            if self._shown.sender is None:
+                raise InputError("no running Picture Source feeds this display")
+            if path:
+                self._shown.sender.set_picture(source, path)
+        except InputError as error:
+            box = QtWidgets.QMessageBox(QtWidgets.QMessageBox.Warning, "gr-marc", str(error), parent=self)
+            box.setTextFormat(QtCore.Qt.TextFormat.PlainText)
+            box.open()
+
+    def _draw_pictures(self) -> None:
+        for (source, column), (picture, caption) in self._pictures.items():
+            place = source, column.with_relay, column.on_demand
+            picture.set_pixels(self._shown.picture(*place))
+            caption.setText(f"Source {source}: <b>{self._shown.spoilt_share(*place):.1%}</b> lost")
+
+    def _draw_rest(self) -> None:
+        goodputs = self._shown.goodputs()[:, -1]
+        for label, column in zip(self._modes, self._columns, strict=True):
+            goodput = "\N{EN DASH}" if math.isnan(goodputs[column.link]) else f"{goodputs[column.link]:.2f}"
+            label.setText(f"<b>{goodput}</b> bits a symbol<br>{self._shown.air_time(column.link).mode}")
+        self._charts.refresh()
+        self._strip.update()
 
 
-def _label(text: str) -> QtWidgets.QLabel:
+def _label(text: str = "") -> QtWidgets.QLabel:
     label = QtWidgets.QLabel(text)
     label.setAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
-    label.setStyleSheet("font-size: 15px")
+    label.setStyleSheet("font-size: 14px")
     label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)  # or each new text moves the rest
     return label
 
@@ -76,7 +94,7 @@ class _Picture(QtWidgets.QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._image = QtGui.QImage()
-        self.setMinimumSize(WIDTH, HEIGHT)
+        self.setMinimumSize(WIDTH // 2, HEIGHT // 2)
 
     def set_pixels(self, pixels: Array) -> None:
         self._image = QtGui.QImage(pixels.tobytes(), WIDTH, HEIGHT, 3 * WIDTH, QtGui.QImage.Format_RGB888).copy()
@@ -90,39 +108,3 @@ class _Picture(QtWidgets.QWidget):
         with QtGui.QPainter(self) as painter:
             painter.setRenderHint(QtGui.QPainter.SmoothPixmapTransform)
             painter.drawImage(area, self._image)
-
-
-class _Charts(FigureCanvasQTAgg):
-    """This widget draws the network as it is now, above a chart of the error rates."""
-
-    def __init__(self, shown: Shown) -> None:
-        super().__init__(Figure(figsize=(4, 4)))  # type: ignore[no-untyped-call]
-        self._shown = shown
-        self._network = self.figure.add_axes((0.02, 0.62, 0.96, 0.37))
-        rates = self.figure.add_axes((0.15, 0.1, 0.82, 0.42), yscale="log", ylim=(0.8 * _LEAST_RATE, 1.4))
-        seconds = shown.history()[0]
-        self._lines = [
-            rates.plot(seconds, np.nan * seconds, dashes, color=colour)[0]
-            for colour in (_WITH, _WITHOUT)
-            for dashes in ("-", "--")
-        ]
-        rates.set(xlim=(seconds[0], 0), xlabel="Seconds", ylabel="Frames wrong")
-        rates.set_yticks([_LEAST_RATE, 0.01, 0.1, 1], ["≤ 0.1%", "1%", "10%", "100%"])
-        rates.minorticks_off()
-        rates.grid(color="0.88")
-        rates.legend(
-            *(self._lines, [f"source {source}, {side}" for side in ("with the relay", "without") for source in (1, 2)]),
-            loc="lower center",
-            bbox_to_anchor=(0.5, 0.99),
-            ncols=2,
-            frameon=False,
-            fontsize=9,
-        )
-
-    def refresh(self) -> None:
-        for line, rates in zip(self._lines, self._shown.history()[1], strict=True):
-            line.set_ydata(np.maximum(rates, _LEAST_RATE))
-        self._network.clear()
-        self._network.set_axis_off()
-        draw_network(self._network, self._shown.scheme, blocked=self._shown.blocked, with_gains=False)
-        self.draw_idle()  # type: ignore[no-untyped-call]

@@ -36,9 +36,13 @@ class ChainBlock(Supervised):
     def move_to(self, cycle: int) -> None:
         self.next_cycle = cycle
 
+    def chained(self) -> list[ChainBlock]:
+        """Lists the blocks that the same frames pass through, once the graph runs."""
+        return self._chain.blocks() if self._chain else []
+
     def delivered_everywhere(self) -> int:
         """Gives the first cycle that some end of the chain still waits for."""
-        ends = (block.delivered for block in (self._chain.blocks() if self._chain else ()) if block.is_end)
+        ends = (block.delivered for block in self.chained() if block.is_end)
         return min(ends, default=self.next_cycle)
 
     def begin(self, wiring: Wiring, resumed: bool) -> None:
