@@ -125,21 +125,19 @@ class BandSearch:
 def is_a_copy(weaker: Candidate, candidates: Sequence[Candidate], band: Band) -> bool:
     """Tells whether a candidate is only a weak copy of another, which lies elsewhere in the band.
 
-    Unequal rails mirror a signal, with I and Q swapped. Converters and mixers leave replicas at any distance, and
-    those are known by their run ids.
+    Unequal rails mirror a signal, with I and Q swapped. All bursts together decide which side is the image, so that
+    one odd burst cannot. Converters and mixers leave replicas at any distance, and those are known by their run ids.
     """
     (frequency, is_swapped), power, header, _ = weaker
-    return any(
-        (
-            other.tuning.is_swapped != is_swapped
-            and other.power > power
-            and abs(other.tuning.frequency + frequency) < band.symbol_rate
-        )
-        or (
-            other.power > _WEAKER_THAN_A_SIGNAL * power
-            and abs(other.tuning.frequency - frequency) > band.symbol_rate
-            and not header.identity.isdisjoint(other.header.identity)
-        )
+
+    def power_at(place: Tuning) -> float:
+        same_way = (other for other in candidates if other.tuning.is_swapped == place.is_swapped)
+        return sum(own.power for own in same_way if abs(own.tuning.frequency - place.frequency) < band.symbol_rate)
+
+    return power_at(Tuning(-frequency, not is_swapped)) > power_at(weaker.tuning) or any(
+        other.power > _WEAKER_THAN_A_SIGNAL * power
+        and abs(other.tuning.frequency - frequency) > band.symbol_rate
+        and not header.identity.isdisjoint(other.header.identity)
         for other in candidates
     )
 
