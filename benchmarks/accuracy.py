@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from charts import bars
 from gnuradio import marc
 
 from gnuradio.marc.study.curves import gather_curves
@@ -69,33 +70,29 @@ def paper() -> None:
 
 def receiver() -> None:
     """each technique added to those above it: F = 1 at BER 1e-4 (DF 2, DMF), then F = 4 at 1e-3 (DF 2, DMF)"""
-    keys, guesses = {"pilots": 5, "header_bits": 4, "llr_clip": 14}, [18.0, 18.0, 5.0, 7.0]
-    for change in [
-        {},
-        {"header_scale": "log"},
-        {"header_bits": 0, "learn_relay_error": True},
-        {"refine_channel": True},
-        {"iterations": 8},
-        {"interleaver": "dealt"},
-        {"demapper_feedback": True},
-        {"llr_clip": "auto"},
-    ]:
-        keys |= change
-        cases = [
-            (RELAYS[r] | fading, target) for fading, target in ((ONE, 1e-4), (FOUR, 1e-3)) for r in ("DF 2", "DMF")
-        ]
-        found = [
-            needed("paper", t, g, 4000 if t < 1e-3 else 1000, **keys, **case)
-            for (case, t), g in zip(cases, guesses, strict=True)
-        ]
-        guesses = [reading.db for reading in found]
-        print(change, *found, flush=True)
-    same = {"iterations": 8, "interleaver": "dealt"}
-    found = [
-        needed("paper", t, g, 4000 if t < 1e-3 else 1000, **same, **case)
-        for (case, t), g in zip(cases, guesses, strict=True)
-    ]
-    print("the paper's receiver with true gains, the exact Pe, and", same, *found, flush=True)
+    keys, guesses, rows = {"pilots": 5, "header_bits": 4, "llr_clip": 14}, [18.0, 18.0, 5.0, 7.0], {}
+    cases = [(RELAYS[r] | fading, target) for fading, target in ((ONE, 1e-4), (FOUR, 1e-3)) for r in ("DF 2", "DMF")]
+
+    def measure(name: str, keys: dict) -> list[float]:
+        each = zip(cases, guesses, strict=True)
+        found = [needed("paper", t, g, 4000 if t < 1e-3 else 1000, **keys, **case) for (case, t), g in each]
+        print(name, *found, flush=True)
+        return rows.setdefault(name, [reading.db for reading in found])
+
+    for name, change in {
+        "4 iterations, a 4-bit header, llr_clip: 14": {},
+        "+ header_scale: log": {"header_scale": "log"},
+        "+ learn_relay_error, and no header": {"header_bits": 0, "learn_relay_error": True},
+        "+ refine_channel": {"refine_channel": True},
+        "+ iterations: 8": {"iterations": 8},
+        "+ interleaver: dealt": {"interleaver": "dealt"},
+        "+ demapper_feedback": {"demapper_feedback": True},
+        (shipped := "+ llr_clip: auto, which is default"): {"llr_clip": "auto"},
+    }.items():
+        guesses = measure(name, keys := keys | change)
+    measure("With true gains and the exact Pe", {"iterations": 8, "interleaver": "dealt"})
+    titles = (f"{relay}, {fades}" for fades in ("F = 1\nBER 1e-4", "F = 4\nBER 1e-3") for relay in ("DF", "DMF"))
+    bars("receiver-gains", rows, dict.fromkeys(titles, ".1f"), shipped)
     for position in 0.1, 0.3, 0.5, 0.7, 0.9:
         scenario = marc.load_scenario(info_bits=197, crc_bits=0, relay_position=position)
         points = marc.sweep(scenario, ebn0=[25, 35], grid={"relay": ["df", "dmf"]}, importance=True)

@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from charts import bars
 from gnuradio import marc
 from timing import one_core, side_by_side
 
@@ -19,10 +20,17 @@ MODES = {
 }
 
 
-def _measured(name: str, snr_db: float, cycles: int, **keys: object) -> str:
-    (point,) = marc.sweep(marc.load_scenario(name).derive(**keys), snr=snr_db, cycles=cycles)
+def _point(name: str, snr_db: float, cycles: int, **keys: object) -> marc.Point:
+    return marc.sweep(marc.load_scenario(name).derive(**keys), snr=snr_db, cycles=cycles)[0]
+
+
+def _in_words(point: marc.Point) -> str:
     value, low, _ = point.rate("goodput")
     return f"{value:.3f} +-{value - low:.3f}, FER {point.rate('fer').value:.4f}"
+
+
+def _measured(name: str, snr_db: float, cycles: int, **keys: object) -> str:
+    return _in_words(_point(name, snr_db, cycles, **keys))
 
 
 def adaptive() -> None:
@@ -61,19 +69,22 @@ class XorToFinish(Quickest):
 def parts() -> None:
     """goodput of `ldpc` with feedback, 64-QAM and rate 2/3, at Es/N0 12 dB on the same 4,032 rounds"""
     choices = {
-        "as shipped": {},
-        "one frame at a time": {"network_coding": False},
-        "an XOR in place of a divided slot": {"scheduler": "xor-to-finish"},
-        "two-way": {"traffic": "two-way"},
-        "two-way, one frame at a time": {"traffic": "two-way", "network_coding": False},
-        "redundancy versions": {"redundancy_versions": [0, 2, 3, 1]},
-        "Chase combining": {"combining": "chase"},
-        "plain ARQ": {"combining": "none"},
-        "10% of feedback lost": {"feedback_loss": 0.1},
+        "As shipped: a relay divides its slot": {},
+        "It sends an XOR, if one slot should do": {"scheduler": "xor-to-finish"},
+        "It serves one frame at a time": {"network_coding": False},
+        "redundancy_versions: [0, 2, 3, 1]": {"redundancy_versions": [0, 2, 3, 1]},
+        "combining: chase": {"combining": "chase"},
+        "combining: none": {"combining": "none"},
+        "feedback_loss: 0.1": {"feedback_loss": 0.1},
+        "Two-way traffic, with XORs": {"traffic": "two-way"},
+        "Two-way traffic, one frame at a time": {"traffic": "two-way", "network_coding": False},
     }
+    rows = {}
     for name, keys in choices.items():
-        found = _measured("ldpc", 12, 4032, feedback=True, modulation="64qam", code_rate="2/3", **keys)
-        print(f"{name:35} {found}", flush=True)
+        point = _point("ldpc", 12, 4032, feedback=True, modulation="64qam", code_rate="2/3", **keys)
+        print(f"{name:40} {_in_words(point)}", flush=True)
+        rows[name] = [point.rate(measure).value for measure in ("goodput", "fer")]
+    bars("feedback-gains", rows, {"Goodput, bit/symbol": ".2f", "Frames lost": ".1%"}, next(iter(rows)))
     print(f"ldpc's own mode at 11.6 dB: {_measured('ldpc', 11.6, 20_000, feedback=True)}")
     print(f"adaptive at 10 dB, 10% of feedback lost: {_measured('adaptive', 10, 1088, feedback_loss=0.1)}")
 

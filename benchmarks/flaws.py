@@ -4,6 +4,7 @@ import itertools
 
 import numpy as np
 import spoiling as s
+from charts import bars
 
 SEEDS = range(5)
 ON_THE_AIR = {
@@ -61,9 +62,12 @@ def wideband_limits() -> None:
 
 def damage() -> None:
     """frames delivered, with one burst in each cycle damaged at random, and with that burst deleted"""
+    rows = {}
     for p, ebn0_db in itertools.product([s.SINGLE_CARRIER, s.WIDEBAND], [4, 6, 9, 20]):
         counts = np.zeros(2, int)
         for rng in map(np.random.default_rng, range(20)):
             noise = p.with_noise(0 * p.bursts(), rng, ebn0_db + 3)
             counts += [len(set(p.hear(samples + noise).frames)) for samples in p.damaged_and_deleted(rng)]
         print(f"{p.name} at {ebn0_db:2} dB, of {20 * p.frames}: damaged {counts[0]}, deleted {counts[1]}", flush=True)
+        rows[f"{p.name}, Eb/N0 {ebn0_db} dB"] = counts / (20 * p.frames)
+    bars("damage", rows, {"Frames that arrive if\nthe burst is damaged": ".1%", "If it is deleted": ".1%"})

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from charts import bars
 from gnuradio import marc
 from timing import calls_per_second, itpp, one_core, side_by_side
 
@@ -94,41 +95,35 @@ def link() -> None:
     (curve,) = gather_curves(points, "fer", "ebn0_db")
     print("; ".join(f"{target:.0e}: {curve.crossing(target)}" for target in (1e-2, 1e-3, 1e-4)))
     print(f"slope {curve.diversity()}")
+    rows = {}
     for position in 0.1, 0.3, 0.5, 0.7, 0.9:
         scenarios = (marc.load_scenario(name, relay_position=position) for name in ("ldpc", "default"))
-        rates = (marc.sweep(scenario, ebn0=12, importance=True, errors=400)[0].rate("fer") for scenario in scenarios)
-        print(
-            f"relay at {position}, 12 dB:", *(f"{r.value:.2e} ({r.low:.2e} to {r.high:.2e})" for r in rates), flush=True
-        )
+        rates = [marc.sweep(scenario, ebn0=12, importance=True, errors=400)[0].rate("fer") for scenario in scenarios]
+        print(f"relay at {position}, 12 dB:", *("{:.2e} ({:.2e} to {:.2e})".format(*own) for own in rates), flush=True)
+        rows[f"relay_position: {position}"] = [rate.value for rate in rates]
+    bars("relay-position", rows, {"Frames lost in ldpc": ".2%", "In default": ".2%"}, "relay_position: 0.5")
 
 
 def relay_words() -> None:
     """FER of `ldpc` at Eb/N0 8.7 dB on the same 40,000 cycles, as what the relay sends changes"""
 
-    def fer(**keys) -> str:
+    def fer(name: str, **keys) -> list[float]:
         (point,) = marc.sweep(marc.load_scenario("ldpc").derive(**keys), ebn0=8.7, cycles=40_000)
-        return f"{point.rate('fer').value:.4f}"
+        print(f"{name:42} {point.rate('fer').value:.4f}", flush=True)
+        return [point.rate("fer").value]
 
     choices = {
-        "as shipped": {},
-        "with true gains": {"pilots": 0},
-        "with a random interleaver": {"interleaver": "random"},
-        "with no demapper feedback": {"demapper_feedback": False},
-        "the XOR of the sent bits": {"relay_redundancy": False},
-        "the XOR of the information bits, encoded": {"algorithm": 1},
-        **{f"relay: {relay}": {"relay": relay} for relay in ("df", "soft", "dmf")},
-        **{
-            f"relay: {relay}, XOR of the sent bits": {"relay": relay, "relay_redundancy": False}
-            for relay in ("df", "soft")
-        },
+        "With true gains in place of 8 pilots": {"pilots": 0},
+        "As shipped": {},
+        "interleaver: random": {"interleaver": "random"},
+        "No demapper_feedback": {"demapper_feedback": False},
+        **{f"relay: {relay}, which forwards its errors": {"relay": relay} for relay in ("df", "soft")},
+        "No relay_redundancy": {"relay_redundancy": False},
+        "algorithm: 1": {"algorithm": 1},
     }
-    for name, keys in choices.items():
-        print(f"{name:42} {fer(**keys)}", flush=True)
-    for position in 0.7, 0.9:
-        print(
-            f"relay at {position}:",
-            *(f"{r} {fer(relay=r, relay_position=position)}" for r in ("selective", "df", "soft")),
-        )
+    bars(
+        "ldpc-gains", {name: fer(name, **keys) for name, keys in choices.items()}, {"Frames lost": ".2%"}, "As shipped"
+    )
 
 
 def fair_gain() -> None:

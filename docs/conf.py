@@ -3,7 +3,14 @@
 from pathlib import Path
 
 CONTENTS = {
-    "Learn": ["docs/how-it-works", "docs/install", "docs/tutorial", "docs/frame-to-curve", "docs/glossary"],
+    "Learn": [
+        "docs/how-it-works",
+        "docs/install",
+        "docs/tutorial",
+        "docs/paths",
+        "docs/frame-to-curve",
+        "docs/glossary",
+    ],
     "Simulate": [
         "docs/studies",
         "docs/networks",
@@ -15,7 +22,13 @@ CONTENTS = {
     ],
     "Go on the air": ["docs/lab-guide", "docs/link", "docs/measuring", "docs/receiver", "docs/air-format"],
     "Measured": ["docs/results", "docs/benchmarks"],
-    "Reference": ["docs/reference/commands", "docs/keys", "docs/reference/python", "docs/reference/blocks"],
+    "Reference": [
+        "docs/reference/commands",
+        "docs/keys",
+        "docs/reference/python",
+        "docs/reference/blocks",
+        "docs/reference/formats",
+    ],
     "Project": ["CHANGELOG", "CONTRIBUTING", "docs/architecture", "docs/kernels", "tests/virtual_radio/README"],
 }
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import blocks
 import commands
+import formats
 import keys
 import names
 import nbformat
@@ -16,6 +17,7 @@ MADE_FROM_THE_CODE = {
     "reference/commands.md": commands,
     "reference/python.md": names,
     "reference/blocks.md": blocks,
+    "reference/formats.md": formats,
 }
 
 

@@ -10,6 +10,9 @@ import pytest
 from gnuradio import marc
 from support import ROOT
 
+from gnuradio.marc.radio.measuring.row import Row
+from gnuradio.marc.study.rows import WRITTEN_COLUMNS
+
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 NUMBER = r"\d+(?:\.\d+)?(?:e[-+]\d+)?"
 
@@ -111,10 +114,18 @@ def test_the_scheme_on_the_page_of_plug_ins_has_its_textbook_rate(tmp_path):
     assert low < (1 - (10 / 11) ** 0.5) / 2 < high < 1.25 * low
 
 
-@pytest.mark.parametrize("page", ["keys.md", "reference/commands.md", "reference/python.md", "reference/blocks.md"])
+@pytest.mark.parametrize(
+    "page", ["keys.md", *(f"reference/{own}.md" for own in ("commands", "python", "blocks", "formats"))]
+)
 def test_the_reference_is_current(page):
     code = f"import sys, write; sys.stdout.write(write.text_of({page!r}))"  # away from what other tests have registered
     assert run(sys.executable, "-c", code, cwd=ROOT / "docs/tools") == (ROOT / "docs" / page).read_text("utf-8")
+
+
+def test_the_page_of_formats_names_every_column():
+    page = (ROOT / "docs/reference/formats.md").read_text("utf-8")
+    columns = {re.sub(r"_(squared|low|high)$|(?<=^relay)[3-7]", "", own) for own in (*WRITTEN_COLUMNS, *Row._fields)}
+    assert {column for column in columns if f"`{column}`" not in page} == set()
 
 
 def test_every_public_name_exists_and_is_documented():

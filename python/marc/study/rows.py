@@ -1,4 +1,26 @@
-"""A row of a result file. Its columns repeat one another, which shows when a spreadsheet has changed a number."""
+"""A row of a result file. Its columns repeat one another, which shows when a spreadsheet has changed a number.
+
+Result format 3 is CSV, with a row for each batch. Rows belong together if `scenario`, `snr_db`, `engine`, `sampling`,
+`seed` and `program` agree.
+
+- `format`, `sampling`, `seed`, `batch`: the run.
+- `program`: the version, and the revision of the built-in models, which moves whenever seeded counts change.
+- `engine`: its name, and any changes to the simulated air. With a plug-in, `@` and the fingerprint of its code and data
+  follow; with `sweep(scheme=...)`, the class's name too.
+- `snr_db`, `ebn0_db`, `ebn0_total_db`: the point.
+- `cycles`, `trials`, `failed_trials`, `seconds`: a trial is a cycle, or those of a burst or a stretch.
+- `bit_errors`, `frame_errors`, `cycle_errors`, each also with `_squared`: sums over trials, weighted under importance
+  sampling.
+- `by_source`: the same for each source's bits and frames, as JSON. With feedback, those are its `errors`, and its
+  `usage` has sums of air time, energy, delay, extra slots and mode.
+- `scenario`: every key, as JSON. It stands after the counts, so a row that a kill cut short is noticed, and its batch
+  runs again.
+- `throughput`; `goodput`, `delay` and `energy_db`, each also with `_low` and `_high`: the batch's own, for the reader.
+
+Formats 1 and 2 have no feedback, and lack those last columns. Format 1 counts as revision 1. Its decoders clipped at
+14 nats unless `jncd` was blind or had one pilot, so measure again what `llr_clip: auto` now runs unclipped. Before
+revision 5, `ebn0_db` went by the modulation and the code's rate alone; a shipped scheme's rows open with the true one.
+"""
 
 import json
 import math
