@@ -10,7 +10,7 @@ _FOLDER = Path(__file__).resolve().parents[1] / "docs/figures"
 
 
 def bars(name: str, rows: Mapping[str, Sequence[float]], panels: Mapping[str, str], marked: str = "") -> None:
-    """Draws a bar for each row in each panel, whose title maps to the format of its numbers. One row may be `marked`."""
+    """Draws a bar for each row in each panel, whose title maps to its number format. One row may be `marked`."""
     figure = Figure(figsize=(4 + 1.7 * max(len(panels), 2), 0.75 + 0.29 * len(rows)), layout="constrained")
     all_axes = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     colours = ["#0072B2" if label == marked else "#A9BCCB" for label in rows]

@@ -30,9 +30,17 @@ def main() -> None:
         (running.DOCS / page).write_text(text_of(page), "utf-8")
     with tempfile.TemporaryDirectory() as folder:
         running.TUTORIAL.write_text(running.tutorial_as_run(Path(folder)), "utf-8")
-        for figure in Path(folder).glob("*.png"):
-            shutil.copy(figure, running.DOCS / "figures/tutorial")
+        _keep_the_figures(folder, "tutorial")
         nbformat.write(running.notebook_as_run(Path(folder)), running.NOTEBOOK)
+    for number in 1, 2:
+        with tempfile.TemporaryDirectory() as folder:
+            running.follow_path(number, Path(folder))
+            _keep_the_figures(folder, "paths")
+
+
+def _keep_the_figures(folder: str, name: str) -> None:
+    for figure in Path(folder).glob("*.png"):
+        shutil.copy(figure, running.DOCS / "figures" / name)
 
 
 if __name__ == "__main__":

@@ -3,13 +3,12 @@
 import csv
 import json
 import os
-import shutil
 import subprocess
 import sys
 
 import pytest
 from support import MARC, ROOT, assert_delivered, marc, marc_json, on_one_air, running, wait_until
-from virtual_radio import ISOLATED, why_not_isolated
+from virtual_radio import ISOLATED, needs_namespaces
 
 pytestmark = pytest.mark.slow
 
@@ -100,21 +99,6 @@ def test_the_pinned_recording_of_air_format_3_decodes(tmp_path):
 )
 def test_an_interface_needs_a_key_and_a_way_back(options, words):
     assert words in marc("node", *options, "--air", 1, code=2).stderr
-
-
-needs_namespaces = pytest.mark.skipif(
-    bool(why_not_isolated()) or not (shutil.which("iperf3") and os.access("/dev/net/tun", os.W_OK)),
-    reason="it needs iperf3, a TUN device, and a network namespace of its own",
-)
-
-
-@needs_namespaces
-def test_ping_and_tcp_live_through_a_cut_link():
-    done = subprocess.run(
-        [sys.executable, ROOT / "apps/ip_over_the_air.py", "--seconds", "14"], capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    assert "The connection lives" in done.stdout and "IPv6 ping through the relay" in done.stdout
 
 
 INTERFACES = """

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from gnuradio import marc
 from support import ROOT
+from virtual_radio import needs_namespaces
 
 from gnuradio.marc.radio.measuring.row import Row
 from gnuradio.marc.study.rows import WRITTEN_COLUMNS
@@ -78,15 +79,35 @@ def test_the_site_builds_with_no_warning_and_holds_every_page(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_relay_on_the_page_of_plug_ins_is_plotted_against_df(tmp_path):
-    printed = run("bash", "-ec", listings("docs/plug-ins.md", "sh"), cwd=tmp_path)
-    assert "relay careful" in printed
-    assert "least_snr=8" in printed
-    assert (tmp_path / "careful.png").exists()
+def test_the_path_from_a_network_ends_in_a_figure(tools, tmp_path):
+    levels = dict(re.findall(r"relay (\w+) +(\S+) \+-", tools.running.follow_path(1, tmp_path)))
+    assert float(levels["selective"]) < float(levels["df"]) - 1
+    assert {path.name for path in tmp_path.glob("*.png")} == {"campus.png", "figure.png"}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("page", "figure"), [("networks.md", "network.png"), ("feedback.md", "goodput.png")])
+def test_the_path_from_a_rule_ends_on_the_air(tools, tmp_path):
+    printed = tools.running.follow_path(2, tmp_path)
+    assert "left out" in printed and "via relay" in printed
+    assert (tmp_path / "received/source1/long.txt").read_bytes() == (tmp_path / "long.txt").read_bytes()
+    assert {path.name for path in tmp_path.glob("*.png")} == {"careful.png", "air.png", "flows.png"}
+
+
+@pytest.mark.slow
+@needs_namespaces
+def test_the_path_from_no_radios_ends_in_a_ping_through_the_relay(tools):
+    printed = tools.running.follow_path(3, ROOT)
+    assert "The connection lives" in printed and "IPv6 ping through the relay" in printed
+
+
+@pytest.mark.slow
+def test_the_plug_ins_on_their_page_take_their_keys(tmp_path):
+    printed = run("bash", "-ec", listings("docs/plug-ins.md", "sh"), cwd=tmp_path)
+    assert "least_snr=8" in printed and "shape=2.5" in printed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("page", "figure"), [("feedback.md", "goodput.png"), ("measuring.md", "air.png")])
 def test_the_commands_on_a_page_draw_their_figure(page, figure, tmp_path):
     run("bash", "-ec", listings(f"docs/{page}", "sh"), cwd=tmp_path)
     assert (tmp_path / figure).exists()
@@ -142,12 +163,6 @@ def test_links_lead_somewhere(page):
         for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
         if not (page.parent / link).exists()
     ] == []
-
-
-@pytest.mark.slow
-def test_the_commands_for_measuring_run(tmp_path):
-    run("bash", "-ec", listings("docs/measuring.md", "sh"), cwd=tmp_path)
-    assert (tmp_path / "air.png").exists()
 
 
 @pytest.mark.slow

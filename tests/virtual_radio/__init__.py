@@ -5,6 +5,7 @@ import functools
 import hashlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -12,6 +13,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import pytest
 from support import MARC, running
 
 from gnuradio.marc.kernels import cache_folder
@@ -30,6 +32,12 @@ def why_not_isolated():
     except OSError as error:
         return f"no network namespace: {error}"
     return "" if done.stdout.split() == ["lo"] else f"no loopback-only namespace: {done.stderr or done.stdout}"
+
+
+needs_namespaces = pytest.mark.skipif(
+    bool(why_not_isolated()) or not (shutil.which("iperf3") and os.access("/dev/net/tun", os.W_OK)),
+    reason="it needs iperf3, a TUN device, and a network namespace of its own",
+)
 
 
 @functools.cache

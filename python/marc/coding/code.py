@@ -24,7 +24,8 @@ class Code(Pluggable):
     keeps no state, and no frame affects another. `examples/repetition_code.py` is a whole one.
 
     Attributes:
-        rate: Information bits for each code bit, with no tail. It turns Eb/N0 into Es/N0.
+        rate: Information bits for each code bit, with no tail. Set it in the class's body, as `rate = 1 / 2`, or
+            make it a property.
         passes: Roughly how often `decode` goes over a frame. With `states`, it sizes the batches of a study.
         stops_early: Whether `resume` does one of the `passes`, and less for a frame that is done. Only then does
             `jncd` call it, and spread the passes over its joint iterations.

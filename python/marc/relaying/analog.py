@@ -19,6 +19,8 @@ _CLEAN = 1 / 6  # squared steps: a quarter of the scatter that heavy noise gives
 
 
 class AnalogFrame(NamedTuple):
+    """It holds frames of unit power, and the share of that power which is noise."""
+
     symbols: Samples  # (symbols, frames)
     noise_share: Reals  # by fading block, or in one row for all
 

@@ -57,7 +57,7 @@ class SourceAtRelay(ABC):
 
     @abstractmethod
     def amplify(self) -> AnalogFrame:
-        """Gives the received frames themselves, noise and all, scaled to unit power."""
+        """Gives the received frames, noise and all, as `symbols` of unit power, with the `noise_share` in them."""
 
 
 class RelayReport(NamedTuple):

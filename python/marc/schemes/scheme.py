@@ -52,6 +52,16 @@ class Scheme(Pluggable):
     subclass a shipped scheme such as `Jncd`, override `source`, `relay` or `destination`, and `register` the class.
     For another network, subclass this one, and set `sources`, `transmitters` and `links` in `__init__`.
 
+    On the air, a scheme of your own has these limits:
+
+    - The `schedule` must fit the `links`: a link has all who send in its slots, and no node receives a slot on two
+      links. A node with side information needs its first slot to itself.
+    - Radios cannot hand side information over. So unless a scheme derives from `Jncd`, each of its `side_rows` is
+      rounded by up to 0.4% and sent in the frame.
+    - It gets a gain for each block of its `Link`, and zero for a frame that did not arrive. With QAM on a channel with
+      echoes, declare a block for each symbol. A link with several transmitters always has a gain for each symbol.
+    - A radio combines its antennas itself, except in a shared slot. The `Reception` then has them as its first antenna.
+
     Args:
         settings: The `Scenario`, whose `build()` passes itself.
 

@@ -1,4 +1,9 @@
-"""Chooses a point's importance proposal from trial runs, which show which fades cause errors."""
+"""Chooses a point's importance proposal from trial runs, which show which fades cause errors.
+
+Each trial run is twice as long as the last. There are two to five, or up to ten with a strong line of sight or many
+branches. A mixture is fitted to the fades that failed. Most draws come from ever milder copies of it, since mild fades
+fail seldom but are common. One draw in 20 is an ordinary fade, which keeps every weight under 20.
+"""
 
 from functools import partial
 

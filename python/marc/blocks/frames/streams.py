@@ -154,11 +154,20 @@ def received_by(scheme: Scheme, node: int) -> list[Stream]:
 def item_lengths(scenario: Scenario, kind: str, node: str = "") -> list[int]:
     """Gives the vector length of one kind of stream, for each source, transmitter or link that has it.
 
+    An item is one frame, with these parts one after the other. "Side" is side information, which a key such as
+    `header_bits: exact` lets through unharmed.
+
+    - "payload", "decisions": bytes, with a bit in each. Decisions end with the CRC.
+    - "mapped", "piloted", "sent": complex symbols, then side. Before the header goes in, the relay's side is its Pe.
+    - "at_relay", "at_destination": complex samples, N0, true gains if `pilots: 0`, and side. "at_relays" has the links
+      into every relay, and "at_destination" parts into "direct" and "relayed".
+    - "estimated": complex samples, N0, gains, the number of pilots that each gain rests on, and side.
+    - "demapped": float LLRs in codeword order, then the estimated frame.
+    - "rounds": floats: a round's symbols, energy, summed delay, extra slots and mode; each extra slot's sender, or -1.
+
     Args:
         scenario: The blocks' `Scenario`.
-        kind: "payload", "decisions", "sent", "at_relay", "at_destination" or "rounds"; inside a node also
-            "mapped", "piloted", "estimated" or "demapped". docs/blocks.md gives each one's type and content.
-            "at_relays" has the links into every relay, and "at_destination" parts into "direct" and "relayed".
+        kind: One of those.
         node: Whose links and decisions they are. By default that is the first relay, or all nodes where frames end.
 
     >>> marc.item_lengths(marc.load_scenario("default"), "payload")
