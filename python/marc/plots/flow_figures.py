@@ -41,6 +41,5 @@ def running_goodput(rows: Sequence[Row]) -> Reals:
     order = cycles.argsort()
     sums = np.concatenate([[0], goodputs[order].cumsum()])
     until, since = (sums[np.searchsorted(cycles[order], cycles - back, "right")] for back in (0, _AVERAGED_CYCLES))
-    return np.asarray(
-        (until - since) * CYCLES_IN_A_ROW / np.minimum(cycles - cycles.min() + CYCLES_IN_A_ROW, _AVERAGED_CYCLES)
-    )
+    averaged = np.minimum(cycles - cycles.min() + CYCLES_IN_A_ROW, _AVERAGED_CYCLES)
+    return np.asarray((until - since) * CYCLES_IN_A_ROW / averaged)

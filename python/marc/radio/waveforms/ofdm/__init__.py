@@ -12,5 +12,6 @@ Its receiver takes these steps:
    frame runs through the whole burst and over the whole band.
 
 In a `shared_slot`, each sender's own pilots give its remaining timing and carrier, and its gain in every cell at every
-antenna, for the scheme's multi-user demapper. A relay's flags are read down to an Es/N0 of -10 dB, far below its header.
+antenna, for the scheme's multi-user demapper. A relay's flags are read down to an Es/N0 of -10 dB, far below its
+header.
 """
