@@ -27,6 +27,13 @@ def test_a_datagram_that_is_too_long_for_udp_is_counted():
     assert "too long" in sender.problem if os.name == "posix" else sender.problem  # in the system's own words
 
 
+def test_a_datagram_whose_port_would_lie_beyond_the_last_is_counted():
+    sender = UdpOutput("65534")
+    sender.send(2, b"hello")
+    assert sender.unsent == 1
+    assert "port" in sender.problem
+
+
 @pytest.mark.parametrize("address", ["0", "a..b:5", "localhost"])
 def test_an_address_that_takes_nothing_is_refused(address):
     with pytest.raises(InputError):

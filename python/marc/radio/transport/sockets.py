@@ -74,7 +74,7 @@ def _stop_listening(thread: threading.Thread, discarded: threading.Event) -> Non
 
 
 class UdpOutput:
-    """Source 1's datagrams go to the port, and source 2's to the next. As with any UDP, nobody need be listening."""
+    """Source 1's datagrams go to the port, and each further source's to the next. Nobody need be listening."""
 
     def __init__(self, address: str) -> None:
         self._socket, (self._host, self._port, *self._scope) = _udp_socket(address)
@@ -89,6 +89,6 @@ class UdpOutput:
     def send(self, source: int, datagram: bytes) -> None:
         try:
             self._socket.sendto(datagram, (self._host, self._port + source, *self._scope))
-        except OSError as error:
+        except (OSError, OverflowError) as error:  # a later source's port may lie beyond 65535
             self.unsent += 1
-            self.problem = f"datagrams cannot be sent to {self._host}: {error.strerror}"
+            self.problem = f"datagrams cannot be sent to {self._host}: {getattr(error, 'strerror', error)}"

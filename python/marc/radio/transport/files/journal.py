@@ -49,8 +49,9 @@ class Journal:
             with contextlib.suppress(OSError):
                 with path.open("rb") as stream:
                     is_wanted = stream.readline(100) == _heading(tag, capacity)
-                if path not in files and not Journal(path)._is_in_use():
-                    Journal(path).remove()
+                if path not in files:
+                    if not Journal(path)._is_in_use():
+                        Journal(path).remove()
                 elif is_wanted and not Journal(path)._is_in_use():
                     found.append(files[path])
         return found
