@@ -109,13 +109,10 @@ def plot(
 
     points = [points] if isinstance(points, Point) else [as_type("points", point, Point) for point in points]
     check_range("most_loss", most_loss, 0, 1)
-    x, limit = (
-        x or usual_axis(measure, (point.task.scenario for point in points), envelope),
-        most_loss if envelope else None,
-    )
-    figure = curve_figure(
-        gather_curves(points, measure, x, by_source, limit), measure, x, title, theory, most_loss=limit
-    )
+    x = x or usual_axis(measure, (point.task.scenario for point in points), envelope)
+    limit = most_loss if envelope else None
+    curves = gather_curves(points, measure, x, by_source, limit)
+    figure = curve_figure(curves, measure, x, title, theory, most_loss=limit)
     if path is not None:
         save(figure, Path(path))
     return figure

@@ -157,8 +157,8 @@ def _bare(word: str) -> str:
 def _kinds(model: type[Settings], key: str) -> list[Any]:
     """Lists the types and literal values that a key takes."""
     annotation = model.model_fields[key].annotation
-    if get_origin(annotation) in (Literal, None, tuple, list, dict):
-        return list(get_args(annotation)) if get_origin(annotation) is Literal else [annotation]
+    if get_origin(annotation) in (None, tuple, list, dict):
+        return [annotation]
     return [
         kind for part in get_args(annotation) for kind in (get_args(part) if get_origin(part) is Literal else [part])
     ]

@@ -2,7 +2,6 @@
 
 import contextlib
 import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -125,7 +124,7 @@ class _Builder:
                 merged = other | merged
         return merged | mapping
 
-    def _pairs(self, node: yaml.MappingNode) -> Iterator[tuple[yaml.Node, yaml.Node]]:
+    def _pairs(self, node: yaml.MappingNode) -> list[tuple[yaml.Node, yaml.Node]]:
         """Gives a mapping's keys and values. It mends `{code: 23,35}`, in which YAML sees a key 35 with no value."""
         pairs: list[tuple[yaml.Node, yaml.Node]] = []
         for name, value in node.value:
@@ -135,7 +134,7 @@ class _Builder:
                 pairs[-1] = pairs[-1][0], yaml.ScalarNode(before.tag, whole, before.start_mark, name.end_mark)
             else:
                 pairs.append((name, value))
-        return iter(pairs)
+        return pairs
 
     def _check_commas(self, node: yaml.SequenceNode) -> None:
         typed = self._text[node.value[0].start_mark.index : node.value[-1].end_mark.index] if node.value else ""

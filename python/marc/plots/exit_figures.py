@@ -15,10 +15,7 @@ _FADES_DRAWN = 100
 
 
 def _chart(title: str, legend_rows: int) -> tuple[Figure, Axes]:
-    x, y = (
-        "Information into the network node, out of the decoder",
-        "Out of the network node, into the decoder",
-    )
+    x, y = "Information into the network node, out of the decoder", "Out of the network node, into the decoder"
     figure, axes = new_figure(title, x, y, legend_rows)
     axes.set(xlim=(0, 1), ylim=(0, 1.01))
     return figure, axes
@@ -26,12 +23,7 @@ def _chart(title: str, legend_rows: int) -> tuple[Figure, Axes]:
 
 def _draw_code(axes: Axes, analysis: ExitAnalysis, code: str, **style: Any) -> None:
     axes.plot(
-        analysis.code_chart().extrinsic,
-        PRIOR_INFORMATION,
-        label=f"code {code}",
-        color="black",
-        linewidth=2,
-        **style,
+        analysis.code_chart().extrinsic, PRIOR_INFORMATION, label=f"code {code}", color="black", linewidth=2, **style
     )
 
 
@@ -54,19 +46,10 @@ def _fields_without_fading(seed: int) -> Figure:
         {1: (1, 1), 2: (2, 2), 3: (6, 6), 4: (7, 7), 5: (14, 15)}.items(), styles(), strict=False
     ):
         analysis = ExitAnalysis(load_scenario("galois", fading="awgn", field_bits=q, coefficients=pair), -3, 256, seed)
-        axes.plot(
-            PRIOR_INFORMATION,
-            analysis.node_charts() @ analysis.weights,
-            label=f"q = {q}, h = {pair}",
-            **style,
-        )
+        axes.plot(PRIOR_INFORMATION, analysis.node_charts() @ analysis.weights, label=f"q = {q}, h = {pair}", **style)
     for code, dashes in ("5,7,7", "-"), ("133,145,175", "--"):
-        _draw_code(
-            axes,
-            ExitAnalysis(load_scenario("galois", code=code, info_bits=500), 0, 16, seed),
-            code,
-            linestyle=dashes,
-        )
+        analysis = ExitAnalysis(load_scenario("galois", code=code, info_bits=500), 0, 16, seed)
+        _draw_code(axes, analysis, code, linestyle=dashes)
     add_legend(figure)
     return figure
 

@@ -85,6 +85,11 @@ def add_legend(figure: Figure) -> None:
         keep_literal(figure.legend(loc="outside lower center", frameon=False, fontsize=9, handlelength=4).get_texts())
 
 
+def add_legend_beside(axes: Axes, columns: int = 1) -> None:
+    legend = axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9, ncol=columns)
+    keep_literal(legend.get_texts())
+
+
 def set_title(axes: Axes, title: str, width: int = _TITLE_WIDTH) -> None:
     """Wraps and sets a title. Matplotlib's own wrapping would read any text between two dollar signs as a formula."""
     lines = (textwrap.fill(printable(line), width) for line in title.splitlines())
@@ -110,13 +115,9 @@ def network_figure(scenario: Scenario, title: str) -> Figure:
 
 def spectrum_figure(code: str, distances: list[int], paths: list[int]) -> Figure:
     figure, axes = new_figure(f"Code {code}", "Distance", "Paths", 0)
-    axes.bar(
-        sorted(set(distances)),
-        np.bincount(distances, paths)[sorted(set(distances))],
-        log=True,
-        color=COLOURS[0],
-    )
-    axes.set(xticks=sorted(set(distances)), ylim=(0.5, None))
+    places = sorted(set(distances))
+    axes.bar(places, np.bincount(distances, paths)[places], log=True, color=COLOURS[0])
+    axes.set(xticks=places, ylim=(0.5, None))
     return figure
 
 

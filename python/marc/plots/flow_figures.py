@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ..arrays import Reals
 from ..radio.measuring.flow_meter import CYCLES_IN_A_ROW
 from ..radio.measuring.row import Row
-from .figures import COLOURS, keep_literal, legend_label, set_title
+from .figures import COLOURS, add_legend_beside, legend_label, set_title
 
 _AVERAGED_CYCLES = 8 * CYCLES_IN_A_ROW
 _AXES = {
@@ -29,7 +29,7 @@ def flow_figure(flows: Mapping[str, Sequence[Row]], title: str) -> Figure:
         axes.set_ylabel(label)
         axes.set_ylim(0, 1.05 if column == "relay_share" else None)
         axes.grid(color="0.88")
-    keep_literal(all_axes[0].legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9).get_texts())
+    add_legend_beside(all_axes[0])
     set_title(all_axes[0], title)
     all_axes[-1].set_xlabel("Time (s)")
     return figure

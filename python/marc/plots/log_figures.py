@@ -14,7 +14,7 @@ from ..arrays import Array, Flags
 from ..radio.measuring.log_reading import Log
 from ..radio.measuring.row import RELAY_SNR_COLUMNS, Row
 from ..study.measured import LogMeasure, MeasuredCurve
-from .figures import AXIS_NAMES, COLOURS, draw_intervals, keep_literal, legend_label, set_title
+from .figures import AXIS_NAMES, COLOURS, add_legend_beside, draw_intervals, keep_literal, legend_label, set_title
 
 _TIME_STEPS = 100  # along the time axis
 _MOST_IN_A_COLUMN = 8
@@ -23,19 +23,9 @@ _RUNS_TITLE_WIDTH = 50  # characters
 _MARKERS = "osD^P<h>"
 _FILLED: dict[str, Any] = {"markersize": 4}
 _OPEN: dict[str, Any] = {"markersize": 7, "markerfacecolor": "none"}  # so that a filled one shows through it
-_ARROW = [
-    (-0.6, 0),
-    (0.6, 0),
-    (0, 0),
-    (0, -1.6),
-    (-0.4, -1),
-    (0, -1.6),
-    (0.4, -1),
-    (0, -1.6),
-    (0, 0),
-]  # down from a bar
+# It points down from a bar.
+_ARROW = [(-0.6, 0), (0.6, 0), (0, 0), (0, -1.6), (-0.4, -1), (0, -1.6), (0.4, -1), (0, -1.6), (0, 0)]
 _LIMIT: dict[str, Any] = {"marker": _ARROW, "markersize": 18, "markerfacecolor": "none", "linestyle": ""}
-_LEGEND: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False, "fontsize": 9}
 
 
 def testbed_figure(curves: Sequence[MeasuredCurve], logs: Sequence[Log], measure: LogMeasure, title: str) -> Figure:
@@ -48,8 +38,7 @@ def testbed_figure(curves: Sequence[MeasuredCurve], logs: Sequence[Log], measure
     for axes in rates, snrs, losses:
         axes.grid(color="0.88")
         if axes.get_legend_handles_labels()[0]:
-            columns = 1 + (axes is snrs and len(axes.lines) > _MOST_IN_A_COLUMN)
-            keep_literal(axes.legend(**_LEGEND, ncol=columns).get_texts())
+            add_legend_beside(axes, columns=1 + (axes is snrs and len(axes.lines) > _MOST_IN_A_COLUMN))
     return figure
 
 
@@ -132,9 +121,8 @@ def _draw_over_time(snrs: Axes, losses: Axes, logs: Sequence[Log]) -> None:
             snrs.plot(*means, marker=marker, color=colour, markersize=3, linewidth=0.8, label=f"from {name}")
     times, frames, *failed = np.array([(row.time, row.frames, row.failed, row.failed_direct) for row in rows], float).T
     kinds = ("with the relay", "-"), ("direct link alone", "--")
-    for counts, (name, dashes), colour in list(zip(failed, kinds, COLOURS, strict=False))[
-        not any(r.relayed for r in rows) :
-    ]:
+    lines = list(zip(failed, kinds, COLOURS, strict=False))
+    for counts, (name, dashes), colour in lines if any(row.relayed for row in rows) else lines[1:]:
         losses.plot(*_ratios(times, 100 * counts, frames, span, steps), dashes, color=colour, label=name)
     snrs.set(ylabel="$E_s/N_0$ (dB)")
     snrs.tick_params(labelbottom=False)

@@ -168,7 +168,8 @@ def load_study(source: str | Path) -> Study:
     known = scenario.lower() in shipped_names("scenarios")
     try:
         study = Study.read(values | {"scenario": scenario.lower() if known else str(path.parent / scenario)})
-        for curve, axis in zip(study.scenarios(), itertools.repeat(study.axis)):
+        axis = study.axis
+        for curve in study.scenarios():
             check_axis(axis, curve)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

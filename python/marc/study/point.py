@@ -51,10 +51,6 @@ class Task:
         return round(self.budget.ebn0_db(self.snr_db), 5) + 0.0
 
     @property
-    def ebn0_total_db(self) -> float:
-        return round(self.budget.ebn0_total_db(self.snr_db), 5)
-
-    @property
     def throughput(self) -> float | None:
         return self.budget.throughput
 
@@ -83,8 +79,8 @@ class Point:
         """Gives the value and the 95% interval of a measure: over all sources, or of one (counted from 1)."""
         if source is not None:
             check_by_source(measure)
-        if source is not None and not 1 <= source <= self.counts.sources:
-            raise InputError(f"source: {source} is not allowed; allowed: 1 to {self.counts.sources}")
+            if not 1 <= source <= self.counts.sources:
+                raise InputError(f"source: {source} is not allowed; allowed: 1 to {self.counts.sources}")
         if measure not in ERROR_RATES:
             return self._efficiency(measure, source)
         bits = self.task.scenario.payload_bits
@@ -93,10 +89,14 @@ class Point:
         rows = {"ber": (first + BITS, sources * bits), "fer": (first + FRAMES, sources), "per": (CYCLES, 1)}
         return self.counts.rate(*rows[measure], self.task.importance)
 
+    @property
+    def _bits_in_a_cycle(self) -> int:
+        return self.counts.sources * self.task.scenario.payload_bits
+
     def _efficiency(self, measure: Measure, source: int | None) -> Rate:
         """Rounds that lose frames also spend the most, so the limits of the two are taken together."""
         value, low, high = (1 - min(own, 1) for own in self.rate("fer", source))
-        delivered, bits = np.array([value, high, low]), self.counts.sources * self.task.scenario.payload_bits
+        delivered, bits = np.array([value, high, low]), self._bits_in_a_cycle
         if measure == "delay":
             return Rate(*self._spent("delay").tolist())
         if measure == "goodput":
@@ -113,22 +113,21 @@ class Point:
         """Gives the mean of a field of `Usage` and its limits. With fixed slots, every cycle spends the same."""
         if len(self.counts.usage):
             return np.array(mean_usage(self.counts.usage, field))
-        budget, bits = self.task.budget, self.counts.sources * self.task.scenario.payload_bits
+        budget = self.task.budget
         each_bit = 10 ** (budget.total_over_snr_db / 10) if field == "energy" else 1 / (budget.throughput or math.nan)
-        return np.full(3, bits * each_bit)
+        return np.full(3, self._bits_in_a_cycle * each_bit)
 
     @property
     def throughput(self) -> float | None:
         """It is the payload bits that are sent, lost or not, for each symbol of air time that is used."""
         if not len(self.counts.usage):
             return self.task.throughput
-        return float(self.counts.sources * self.task.scenario.payload_bits / self._spent("symbols")[0])
+        return float(self._bits_in_a_cycle / self._spent("symbols")[0])
 
     @property
     def ebn0_total_db(self) -> float:
         """It is all the energy that is spent for each payload bit that is sent, over N0."""
-        bits = self.counts.sources * self.task.scenario.payload_bits
-        return round(self.task.snr_db + 10 * math.log10(self._spent("energy")[0] / bits), 5)
+        return round(self.task.snr_db + 10 * math.log10(self._spent("energy")[0] / self._bits_in_a_cycle), 5)
 
     @property
     def errors(self) -> float:

@@ -110,10 +110,8 @@ class Air:
         """Makes a node's antennas, and the paths to them over its `links`, which are by sender."""
         settings, name, kind = self.settings, self.names[node], WAVEFORMS[waveform_on_air(self.scenario)]
         is_destination, is_disturbed = name == "destination", settings.interference_at == "all" or node == self.recorded
-        rate, level = (
-            settings.rate_of_destination if is_destination else settings.sample_rate,
-            10 ** (settings.level_dbfs / 20),
-        )
+        rate = settings.rate_of_destination if is_destination else settings.sample_rate
+        level = 10 ** (settings.level_dbfs / 20)
         noise = kind.oversampling * 10 ** (-self.snr_db / 10) * rate / settings.sample_rate
         strongest = max(map(mean_power, links.values()), default=1)
         scale = level / math.sqrt(noise + strongest + steady_power(settings) * is_disturbed)

@@ -82,7 +82,7 @@ def with_gains_of_the_air(scenario: Scenario) -> Scenario:
 def links_of_the_air(scenario: Scenario, settings: AirSettings) -> dict[tuple[int, int], Link]:
     """Gives a link for each sender and receiver between which the scenario has a path, unless that is blocked.
 
-    In air format 1, source 2 also hears source 1. In format 2, each path has a way back with the same mean gain.
+    In air format 1, source 2 also hears source 1. In later ones, each path has a way back with the same mean gain.
     """
     scheme, links = built(with_gains_of_the_air(scenario)), {}
     if is_format_1(scheme):

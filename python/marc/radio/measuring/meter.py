@@ -30,9 +30,7 @@ class Meter:
         self.packets = PacketFormat(phy.settings)
         self._runs: dict[int, int] = {}  # by source: the latest that a burst has named
         self._pattern_runs: dict[int, int | None] = {}  # by source: the run that sends one
-        self._strides: dict[
-            int, tuple[int | None, int, bool]
-        ] = {}  # by source: its run, stride, and whether it said so
+        self._strides: dict[int, tuple[int | None, int, bool]] = {}  # by source: run, stride, and whether it said so
         self._losses = LossDetector(phy.period / sample_rate, self._lost, len(sources), pauses=not phy.has_beacon)
 
     def measure(self, cycles: Sequence[Cycle], decisions: Bits, direct: Bits) -> list[Row]:

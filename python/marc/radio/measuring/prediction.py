@@ -82,10 +82,8 @@ def _by_cycle(rows: Sequence[Row], sources: int) -> list[list[Row]]:
     cycles: dict[tuple[object, int], list[Row]] = {}
     seen: Counter[tuple[object, int]] = Counter()
     for row in rows:
-        when, silent = (
-            (round(row.time, 3), row.cycle),
-            [Row(row.time, row.cycle, source + 1) for source in range(sources)],
-        )
+        when = round(row.time, 3), row.cycle
+        silent = [Row(row.time, row.cycle, source + 1) for source in range(sources)]
         if row.source > sources:
             raise InputError(f"it has rows of source {row.source}, which its scenario lacks")
         cycles.setdefault((when, seen[when, row.source]), silent)[row.source - 1] = row
@@ -170,17 +168,8 @@ def _burst(sender: int, samples: Samples, gains: Samples, included: Flags | None
         )
     powers = np.abs(gains[0]) ** 2
     with np.errstate(divide="ignore"):
-        return Burst(
-            _NO_HEADER,
-            0,
-            samples[0] * gains[0].conj() / (powers + 1e-30),
-            noise[0] / powers,
-            1,
-            report,
-            sender,
-            {},
-            included,
-        )
+        equalised = samples[0] * gains[0].conj() / (powers + 1e-30)
+        return Burst(_NO_HEADER, 0, equalised, noise[0] / powers, 1, report, sender, {}, included)
 
 
 def _with_counts(row: Row, wrong: int, wrong_direct: int, bits: int) -> Row:

@@ -27,7 +27,7 @@ from ..waveforms.header import MAX_DELAY
 from ..waveforms.kinds import WIDEST_WAVEFORM
 from .recording import Recording
 
-_KEPT_BEFORE, _KEPT_AFTER = 1 << 20, 1 << 25  # samples, before and after the first burst of air format 2
+_KEPT_BEFORE, _KEPT_AFTER = 1 << 20, 1 << 25  # samples, before and after the first burst of an air format beyond 1
 
 
 class RecordingDecoder:

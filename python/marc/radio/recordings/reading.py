@@ -47,10 +47,7 @@ def open_parts(paths: Sequence[Path], sample_format: str | None = None, rate: fl
         name = pair_of(path.resolve())[0]
         if name in opened:
             raise InputError(f"{opened[name]} and {path} are the same recording; give each part once")
-        if (part.hints._replace(profile=None), part.channels) != (
-            parts[0].hints._replace(profile=None),
-            parts[0].channels,
-        ):
+        if part.hints._replace(profile=parts[0].hints.profile) != parts[0].hints or part.channels != parts[0].channels:
             raise InputError(
                 f"{paths[0]} and {path} note other tuning, settings or channels, and so are not parts of one whole"
             )

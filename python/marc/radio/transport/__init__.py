@@ -1,1 +1,1 @@
-"""Files and datagrams to frames and back."""
+"""Files, datagrams and IP packets to frames and back."""

@@ -82,10 +82,8 @@ class LiveQueue:
             self._now += seconds
             if self._waiting:
                 kept = math.exp(-seconds / _MEMORY)
-                self._recent_bytes, self._recent_seconds = (
-                    kept * self._recent_bytes,
-                    kept * self._recent_seconds + seconds,
-                )
+                self._recent_bytes *= kept
+                self._recent_seconds = kept * self._recent_seconds + seconds
             while self._waiting and self._now - self._waiting[0].since > self.max_wait:
                 self.bytes -= sum(map(_size, self._waiting.popleft().packets))
                 self.dropped += 1

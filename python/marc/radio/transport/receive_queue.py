@@ -74,19 +74,14 @@ class ReceiveQueue:
         capacity: int | None = None,
     ) -> None:
         self._writer, self._key, self.counts = Background() if is_live else None, key, Counter[str]()
-        self._scenario, self._format, self._capacity = (
-            scenario,
-            PacketFormat(scenario),
-            capacity or capacity_of(scenario, key),
-        )
+        self._scenario, self._format = scenario, PacketFormat(scenario)
+        self._capacity = capacity or capacity_of(scenario, key)
         self.handlers: dict[int, Handler | None] = {Kind.DATAGRAM: on_datagram, Kind.IP: on_ip}
         network = built(scenario).network
         hears_the_destination = scenario.has_feedback and node in network.sources
         self.senders = network.names if hears_the_destination else network.names[: len(network.sources)]
-        memory, sinks = (
-            memory_folder() if key and is_live else None,
-            [*network.sinks, *[node or 0] * len(network.names)],
-        )
+        memory = memory_folder() if key and is_live else None
+        sinks = [*network.sinks, *[node or 0] * len(network.names)]
         directions = (f"{name} to {network.names[sink]}" for name, sink in zip(self.senders, sinks, strict=False))
         self._openers = [Opener(key, own, self.counts, memory) for own in directions] if key else []
         self._assemblers = [DatagramAssembler() for _ in self.senders]
@@ -114,11 +109,8 @@ class ReceiveQueue:
     def use(self, scenario: Scenario) -> None:
         """Reads the frames that follow as this scenario's."""
         if scenario is not self._scenario:
-            self._scenario, self._format, self._capacity = (
-                scenario,
-                PacketFormat(scenario),
-                capacity_of(scenario, self._key),
-            )
+            self._format, self._capacity = PacketFormat(scenario), capacity_of(scenario, self._key)
+            self._scenario = scenario
             for receiver in self.files:
                 self._in_turn(partial(receiver.set_capacity, self._capacity))
 

@@ -96,12 +96,8 @@ class Opener:
             self._counts["forged"] += 1
             return None
         if known is None:
-            file = (
-                self._memory / hashlib.sha256(name + self._direction.encode()).hexdigest()[:32]
-                if self._memory
-                else None
-            )
-            known = self._sessions[name] = _Session(cipher, file)
+            file_name = hashlib.sha256(name + self._direction.encode()).hexdigest()[:32]
+            known = self._sessions[name] = _Session(cipher, self._memory / file_name if self._memory else None)
         if count <= known.count:
             self._counts["replayed"] += 1
             return None

@@ -24,11 +24,9 @@ class Segmenter:
         while len(stream) < self.room and (packet := self._take()) is not None:
             stream += len(raw := packet.encode()).to_bytes(FIELD, "big") + raw
         self.rest = stream[self.room :]
-        return (
-            (pointer if pointer < self.room else _NO_START).to_bytes(FIELD, "big") + stream[: self.room]
-            if stream
-            else None
-        )
+        if not stream:
+            return None
+        return (pointer if pointer < self.room else _NO_START).to_bytes(FIELD, "big") + stream[: self.room]
 
 
 class Reassembler:

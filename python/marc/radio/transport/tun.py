@@ -77,9 +77,8 @@ class Tun:
     def _request(self, file: int, request: int, value: bytes = b"") -> bytes:
         import fcntl  # which only Unix has
 
-        return fcntl.ioctl(file, request, (self.name.encode().ljust(16, b"\0") + value).ljust(_REQUEST_BYTES, b"\0"))[
-            16:
-        ]
+        named = self.name.encode().ljust(16, b"\0") + value
+        return fcntl.ioctl(file, request, named.ljust(_REQUEST_BYTES, b"\0"))[16:]
 
     def _configure(self) -> None:
         """Sets only what is not yet so, since an administrator may have done it all for this user."""

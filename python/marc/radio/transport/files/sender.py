@@ -22,7 +22,7 @@ _MOST_EXTRA_PACKETS = 2
 
 
 class FileSender:
-    """It sends the file at `path`, under its own name or as `name`, which is a path. So it sends an empty folder."""
+    """It sends the file at `path`, under its own name or the path `name`. One that ends in / is an empty folder."""
 
     def __init__(self, path: Path, capacity: int, name: str = "") -> None:
         if not (path.is_file() or name.endswith("/")):
