@@ -144,7 +144,8 @@ def is_a_copy(weaker: Candidate, candidates: Sequence[Candidate], band: Band) ->
 
 def best_candidate(candidates: list[Candidate], band: Band) -> Candidate:
     """Picks a candidate of the network nearest to where one is expected, tuned midway between its nodes' carriers."""
-    real = [candidate for candidate in candidates if not is_a_copy(candidate, candidates, band)]
+    # One loud burst may be the image of many weak ones, which in turn pass for its replicas.
+    real = [candidate for candidate in candidates if not is_a_copy(candidate, candidates, band)] or candidates
     nearest = min(real, key=lambda candidate: abs(candidate.tuning.frequency - band.expected))
     frequencies = [candidate.tuning.frequency for candidate in real]
     carriers = [carrier for carrier in frequencies if abs(carrier - nearest.tuning.frequency) < band.symbol_rate]
