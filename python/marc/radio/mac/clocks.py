@@ -70,7 +70,7 @@ class FirstSourcesClock(Clock):
                 yield cycle % CYCLE_NUMBERS, self._origin + round(leader.time_of(cycle)) - own_start
 
     def start_of_answer(self, cycle: Cycle) -> int:
-        start, (_, own_start, *_) = cycle.start + self.delay * self._phy.period, self._phy.turns[0]
+        start, own_start = cycle.start + self.delay * self._phy.period, self._phy.turns[0].start
         leader = self._receiver.tracks.get(0)
         if leader and abs(leader.time_of(cycle.number) - own_start - cycle.start) < self._phy.turns[0].burst.length:
             start = leader.time_of(cycle.number + self.delay) - own_start

@@ -113,7 +113,7 @@ class Node:
 
     def _prepare_to_transmit(self, phy: AirFormat, number: int, timing: Timing, run: int, duty_cycle: float) -> None:
         if number in phy.network.relays and not phy.scheme.transmitters[number].energy:
-            reason = getattr(phy.settings, "why_no_relay", "") or "its frames have no energy"
+            reason = phy.settings.why_no_relay or "its frames have no energy"
             raise InputError(f"{phy.names[number]} has nothing to do, since {reason}")
         if self.station:
             return

@@ -1,5 +1,6 @@
 """A flow's links as its sink sees them, and the mode that suits them."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -90,13 +91,8 @@ class ModeChooser:
         self._adapter.foresight = _FORESIGHT._replace(feedback_symbols=self.policy.feedback_symbols)
         effort = _DRAWN * float(np.mean(self._efforts)) if len(self._efforts) >= _LEAST_ROUNDS else None
         self._adapter.place, self._efforts = self.place, self._efforts if effort is None else []
-        self._lesson = self._with_a_last_pause(self._adapter.learn(snrs, effort))
+        self._lesson = itertools.chain(self._adapter.learn(snrs, effort), [None])  # so that `work` sees the last choice
         self._is_in_use, self._next_lesson = False, now + _CYCLES_BETWEEN_LESSONS
-
-    @staticmethod
-    def _with_a_last_pause(steps: Iterator[None]) -> Iterator[None]:
-        yield from steps
-        yield
 
     def _first_guess(self, snrs: Reals) -> int:
         """Finds the fastest mode that the origin's strongest listener decodes at its median SNR."""

@@ -1,13 +1,13 @@
 """What a node has heard of the others: which run of each is on the air, its latest report, and its links."""
 
-from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ..formats.air_format import ScheduledFormat
 from ..formats.control import LinkReport, Report, unwrapped
 from .links import LinkMeter
 
 _ALIVE_CYCLES = 10
+_KEPT_RUNS = 8
 _MIXER = 40_503  # makes an epoch depend on the order of its two run ids
 
 
@@ -17,9 +17,9 @@ class Peer:
     heard_at: float  # in cycles
     meter: LinkMeter
     serial: int  # of its report, without wrapping
+    earlier_runs: list[int]
     is_new: bool = True  # whether the report has yet to be repeated
     has_just_come: bool = True  # whether it is the first after a start or a long silence
-    earlier_runs: deque[int] = field(default_factory=lambda: deque(maxlen=8))
 
 
 class Peers:
@@ -38,10 +38,9 @@ class Peers:
         if peer and is_alive and report.run in peer.earlier_runs:
             return False  # a relay has repeated it late
         if peer is None or peer.report.run != report.run or not is_alive:
-            earlier = peer.earlier_runs if peer else deque(maxlen=8)
-            earlier += [peer.report.run] if peer else []
-            runs = deque((run for run in earlier if run != report.run), earlier.maxlen)
-            peer = Peer(report, self.now, LinkMeter(report.serial), report.serial - 1, earlier_runs=runs)
+            earlier = [*peer.earlier_runs, peer.report.run][-_KEPT_RUNS:] if peer else []
+            runs = [run for run in earlier if run != report.run]
+            peer = Peer(report, self.now, LinkMeter(report.serial), report.serial - 1, runs)
             self.known[report.node] = peer
         if snr_db is None:
             peer.meter.learn_of(report.serial)

@@ -21,7 +21,6 @@ class Policy(NamedTuple):
     hopeless: float
 
 
-PROMPT = Policy(
-    (0.25, 0.1, 0.04), 400, 1.15, 0.35, 0.3
-)  # for IP and live datagrams: a late round holds up all after it
+# The first is for IP and live datagrams, where a late round holds up all after it.
+PROMPT = Policy((0.25, 0.1, 0.04), 400, 1.15, 0.35, 0.3)
 BULK = Policy((0.75, 0.7, 0.7, 0.65, 0.6, 0.55, 0.5, 0.3, 0.1), 50, 0.9, 0.1, 0.01)

@@ -63,7 +63,7 @@ class Listener:
 
     def __init__(self, phy: ScheduledFormat, flow: int, epoch: int) -> None:
         self._phy, self.flow, self.epoch = phy, flow, epoch
-        self.origin, self.sink = phy.flows[flow]
+        self.origin = phy.flows[flow][0]
         self.rounds: dict[int, Round] = {}
         self.done = self.sent = 0
 

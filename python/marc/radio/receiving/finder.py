@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections import Counter, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ...arrays import Samples
 from ..formats.air_format import AirFormat
@@ -12,7 +12,7 @@ from ..waveforms.antennas import combined
 from ..waveforms.header import NOTE_PLACES, BurstHeader, Header
 from ..waveforms.kinds import USUAL_WAVEFORM
 from ..waveforms.waveform import Demodulated, Lock, Waveform, note_in, without_frames
-from .burst import Burst
+from .burst import Burst, BurstReport, report_of
 from .neighbours import LOST_AFTER, Neighbours
 from .sample_buffer import SampleBuffer
 from .tracking import HOLD_SAMPLES, Track
@@ -22,6 +22,7 @@ _LONGEST_FILL = 1 << 17  # a shorter gap becomes zeros, so that the bursts besid
 _MOST_GAPS = 1024
 LONGEST_SEARCH = 1 << 15  # samples at once; a burst that is found there may make the rest needless
 NEAR = 128  # samples within which a mark may be that of a burst that is due
+CLEAR_SNR = 2  # a burst that has this hides no other that could be found
 
 
 class BurstFinder(ABC):
@@ -164,6 +165,16 @@ class BurstFinder(ABC):
     def _demodulate(self, waveform: Waveform, position: int, offset: float, *, tracked: bool) -> Demodulated:
         windows = self._buffer.windows(position - waveform.margin, waveform.window)
         return combined([waveform.demodulate(window, offset, tracked=tracked) for window in windows])
+
+    def _report(
+        self, name: str, header: Header, runs: Mapping[int, int], time: float, symbols: Demodulated, detected: bool
+    ) -> BurstReport:
+        """Counts a burst, and reports what was measured of it."""
+        self.counts[f"{name} {'detected' if detected else 'predicted'}"] += 1
+        seconds, offset_hz = time / self.sample_rate, symbols.lock.offset * self.sample_rate
+        return report_of(name, header, runs, seconds, offset_hz, symbols.power, 1 / symbols.mean_noise)._replace(
+            detected=detected, phase_drift_degrees=math.degrees(symbols.phase_drift), damaged=symbols.damaged
+        )
 
     def _skip_search(self, burst_end: int) -> None:
         self._searched = max(self._searched, end := burst_end - self.kind.search_reach)

@@ -13,15 +13,14 @@ from ..formats.roles import role_of
 from ..formats.timetable import BEACON, OPEN_TURN, Turn
 from ..waveforms.header import CYCLE_NUMBERS, NOTE_PLACES, BurstHeader, Header, NetworkHeader, read_header
 from ..waveforms.waveform import SAMPLE_RATE, Demodulated, Lock, Waveform, note_in
-from .burst import Burst, report_of
-from .finder import LONGEST_SEARCH, NEAR, BurstFinder
+from .burst import Burst
+from .finder import CLEAR_SNR, LONGEST_SEARCH, NEAR, BurstFinder
 from .neighbours import ForeignBeacon
 from .shared_slots import SharedSlots, are_misaligned
 from .tracking import HOLD_SAMPLES, Track
 
 _USEFUL_SNR = 0.07  # below this a predicted burst is noise, and counts as missing
 _TRACKABLE_SNR = 0.25
-_UNOBSCURED_SNR = 2  # a burst that has this throughout hides no other that could be found
 _SURE_SNR = 4  # of a short burst, from which on its carrier has full weight
 
 
@@ -138,7 +137,7 @@ class BurstReceiver(BurstFinder):
         assert self.phy is not None
         bursts = self._shared.receive(self._buffer, self.phy, self.sample_rate)
         self.counts["misaligned"] += are_misaligned(bursts)
-        if sum(1 / burst.mean_noise for burst in bursts) > _UNOBSCURED_SNR:
+        if sum(1 / burst.mean_noise for burst in bursts) > CLEAR_SNR:
             self._skip_search(round(bursts[0].time) + self.phy.turns[bursts[0].header.turn].burst.length)
         return bursts
 
@@ -200,20 +199,10 @@ class BurstReceiver(BurstFinder):
             symbols = self._demodulate(turn.waveform, position, symbols.lock.offset, tracked=True)
         time = position + symbols.lock.timing - self.kind.mark_offset
         track = self._track(header, time, symbols, detected)
-        self.counts[f"{name} {'detected' if detected else 'predicted'}"] += 1
         self._latest[header.turn] = header.cycle, time
-        if detected and symbols.peak_noise < 1 / _UNOBSCURED_SNR:
+        if detected and symbols.peak_noise < 1 / CLEAR_SNR:
             self._skip_search(round(time) + (turn.burst if symbols.frames.size else turn.control or turn.burst).length)
-        measured = (
-            time / self.sample_rate,
-            symbols.lock.offset * self.sample_rate,
-            symbols.power,
-            1 / symbols.mean_noise,
-        )
-        report = report_of(name, header, runs, *measured)._replace(
-            detected=detected, phase_drift_degrees=math.degrees(symbols.phase_drift), damaged=symbols.damaged
-        )
-        sender = turn.sender or 0
+        sender, report = turn.sender or 0, self._report(name, header, runs, time, symbols, detected)
         burst = Burst(header, time, symbols.frames, symbols.noise, symbols.mean_noise, report, sender, runs, included)
         if track and phy.has_shared_slots:
             self._shared.expect(

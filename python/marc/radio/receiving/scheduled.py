@@ -12,11 +12,10 @@ from ..formats.control import MOST_RAIL_BITS, Control, read_control
 from ..formats.roles import role_of
 from ..waveforms.header import HEADER_SYMBOLS, ScheduledHeader
 from ..waveforms.waveform import Demodulated, Preamble
-from .burst import Burst, report_of
-from .finder import LONGEST_SEARCH, NEAR, BurstFinder
+from .burst import Burst
+from .finder import CLEAR_SNR, LONGEST_SEARCH, NEAR, BurstFinder
 
 _NO_SYMBOLS, _NO_NOISE = np.empty(0, np.complex64), np.empty(0, np.float32)
-_CLEAR_SNR = 2  # a burst that has this hides no other that could be found
 
 
 class ScheduledReceiver(BurstFinder):
@@ -88,7 +87,7 @@ class ScheduledReceiver(BurstFinder):
         notes = header.note_code.read_each(symbols.control[places], symbols.control_noise[places])
         self.neighbours.hear(header, notes[0], self.phy)
         yield (burst := self._burst(header, position, symbols, read_control(notes)))
-        if burst.control or symbols.mean_noise < 1 / _CLEAR_SNR:
+        if burst.control or symbols.mean_noise < 1 / CLEAR_SNR:
             self._skip_search(position + header.rows * ROW)
         if burst.control and self._wants(burst.control):
             yield from self._receive_pieces(burst, position, found)
@@ -96,10 +95,8 @@ class ScheduledReceiver(BurstFinder):
     def _receive_pieces(self, burst: Burst, position: int, found: Preamble) -> Iterator[Burst | int]:
         header, control = burst.header, burst.control
         assert isinstance(header, ScheduledHeader) and control is not None
-        cells = cells_of_all(control.pieces)
-        if all(piece.rail_bits <= MOST_RAIL_BITS for piece in control.pieces) and 0 < cells <= cells_in(
-            header.rows
-        ) - control_cells(header.notes, header.is_brief):
+        cells, room = cells_of_all(control.pieces), cells_in(header.rows) - control_cells(header.notes, header.is_brief)
+        if all(piece.rail_bits <= MOST_RAIL_BITS for piece in control.pieces) and 0 < cells <= room:
             yield position + (waveform := waveform_of(header.rows)).window - waveform.margin
             whole, places = self._demodulate(waveform, position, found.lock.offset, tracked=False), data_places(header)
             yield burst._replace(
@@ -110,13 +107,6 @@ class ScheduledReceiver(BurstFinder):
             )
 
     def _burst(self, header: ScheduledHeader, position: int, symbols: Demodulated, control: Control | None) -> Burst:
-        sender, rate = self._nodes[header.role], self.sample_rate
-        name, time = self.phy.names[sender], position + symbols.lock.timing - self.kind.mark_offset
-        self.counts[f"{name} detected"] += 1
-        report = report_of(
-            name, header, {}, time / rate, symbols.lock.offset * rate, symbols.power, 1 / symbols.mean_noise
-        )
-        report = report._replace(
-            detected=True, phase_drift_degrees=math.degrees(symbols.phase_drift), damaged=symbols.damaged
-        )
+        sender, time = self._nodes[header.role], position + symbols.lock.timing - self.kind.mark_offset
+        report = self._report(self.phy.names[sender], header, {}, time, symbols, detected=True)
         return Burst(header, time, _NO_SYMBOLS, _NO_NOISE, symbols.mean_noise, report, sender, {}, control=control)

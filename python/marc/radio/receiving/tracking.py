@@ -10,7 +10,7 @@ _MEMORY, _MEMORY_OF_THE_CARRIER = 24, 4  # bursts
 class Track:
     """A track fits a straight line through a transmitter's recent burst times, and keeps its carrier offset."""
 
-    def __init__(self, header: Header, time: float, offset: float, period: int, weight: float = 1) -> None:
+    def __init__(self, header: Header, time: float, offset: float, period: int, weight: float) -> None:
         self.header = header
         self.offset = offset
         self.seen_at = time
@@ -31,7 +31,7 @@ class Track:
         later = cycles_between(self._cycle, header.cycle) > 0
         return later and abs(time - self.time_of(header.cycle)) < 6 + 2e-4 * (time - self._time) / self.bursts
 
-    def update(self, header: Header, time: float, offset: float, weight: float = 1) -> None:
+    def update(self, header: Header, time: float, offset: float, weight: float) -> None:
         """Adds a burst to the track, by a recursive least-squares fit that forgets old bursts once it has enough.
 
         A weak burst's offset may be given a `weight` under 1.

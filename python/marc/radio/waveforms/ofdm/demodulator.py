@@ -38,7 +38,7 @@ def window_length(rows: int) -> int:
     return rows * SYMBOL_LENGTH + 2 * MARGIN
 
 
-def measured(samples: Samples) -> Window:
+def _measured(samples: Samples) -> Window:
     sums, powers = np.empty(len(samples) // FFT_SIZE, complex), np.empty(len(samples) // FFT_SIZE)
     _block_moments(samples.view(np.float32), sums, powers)
     power = float(powers.sum()) / len(powers) + 1e-60
@@ -72,7 +72,15 @@ class Demodulator:
         weights = first_weights(weighted_sum(in_use, _EVENLY, axis=1))
         return Cells(values, in_use, weights, weighted_sum(powers, weights / weights.sum(), axis=0))
 
-    def without_interference(self, window: Window, offset: float, cells: Cells, pilots: Pilots) -> Window | None:
+    def first_cut(self, samples: Samples, offset: float, pilots: Pilots) -> tuple[Window, Cells]:
+        """Gives a burst's samples without any interference that shows, and their cells if the burst is on time."""
+        window = _measured(samples)
+        cells = self(window, offset, 0)
+        if cleaned := self._without_interference(window, offset, cells, pilots):
+            return cleaned, self(cleaned, offset, 0)
+        return window, cells
+
+    def _without_interference(self, window: Window, offset: float, cells: Cells, pilots: Pilots) -> Window | None:
         """Removes tones and neighbours, which a symbol's FFT would smear over all subcarriers; None if none show.
 
         Frames with many zeros leave most subcarriers empty, and those in use would then pass for tones. So the
@@ -90,7 +98,7 @@ class Demodulator:
             samples = within_band(samples, offset, HALF_BAND)
         elif not (stands_out & (spectrum > self._outstanding * around)).any():
             return None  # the channel's own peaks are broad
-        return measured(without_tones(samples, offset, HALF_BAND))
+        return _measured(without_tones(samples, offset, HALF_BAND))
 
 
 @scalar_kernel

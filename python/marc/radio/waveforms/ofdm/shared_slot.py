@@ -65,10 +65,8 @@ class SharedSlot:
 
     def demodulate(self, samples: Samples, offset: float) -> Superposition:
         """Demodulates one antenna's samples, in which the first guard starts near sample MARGIN."""
-        pilots, window = self._all_pilots, demodulator.measured(samples)
-        cells = self._demodulator(window, offset, 0)
-        if cleaned := self._demodulator.without_interference(window, offset, cells, pilots):
-            window, cells = cleaned, self._demodulator(cleaned, offset, 0)
+        pilots = self._all_pilots
+        window, cells = self._demodulator.first_cut(samples, offset, pilots)
         noise = Noise(1 / cells.weights, np.ones(COLUMNS))
         for _ in range(2):  # the second time without the cells that a pulse or a tone has struck
             fits = [sender.fit(cells.values, noise) for sender in self._senders]

@@ -18,7 +18,7 @@ from ..noise_tracking import (
     noise_by_stretch,
 )
 from ..waveform import Lock
-from .demodulator import Cells, Demodulator, Window, measured
+from .demodulator import Cells, Demodulator, Window
 from .layout import COLUMNS, FFT_SIZE, SUBCARRIERS, known_cells
 from .pilots import LockSearch, Pilots
 from .response import Misfit, ResponseFit
@@ -64,10 +64,7 @@ class Synchroniser:
 
     def __call__(self, samples: Samples, offset: float) -> Grid:
         """Demodulates a burst whose first guard starts near sample MARGIN, at about `offset` cycles a sample."""
-        window = measured(samples)
-        cells = self._demodulator(window, offset, 0)
-        if cleaned := self._demodulator.without_interference(window, offset, cells, self._pilots):
-            window, cells = cleaned, self._demodulator(cleaned, offset, 0)
+        window, cells = self._demodulator.first_cut(samples, offset, self._pilots)
         plain = self._locked(window, cells, offset, np.zeros(len(cells.values), int))
         if plain.is_regular or (slips := self._pilots.slips(self._pilots.gains_in(cells.values))) is None:
             return plain
@@ -125,7 +122,7 @@ class Synchroniser:
 
     def _row_gains(self, misfit: Misfit) -> tuple[GainTrack, float]:
         """Tracks each row's gain, and counts the free parameters that this takes: none if steady, up to one a row."""
-        *_, seen, weights = misfit
+        seen, weights = misfit.row_gains, misfit.row_weights
         track = track_gain(seen, self._pilots.times, np.maximum(weights, 1e-12 * weights.max()))
         if track.is_steady:
             return track._replace(gains=np.ones_like(seen)), 0
