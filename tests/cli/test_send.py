@@ -20,6 +20,14 @@ def test_send_names_the_least_frame_and_works_with_it(two_files, tmp_path):
     assert_delivered(two_files, tmp_path)
 
 
+def test_send_has_nothing_to_do_if_every_file_is_there_already(two_files, tmp_path):
+    arguments = "send", *two_files, "--out", tmp_path
+    marc(*arguments)
+    done = marc(*arguments)
+    assert done.stdout.count("it was there already") == 2
+    assert done.stdout.split()[-3:] == ["0", "0.00", "s"]  # passes and air time
+
+
 def test_send_keeps_a_partial_file_and_exits_1(two_files, tmp_path):
     done = marc("send", *two_files, "--out", tmp_path, "--ebn0", 2, "--max-passes", 1, code=1)
     assert "missing bytes" in done.stdout

@@ -1,7 +1,5 @@
 """`marc send`."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Annotated
 
@@ -57,13 +55,13 @@ def send(
     rows = []
     for (name, (run, _)), (deliveries, passes, cycles, errors, symbols) in zip(runs.items(), transfers, strict=True):
         delivered, seconds = sum(map(has_arrived, deliveries)), symbols / SYMBOL_RATE
-        throughput, has_feedback = len(files) * cycles * run.payload_bits / symbols, run.has_feedback
+        frames = len(files) * cycles  # none if every file was there already
+        throughput = frames * run.payload_bits / max(symbols, 1)
         if as_json:
             counts = {"passes": passes, "cycles": cycles, "frame_errors": errors, "air_seconds": seconds}
-            spent = {"throughput": throughput, "ebn0_total_db": None if has_feedback else round(total_db, 5)}
+            spent = {"throughput": throughput, "ebn0_total_db": None if run.has_feedback else round(total_db, 5)}
             print_json({"run": name, "files_delivered": delivered} | counts | spent)
-        frames = len(files) * cycles
-        share = f"{errors} ({errors / frames:.1%})"
+        share = f"{errors} ({errors / max(frames, 1):.1%})"
         rows.append(
             [name, f"{throughput:.2f}", f"{delivered} of {len(files)}", frames, share, passes, f"{seconds:.2f} s"]
         )
