@@ -36,7 +36,7 @@ class Wiring:
         readers = [self._stock.get(reader, reader) for reader in self.readers(block)]
         return [] if any(isinstance(reader, str) for reader in readers) else [reader.detail() for reader in readers]
 
-    def stock_block(self, alias: str | None) -> Any:
+    def stock_block(self, alias: str) -> Any:
         """Gives the GNU Radio block with that alias, or None if it is not known."""
         return self._stock.get(alias)
 

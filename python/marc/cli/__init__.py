@@ -65,10 +65,7 @@ def main() -> NoReturn:
         if _is_a_closed_pipe(error):
             sys.exit(1)
         ran = error.errno in _ERRORS_WHILE_RUNNING
-        _fail(
-            ": ".join(str(part) for part in (error.filename, error.strerror or error) if part),
-            1 if ran else 2,
-        )
+        _fail(": ".join(str(part) for part in (error.filename, error.strerror or error) if part), 1 if ran else 2)
     except MemoryError:
         _fail("there is not enough memory; try shorter frames, fewer --jobs or smaller files", 1)
     except Exception as error:
@@ -81,7 +78,7 @@ def main() -> NoReturn:
 
 
 def _is_a_closed_pipe(error: OSError) -> bool:
-    """Windows has no EPIPE for it."""
+    """Tells whether the output's reader has gone. Windows has no EPIPE for that."""
     return error.errno == errno.EPIPE or (os.name == "nt" and error.errno == errno.EINVAL and not error.filename)
 
 

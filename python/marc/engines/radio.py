@@ -12,7 +12,7 @@ from ..channel.randomness import Draws
 from ..radio.emulator.air import Air, run_in_step
 from ..radio.emulator.links import with_gains_of_the_air
 from ..radio.emulator.settings import AirSettings, air_settings
-from ..radio.formats.air_format import ScheduledFormat, air_format
+from ..radio.formats.air_format import AirFormat, ScheduledFormat, air_format
 from ..radio.front_end.tuner import Band
 from ..radio.mac.simulated import simulated_nodes
 from ..radio.mac.timed import DEFAULT_DELAY
@@ -45,7 +45,7 @@ class RadioEngine(Engine):
     def run(self, scenario: Scenario, snr_db: float, draws: Draws) -> Outcome:
         if isinstance(phy := air_format(scenario, packets=False), ScheduledFormat):
             return simulate_rounds(phy, scenario, self._air, snr_db, draws)
-        return _simulate(scenario, self._air, snr_db, draws)
+        return _simulate(phy, scenario, self._air, snr_db, draws)
 
     def with_air(self, changes: Mapping[str, Any], scenarios: Sequence[Scenario]) -> Engine:
         # A setting that matters to any of the scenarios needs no warning.
@@ -66,9 +66,8 @@ class RadioEngine(Engine):
         return size, size
 
 
-def _simulate(scenario: Scenario, settings: AirSettings, snr_db: float, draws: Draws) -> Outcome:
+def _simulate(phy: AirFormat, scenario: Scenario, settings: AirSettings, snr_db: float, draws: Draws) -> Outcome:
     """A frame of which nothing arrives counts as if it had been decoded to zeros."""
-    phy = air_format(scenario, packets=False)
     per_burst, first = phy.frames, draws.cycles.start
     bursts = -(-len(draws) // per_burst)
     payloads = random_payloads(phy.scheme, Draws(draws.seed, range(first, first + bursts * per_burst)))

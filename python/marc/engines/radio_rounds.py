@@ -98,10 +98,8 @@ def simulate_rounds(
     flows = [_Busy(own, air) for own in random_payloads(phy.scheme, draws)]
     ends = {node: _End(flows[node] if node < len(flows) else None, flows) for node in range(len(phy.names))}
     nodes = simulated_nodes(phy, (), settings.timing, draws.generator("run ids"), traffic=ends)
-    running, stations = (
-        run_in_step(air, nodes, phy.longest_step),
-        [own.station for own in nodes.values() if own.station],
-    )
+    running = run_in_step(air, nodes, phy.longest_step)
+    stations = [own.station for own in nodes.values() if own.station]
     while air.now < _SETTLING_CYCLES * phy.period:
         next(running)
     began, sent_before = air.now, air.sent.copy()

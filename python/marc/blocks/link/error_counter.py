@@ -70,8 +70,4 @@ class ErrorCounter(SchemeBlock):
             self._frames_printed = self.frames
             bits = self.frames * self.scheme.settings.payload_bits
             rates = f"BER {self.bit_errors / bits:.2e}, FER {self.frame_errors / self.frames:.2e}"
-            print(
-                f"{self._label}: {self.frames} frames, {self.frame_errors} wrong; {rates}\n",
-                end="",
-                flush=True,
-            )
+            print(f"{self._label}: {self.frames} frames, {self.frame_errors} wrong; {rates}\n", end="", flush=True)

@@ -18,7 +18,7 @@ from ..wiring import Wiring
 from .inlets import PATIENCE, ByteInlet, Inlet, PduInlet, TaggedPacket
 
 Payload = Literal["bytes", "pdu"]
-_PacketsBySource = tuple[TaggedPacket, ...]  # by source
+_PacketsBySource = tuple[TaggedPacket, ...]
 _CYCLES_AT_ONCE = 256
 _MOST_IN_FLIGHT = 1 << 17  # cycles; more than a graph's buffers hold
 

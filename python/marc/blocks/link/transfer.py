@@ -35,7 +35,7 @@ def send_files(
     ebn0_db: float,
     max_passes: int,
     seed: int,
-    progress: Callable[[int, int], None] = lambda passes, cycles: None,
+    progress: Callable[[int, int], None],
 ) -> Transfer:
     """Sends a file from each source, and resends what is lost. Asking for that is free of errors and air time."""
     if (sources := built(scenario).sources) != len(paths):

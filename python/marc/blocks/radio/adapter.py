@@ -28,7 +28,7 @@ from ..frames.tags import Tag
 from ..pdus import bytes_pdu
 from ..wiring import Wiring
 from . import usrp_tags as tags
-from .drivers.chain import RATE_TOLERANCE
+from .drivers.chain import is_same_rate
 from .drivers.traits import OPENED
 from .inlet import Inlet
 from .instruments import Instruments
@@ -106,7 +106,9 @@ class NodeBlock(Supervised, gr.basic_block):
                 self.instruments.add_bursts()
                 self._publish_pdus()
         finally:
-            self.stop_watching()
+            if self._watch:
+                self._watch.stop()
+            self._watch = None
             if self.outlet:
                 self.outlet.finish()
         self.instruments.end(finished)
@@ -145,11 +147,6 @@ class NodeBlock(Supervised, gr.basic_block):
     @property
     def is_displayed(self) -> bool:
         return not pmt.is_null(self.message_subscribers(_STATUS))
-
-    def stop_watching(self) -> None:
-        if self._watch:
-            self._watch.stop()
-        self._watch = None
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
         return [1] * ninputs
@@ -228,7 +225,7 @@ class NodeBlock(Supervised, gr.basic_block):
     def _compare_rates(self, tagged: float) -> None:
         """Refuses a wrong rate tag, but only at the antenna: stock resamplers pass the radio's rate on unchanged."""
         advice = f"the radio runs at {tagged:g} S/s, not {self.sample_rate:g}; set that rate"
-        if abs(tagged / self.sample_rate - 1) <= RATE_TOLERANCE:
+        if is_same_rate(tagged, self.sample_rate):
             self.sample_rate = tagged
         elif self._is_at_the_antenna:
             raise InputError(advice)

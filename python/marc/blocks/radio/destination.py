@@ -91,10 +91,8 @@ class RadioDestination(NodeBlock):
         formats = [air_format(scenario)] if scenario else [profile_format(profile) for profile in PROFILES]
         check_rate(sample_rate * speed, symbol_rate, formats[0].kind)
         band = Band(sample_rate * speed, symbol_rate, offset * speed, None if search else 0)
-        outlet, antennas = (
-            Outlet(formats[0], out, udp, read_key(Path(key)) if key else None),
-            antennas or formats[0].antennas[-1],
-        )
+        outlet = Outlet(formats[0], out, udp, read_key(Path(key)) if key else None)
+        antennas = antennas or formats[0].antennas[-1]
         self._monitors = {phy: Monitor(phy) for phy in formats}
         for phy in formats:
             warm_up(phy, None, antennas, displays=True)

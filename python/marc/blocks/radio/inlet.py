@@ -16,7 +16,7 @@ from ...radio.transport.files.acknowledged import AcknowledgedFiles
 from ...radio.transport.files.manifest import Progress
 from ...radio.transport.files.sender import FileSender, carousel, file_senders
 from ...radio.transport.keys import Key
-from ...radio.transport.live_queue import MAX_WAIT
+from ...radio.transport.live_queue import MAX_WAIT, LiveQueue
 from ...radio.transport.packets import Kind, Packet, PacketFormat
 from ...radio.transport.pattern import filler, pattern_payloads
 from ...radio.transport.payloads import burst_payloads
@@ -94,11 +94,9 @@ class Inlet:
         """Lets air time pass for what waits, and brings its `counts` up to date."""
         for queue in self.queues.values():
             queue.advance(seconds)
-        if (live := [own.live for own in self.queues.values() if own.live.accepted or self.udp]) or self._refused:
-            counts["datagrams"], counts["dropped"] = (
-                sum(own.accepted for own in live),
-                sum(own.dropped for own in live) + self._refused,
-            )
+        if (live := self._live_queues()) or self._refused:
+            counts["datagrams"] = sum(own.accepted for own in live)
+            counts["dropped"] = sum(own.dropped for own in live) + self._refused
             counts["dropped early"] = sum(own.dropped_early for own in live)
             counts["longest wait (ms)"] = round(1000 * max((own.longest_wait for own in live), default=0))
 
@@ -110,21 +108,19 @@ class Inlet:
         )
         if len(each) > _FILES_SHOWN:
             done, size = sum(own.bytes for own in each), sum(own.manifest.size for own in self.senders)
-            is_done = all((own.share or 0) >= 1 for own in each)
-            shown.append(
-                Progress(
-                    f"all {len(each)} files",
-                    max(done / max(size, 1), 1) if is_done else min(done / max(size, 1), 0.99),
-                    done,
-                )
-            )
+            share, is_done = done / max(size, 1), all((own.share or 0) >= 1 for own in each)
+            shown.append(Progress(f"all {len(each)} files", max(share, 1) if is_done else min(share, 0.99), done))
         source = self._node + 1 if self._node in self._phy.network.sources else None
         return [{"source": source} | own._asdict() for own in shown]
 
     @property
     def queue_delay_ms(self) -> int | None:
-        waits = [own.live.wait for own in self.queues.values() if own.live.accepted or self.udp]
+        waits = [own.wait for own in self._live_queues()]
         return round(1000 * max(waits)) if waits else None
+
+    def _live_queues(self) -> list[LiveQueue]:
+        """Lists the queues of datagrams that are in use."""
+        return [own.live for own in self.queues.values() if own.live.accepted or self.udp]
 
 
 def _longest_wait(given: float | None, cycle_seconds: float) -> float:

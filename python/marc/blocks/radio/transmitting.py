@@ -86,7 +86,7 @@ class TransmittingBlock(NodeBlock):
         antennas: int,
         inlet: Inlet | None,
         outlet: Outlet | None,
-        interface: Interface | None = None,
+        interface: Interface | None,
     ) -> None:
         assert node.phy is not None
         self.phy = phy = node.phy
@@ -101,9 +101,9 @@ class TransmittingBlock(NodeBlock):
         super().__init__(name, node, out_sig, sample_rate, report_seconds, instruments, antennas, inlet, outlet)
         # Room for every burst that waits for its turn: with a full buffer, this block could not listen.
         in_a_cycle = sum(turn.burst.length for turn in phy.turns if turn.sender in (node.number, None))
-        room = (2 * node.delay + 4) * max(in_a_cycle, _SAMPLES_IN_A_PAGE) + (
-            2 * phy.period + node.delay * LEAD_STEP
-        ) * bool(node.station)
+        room = (2 * node.delay + 4) * max(in_a_cycle, _SAMPLES_IN_A_PAGE)
+        if node.station:
+            room += 2 * phy.period + node.delay * LEAD_STEP
         self.set_min_output_buffer(0, -(-room // _SAMPLES_IN_A_PAGE) * _SAMPLES_IN_A_PAGE)
         self._writer = BurstWriter()
         self._waiting = self._writer.waiting

@@ -115,10 +115,8 @@ class _BusyNode(Node):
         self._first_time = device_time if self._first_time is None else self._first_time
         if (sent := (device_time - self._first_time) / self._rate) > _SETTLING_SECONDS:
             self.began = self.began or start
-            self.busy_seconds, self.samples = (
-                self.busy_seconds + time.perf_counter() - start,
-                self.samples + len(samples),
-            )
+            self.busy_seconds += time.perf_counter() - start
+            self.samples += len(samples)
             self.powers.append(float(samples[:_BLOCK].var()))
             self.lags.append((start - sent - len(samples) / self._rate, time.perf_counter() - sent))
         return []

@@ -83,9 +83,10 @@ def _plot_flows(logs: list[Log], figure: Path | None, title: str, as_json: bool)
         | flow_figures(rows)
         for name, rows in sorted(flows.items())
     ]
-    for line in table if as_json else ():
-        print_json(line)
-    if not as_json:
+    if as_json:
+        for line in table:
+            print_json(line)
+    else:
         cells = [[f"{own:.2f}" if isinstance(own, float) else own for own in line.values()] for line in table]
         print_table(["", "frames", "failed", "last mode", "retransmissions", "via relay", "goodput"], cells)
 

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from ....config.typed_text import with_prefix
 from ....errors import InputError
 
-RATE_TOLERANCE = 2e-5  # as a share; the receiver follows sample clocks that differ by more
 DRIVER_ERRORS = RuntimeError, ValueError, KeyError, IndexError
+_RATE_TOLERANCE = 2e-5  # as a share; the receiver follows sample clocks that differ by more
 _FREQUENCY_TOLERANCE = 1e-6  # likewise
 _GAIN_TOLERANCE_DB = 0.5
 _LARGEST_GAIN_STEP_DB = 8
@@ -40,7 +40,7 @@ def in_words(spans: Sequence[Span], show: Callable[[float], str]) -> str:
 
 
 def is_same_rate(found: float, wanted: float) -> bool:
-    return abs(found / wanted - 1) <= RATE_TOLERANCE
+    return abs(found / wanted - 1) <= _RATE_TOLERANCE
 
 
 def _nearest_above(spans: Sequence[Span], value: float) -> float:
