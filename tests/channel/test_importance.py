@@ -22,9 +22,9 @@ def test_a_fitted_proposal_finds_two_kinds_of_fade_and_stays_unbiased(rng):
     links = marc.load_scenario("paper", fading_blocks=2).build().links
     broad = proposal = Proposal.broad(links, 30)
     for _ in range(3):
-        fades = [complex_noise(rng, (*link.gain_shape, 20_000)) for link in links]
+        fades = [complex_noise(rng, (sum(link.fade_counts), 20_000)) for link in links]
         depth_counts = proposal.deepen(fades, rng.random((11, 20_000)))
-        powers = [abs(fade.reshape(2, -1)) ** 2 for fade in fades]
+        powers = [abs(fade) ** 2 for fade in fades]
         kinds = np.array([powers[0].min(axis=0) < 5e-6, powers[2].max(axis=0) < 3e-3]) * proposal.weights(depth_counts)
         failed = kinds.any(axis=0)
         weights = kinds.max(axis=0)[failed]

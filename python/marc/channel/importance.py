@@ -66,16 +66,15 @@ class Proposal:
     def deepen(self, fades: Sequence[Samples], uniform: Reals) -> Array:
         """Turns true fades, in place, into draws from this proposal, and returns their `depth_counts`.
 
-        `fades` are each link's, with frames last. `uniform` has a row for each fade, and one more.
+        `fades` are each link's, by fade and frame. `uniform` has a row for each fade, and one more.
         """
-        rows = [link_fades.reshape(-1, uniform.shape[1]) for link_fades in fades]
-        powers = np.maximum(np.abs(np.concatenate(rows)).astype(float) ** 2, 1e-30)
+        powers = np.maximum(np.abs(np.concatenate(fades)).astype(float) ** 2, 1e-30)
         part = np.searchsorted(np.cumsum(self.shares)[:-1], uniform[-1])
         halved = (uniform[:-1, :, None] > self._thresholds[part, self.path_of_fade[:, None]]).sum(axis=2)
         ranks = np.ldexp(-np.expm1(-powers), -halved)
         scales = np.where(halved, np.sqrt(-np.log1p(-ranks) / powers), 1).astype(np.float32)
-        for link_rows, link_scales in zip(rows, np.split(scales, np.cumsum(list(map(len, rows)))[:-1]), strict=True):
-            link_rows *= link_scales
+        for link_fades, link_scales in zip(fades, np.split(scales, np.cumsum(list(map(len, fades)))[:-1]), strict=True):
+            link_fades *= link_scales
         return self._depth_counts(ranks)
 
     def draw(self, links: Sequence[Link], rng: np.random.Generator, frames: int) -> tuple[dict[Link, Samples], Array]:

@@ -37,7 +37,7 @@ class Demapper(Protocol):
         """Demaps again, given what is known of each word's code bits apart from these samples."""
 
 
-class _Demapped:
+class Demapped:
     """It stands in for a demapper that has no more to give, so that only soft bits are carried along."""
 
     iterates = False
@@ -98,7 +98,7 @@ class JointDecoder:
             return np.stack([decide(codec.decode(soft).info) for soft, codec in wanted])
         is_plain = not (self.stops_early or self.cancels or self.demapper.iterates)
         if is_plain and self.iterations > 1 and can_tell([*self.codecs, self.relay_codec], self.network_codes):
-            return replace(self, demapper=_Demapped())._where_in_doubt(self.demapper.soft(received), trust)
+            return replace(self, demapper=Demapped())._where_in_doubt(self.demapper.soft(received), trust)
         finished = proven_or_settled(self.crc_bits, len(wanted)) if self.stops_early else None
         return iterate(self.start(received, trust), self.step, self.iterations, finished)
 

@@ -45,6 +45,11 @@ def by_ends(network: Network, values: Mapping[Link, Reals]) -> Reals:
     return table
 
 
+def mean_snrs(network: Network, links: Iterable[Link], snr_db: float, rounds: int) -> Reals:
+    """Gives all that a scheduler can know if fades do not last: each link's mean, by sender, receiver and round."""
+    return by_ends(network, {link: np.full(rounds, link.antennas * link.mean_snrs(snr_db)[0]) for link in links})
+
+
 class RoundChannel:
     """`fades` has the Gaussian numbers of each of the `round_links`. Noise is drawn only for slots that are used."""
 

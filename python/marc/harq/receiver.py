@@ -11,8 +11,7 @@ import numpy as np
 from ..arrays import Bits, Flags, Indices, Soft
 from ..coding.codec import Codec
 from ..coding.soft import inverted
-from ..decoding.joint import JointDecoder, Trust
-from ..decoding.own_slots import OwnSlots
+from ..decoding.joint import Demapped, JointDecoder, Trust
 from ..network_coding.xor import XorCode
 from .mode import Mode
 from .slot_bits import piece_bits
@@ -85,13 +84,7 @@ class HarqReceiver:
         received = [self.buffers.soft(self.frames(source, rounds), length) for source in sources]
         received += [np.hstack([own.soft[:length] for own in slot]) for slot in zip(*xors, strict=True)]
         decoder = JointDecoder(
-            OwnSlots([], settings.clip),
-            [codec] * len(sources),
-            codes,
-            None,
-            settings.iterations,
-            True,
-            settings.crc_bits,
+            Demapped(), [codec] * len(sources), codes, None, settings.iterations, True, settings.crc_bits
         )
         trust = [Trust(np.ones((len(code.members), len(rounds)), bool)) for code in codes]
         for source, decisions in zip(sources, decoder.decode(received, trust), strict=True):

@@ -12,7 +12,7 @@ from ..decoding.own_slots import OwnSlots
 from ..modem.demapper import demap
 from ..modem.frame import Frame
 from ..network.model import Network
-from .channel import RoundChannel, by_ends, fades_last, measured_snrs
+from .channel import RoundChannel, by_ends, fades_last, mean_snrs, measured_snrs
 from .mode import Mode
 from .protocol import Allocation, Medium, Status
 from .receiver import HarqReceiver
@@ -38,10 +38,8 @@ class SimulatedMedium(Medium):
                 soft, measured[link] = self._heard(link, 0, mode.first, symbols, rounds)
                 self._nodes[link.receiver].buffers.add(own.frames(source, rounds), soft, whole)
         measured |= channel.probe(mode.settings, [link for relay in network.relays for link in self._links_from(relay)])
-        self.measured = self.snrs = by_ends(network, measured)
-        if not fades_last(settings):
-            means = {link: np.full(count, link.antennas * link.mean_snrs(channel.snr_db)[0]) for link in measured}
-            self.snrs = by_ends(network, means)
+        self.measured = by_ends(network, measured)
+        self.snrs = self.measured if fades_last(settings) else mean_snrs(network, measured, channel.snr_db, count)
         self._decode({node: np.ones((sources, count), bool) for node in nodes})
 
     def send(self, slot: int, allocation: Allocation) -> None:

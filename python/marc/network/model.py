@@ -80,13 +80,14 @@ class Network:
             return replace(link)
         own_gains = link.gains_db or [None] * len(link.transmitters)
         pairs = [(sender, link.receiver) for sender in link.transmitters]
+        fades = self._keys.fading != "awgn" if link.fades is None else bool(link.fades)
         return replace(
             link,
             gains_db=tuple(self._gain_db(*pair, own) for pair, own in zip(pairs, own_gains, strict=True)),
             block_of_symbol=np.asarray(link.block_of_symbol, np.int32),
-            fades=self._keys.fading != "awgn" if link.fades is None else bool(link.fades),
+            fades=fades,
             rician_k=self._keys.rician_k if link.rician_k is None else link.rician_k,
-            paths=tuple(self._path(*pair, link) for pair in pairs),
+            paths=tuple(self._path(*pair, link, fades) for pair in pairs),
         )
 
     def check(self, links: Sequence[Link], audible: Sequence[bool]) -> None:
@@ -151,8 +152,7 @@ class Network:
             self._used |= {f"nodes.{self.names[node]}.position" for node in (sender, receiver)}
         return -10 * self._keys.path_loss_exponent * math.log10(distance) + 0.0
 
-    def _path(self, sender: int, receiver: int, link: Link) -> Path:
-        fades = self._keys.fading != "awgn" if link.fades is None else link.fades
+    def _path(self, sender: int, receiver: int, link: Link, fades: bool) -> Path:
         key, value = self._link_key(sender, receiver, *["rician_k_db", "nakagami_m"] * fades)
         law: FadingLaw | None = self._law if link.rician_k is None else None
         if key:

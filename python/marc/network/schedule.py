@@ -21,11 +21,6 @@ class Slot(NamedTuple):
     transmitters: tuple[int, ...]
 
 
-def senders(schedule: Sequence[Slot]) -> list[int]:
-    """Lists the nodes in the order of their first slots."""
-    return list(dict.fromkeys(node for slot in schedule for node in slot.transmitters))
-
-
 def slots_on(link: Link, schedule: Sequence[Slot]) -> Iterator[tuple[int, slice]]:
     """Gives the number of each slot that a link carries, and where among the link's symbols it lies.
 

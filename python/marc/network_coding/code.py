@@ -40,7 +40,7 @@ class NetworkCode(ABC):
         return [empty_like(soft) for soft in sources]
 
     def learn(self, sources: Sequence[Soft], relayed: Soft, prior: Reals, previous: Reals) -> Reals:
-        """Estimates that probability anew. A code that cannot keeps the `previous` one."""
+        """Estimates anew how often the relay flips a bit. A code that cannot keeps the `previous` estimate."""
         return previous
 
 

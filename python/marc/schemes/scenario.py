@@ -313,14 +313,9 @@ Scenario.code_rate = _RateAsANumber()  # type: ignore[assignment]
 
 def changes_the_signals(implementation: Any) -> bool:
     """Tells whether a user has written any method of it. Nobody can then know that the LLR clip does it no harm."""
-    if not isinstance(implementation, type) or getattr(implementation, "key", "") not in (
-        "scheme",
-        "fading",
-        "scheduler",
-    ):
-        return True
-    if implementation.key != "scheme":  # type: ignore[attr-defined]
-        return False
+    key = getattr(implementation, "key", "") if isinstance(implementation, type) else ""
+    if key != "scheme":
+        return key not in ("fading", "scheduler")
     own_classes = (kind for kind in implementation.__mro__[:-1] if not registry.is_shipped(kind) and kind is not ABC)
     return any(hasattr(member, "__get__") for kind in own_classes for member in vars(kind).values())
 

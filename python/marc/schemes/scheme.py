@@ -18,7 +18,7 @@ from ..checking import checked
 from ..config.registry import Pluggable, culprit, is_shipped
 from ..errors import InputError
 from ..network.model import Network
-from ..network.schedule import Slot, senders
+from ..network.schedule import Slot
 from .budget import Budget
 from .on_air import OnAir
 from .scenario import Scenario, shared_scheme
@@ -221,7 +221,8 @@ def _transmissions(
             raise InputError(f"{culprit(scheme, 'schedule')} has {names[node]} send before it hears {names[early[0]]}")
         return heard.get(node) or [carry(link, [sent[own] for own in link.transmitters]) for link in links]
 
-    for node in dict.fromkeys([*range(scheme.sources), *senders(scheme.schedule), *scheme.network.relays]):
+    senders = (node for slot in scheme.schedule for node in slot.transmitters)
+    for node in dict.fromkeys([*range(scheme.sources), *senders, *scheme.network.relays]):
         if node < scheme.sources:
             sent[node] = run_source(scheme, node, payloads[node])
         else:

@@ -10,7 +10,6 @@ import numpy as np
 from scipy.special import entr
 
 from ..arrays import Flags, Reals
-from ..modem.constellation import CONSTELLATIONS
 from ..network_coding.learning import either_wrong
 from ..relaying.error_probability import code_bit_error
 from ..schemes.scenario import Scenario
@@ -26,7 +25,7 @@ def has_another_relay(scenario: Scenario) -> bool:
 def delivered_by_another_relay(fades: Fades) -> Flags:
     """Flags the sources that are delivered, as (sources, draws). Information counts in frames, so a source needs 1."""
     network, keys = fades.scheme.network, dict(fades.scheme.settings)
-    constellation, uses, snrs = CONSTELLATIONS[keys["modulation"]], {}, dict[tuple[int, int], list[Reals]]()
+    constellation, uses, snrs = fades.scheme.settings.constellation, {}, dict[tuple[int, int], list[Reals]]()
     for node in {*network.relays, *network.sinks}:
         for heard in fades.heard_by(node).values():
             for sender, gains in heard.gains.items():
@@ -41,10 +40,13 @@ def delivered_by_another_relay(fades: Fades) -> Flags:
 
     into = {(source, relay): snrs[source, relay][0] for source in network.sources for relay in network.relays}
     errors = {path: code_bit_error(constellation, snr) for path, snr in into.items()}
-    known = {path: information(path[0], snr) for path, snr in into.items()}
-    known = {path: np.where(own >= 1, np.inf, own * (keys["relay"] == "soft")) for path, own in known.items()}
-    if keys["relay"] in ("dmf", "af"):
-        known = {path: in_decisions(own) if keys["relay"] == "dmf" else own + np.inf for path, own in errors.items()}
+    if keys["relay"] == "dmf":
+        known = {path: in_decisions(own) for path, own in errors.items()}
+    elif keys["relay"] == "af":  # its noise counts in `repeated`
+        known = {path: np.full(fades.draws, np.inf) for path in into}
+    else:
+        known = {path: information(path[0], snr) for path, snr in into.items()}
+        known = {path: np.where(own >= 1, np.inf, own * (keys["relay"] == "soft")) for path, own in known.items()}
 
     def through_xor(relay: int, sink: int) -> Reals:
         """Gives what a relay conveys. A lone one XORs all sources; several leave some out, so may pass on each."""

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array, Reals
 from ..channel.link import Link
 from ..channel.noise import complex_noise
-from ..harq.channel import by_ends, fades_last
+from ..harq.channel import by_ends, fades_last, mean_snrs
 from ..harq.ideal import IdealMedium
 from ..harq.link_adaptation import MOST_LOSS
 from ..harq.mode import Mode
@@ -56,8 +56,7 @@ class IdealRounds:
 
         known = np.expm1(np.log1p(first := fades(0)).mean(axis=2))
         if not fades_last(settings):
-            means = {link: np.full(rounds, link.antennas * link.mean_snrs(self._snr_db)[0]) for link in gains}
-            known = by_ends(scheme.network, means)
+            known = mean_snrs(scheme.network, gains, self._snr_db, rounds)
         share = 1 if self._has_tail else settings.info_bits / settings.info_bits_per_symbol / len(mode.first.data_rows)
         medium = IdealMedium(
             mode, scheme.network, (lambda _: first) if fades_last(settings) else fades, known, self._capacity, share

@@ -52,10 +52,7 @@ class CodeBlock(Code):
         self, channel: Soft, prior: Soft | None, state: Messages | None, *, code_bits: bool = False
     ) -> tuple[Extrinsic, Messages]:
         found, decoder = self._for_results(channel, prior, code_bits, channel.dtype), self._decoder
-        frames, evidence = (
-            channel.shape[1],
-            Evidence(self._decoder, self._matching, channel, prior, Exchange.of(channel)),
-        )
+        frames, evidence = channel.shape[1], Evidence(decoder, self._matching, channel, prior, Exchange.of(channel))
         if state is not None and evidence.inputs.shape[-1] > frames:
             state = Messages._make(own.take(in_whole_lanes(np.arange(frames)), axis=-1) for own in state)
         state = decoder.iterate(evidence.inputs, _ITERATIONS_AT_ONCE, state, evidence.surest)
@@ -83,7 +80,7 @@ class CodeBlock(Code):
         for first in range(0, channel.shape[1], width):
             part = np.s_[:, first : first + width]
             evidence = Evidence(
-                self._decoder, self._matching, channel[part], None if prior is None else prior[part], exchange
+                decoder, self._matching, channel[part], None if prior is None else prior[part], exchange
             )
             evidence.give_out(self._to_the_end(evidence), found.info[part], found.code[part])
 

@@ -1,4 +1,5 @@
-"""Two sources, an XOR relay that forwards its errors, and iterative joint network and channel decoding.
+"""Sources, XOR relays that may forward their errors, and iterative joint network and channel decoding.
 
-Vu, Di Renzo and Duhamel, EURASIP Journal on Advances in Signal Processing 2013:170. Equation numbers are its.
+It extends the two sources and one relay of Vu, Di Renzo and Duhamel, EURASIP Journal on Advances in Signal Processing
+2013:170. Equation numbers are that paper's.
 """
