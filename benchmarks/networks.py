@@ -60,7 +60,7 @@ def _destination(name: str, sources: int, frames: int, snr_db: float) -> partial
 
     def kept(link: marc.Link, sent: list[marc.Transmission]) -> marc.Reception:
         reception = carry(link, sent)
-        heard.extend([reception] * (link.receiver == scheme.destination_node))
+        heard.extend([reception] * (link.receiver == scheme.network.destination))
         return reception
 
     scheme.run_cycles(random_payloads(scheme, draws), kept)

@@ -46,7 +46,8 @@ _EXPORTS = {
     "blocks.radio.devices.device": ["Device"],
     "blocks.radio.air": ["AirSink", "AirSource"],
     "blocks.radio.continuous": ["BurstsToStream"],
-    "blocks.displays.picture_blocks": ["PictureDisplay", "PictureSource"],
+    "blocks.displays.picture_source": ["PictureSource"],
+    "blocks.displays.picture_display": ["PictureDisplay"],
     "blocks.displays.status_display": ["StatusDisplay"],
     "radio.emulator.service": ["simulated_air"],
 }

@@ -28,6 +28,11 @@ def test_send_has_nothing_to_do_if_every_file_is_there_already(two_files, tmp_pa
     assert done.stdout.split()[-3:] == ["0", "0.00", "s"]  # passes and air time
 
 
+def test_a_comparison_is_the_same_if_the_files_are_there_already(two_files, tmp_path):
+    first, again = (marc("send", *two_files, "--out", tmp_path, "--compare").stdout for _ in range(2))
+    assert "there already" in again and again.partition("bit/symbol")[2] == first.partition("bit/symbol")[2] != ""
+
+
 def test_send_keeps_a_partial_file_and_exits_1(two_files, tmp_path):
     done = marc("send", *two_files, "--out", tmp_path, "--ebn0", 2, "--max-passes", 1, code=1)
     assert "missing bytes" in done.stdout

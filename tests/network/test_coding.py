@@ -65,7 +65,7 @@ def test_the_flowgraph_decides_as_the_batch_engine_does(name, keys):
 def test_as_many_links_may_vanish_as_there_are_relays(sources, relays, rng):
     """That is what a diversity of one more than the number of relays comes to."""
     scheme = marc.load_scenario("ldpc", sources=sources, relays=relays, fading="awgn", iterations=20, pilots=0).build()
-    links = scheme.links_into(scheme.destination_node)
+    links = scheme.links_into(scheme.network.destination)
     patterns = list(itertools.combinations(range(len(links)), relays))
     present = np.array([[number not in gone for gone in patterns] for number in range(len(links))], np.float32)
 

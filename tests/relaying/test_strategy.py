@@ -43,7 +43,7 @@ def test_every_shipped_strategy_is_in_this_suite():
 
 def test_the_relay_alone_carries_a_source_whose_direct_link_is_lost(scenario, rng):
     scheme = scenario.build()
-    lost = scheme.links_into(scheme.destination_node)[0]
+    lost = scheme.links_into(scheme.network.destination)[0]
 
     def tamper(link, received):
         return received._replace(samples=0 * received.samples, gains=0 * received.gains) if link == lost else received

@@ -55,7 +55,7 @@ def test_a_frames_decisions_do_not_depend_on_its_batch(name, keys, rng):
     _, heard, together = run_cycles(scheme, 4, 96, rng)
     for part in slice(0, 1), slice(5, 42):
         receptions = [
-            marc.Reception(*(a[..., part] for a in heard[k])) for k in scheme.links_into(scheme.destination_node)
+            marc.Reception(*(a[..., part] for a in heard[k])) for k in scheme.links_into(scheme.network.destination)
         ]
         assert (scheme.destination(receptions) == together[..., part]).all()
 

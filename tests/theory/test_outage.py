@@ -102,3 +102,9 @@ def test_the_outage_of_eight_antennas_is_the_gamma_law():
     scenario = marc.load_scenario("multirelay", sources=1, relays=0, antennas=8)
     threshold = 2 ** (256 / 384) - 1
     assert outage(scenario, 10, 20_000).individual == pytest.approx(special.gammainc(8, threshold / 10), rel=0.1, abs=0)
+
+
+@pytest.mark.parametrize("relay", ["df", "dmf"])
+def test_a_key_that_has_no_effect_leaves_outage_alone(relay):
+    paper = marc.load_scenario("paper", sources=1, relay=relay, algorithm=2)
+    assert outage(paper.derive(network_coding=False), 5, 2000) == outage(paper, 5, 2000)

@@ -44,14 +44,20 @@ def send(
         alone = without_a_relay(settings)
         same_energy = alone.ebn0_db(total_db - alone.ebn0_total_db(0))
         runs = {"with the relay": (settings, level), "without it": (alone, same_energy)}
-    transfers: list[Transfer] = []
-    with status_line() as show, tempfile.TemporaryDirectory() as scratch:
-        for folder, (run, ebn0_db) in zip((out, Path(scratch)), runs.values(), strict=False):
-            transfers.append(
-                send_files(files, folder, run, ebn0_db, max_passes, seed, lambda p, c: show(f"pass {p}, {c} cycles"))
-            )
+    with status_line() as show:
 
-    whole = report_deliveries(transfers[0].deliveries, as_json, [True] * len(files))
+        def sent(run: str, folder: Path) -> Transfer:
+            return send_files(files, folder, *runs[run], max_passes, seed, lambda p, c: show(f"pass {p}, {c} cycles"))
+
+        had_files, (first, *others) = any(out.glob("source*/*")), runs
+        transfers = [kept := sent(first, out)]
+        if compare and had_files:  # what was there already took no air time, so both runs start from nothing
+            transfers, others = [], [*runs]
+        for name in others:
+            with tempfile.TemporaryDirectory() as scratch:
+                transfers.append(sent(name, Path(scratch)))
+
+    whole = report_deliveries(kept.deliveries, as_json, [True] * len(files))
     rows = []
     for (name, (run, _)), (deliveries, passes, cycles, errors, symbols) in zip(runs.items(), transfers, strict=True):
         delivered, seconds = sum(map(has_arrived, deliveries)), symbols / SYMBOL_RATE

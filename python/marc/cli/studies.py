@@ -109,7 +109,7 @@ def plot(
     """
     from .. import api
     from ..study.curves import SNR_AXES, gather_curves, usual_axis
-    from ..study.point import ERROR_RATES, is_error_rate
+    from ..study.point import ERROR_RATES
     from ..study.results import read_results
     from .report import print_summary
 
@@ -117,8 +117,8 @@ def plot(
         if others := [path for path in files if path not in logs]:
             raise InputError(f"{logs[0]} is a log, and {others[0]} is not; allowed: either logs or result files")
         measure = measure or "fer"
-        if not is_error_rate(measure):
-            raise InputError(f"--measure {measure} is not allowed with logs; allowed: {', '.join(ERROR_RATES)}")
+        if measure != "fer" and measure != "ber":
+            raise InputError(f"--measure {measure} is not allowed with logs; allowed: fer, ber")
         unused = "x", "target", "theory", "envelope", "most_loss"
         o.warn_of_ignored(context, dict.fromkeys(unused, "logs are drawn against their own SNRs"))
         o.warn_of_ignored(context, {} if figure else {"title": "no -o FIGURE is drawn"})

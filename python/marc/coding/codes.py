@@ -87,7 +87,7 @@ def fraction_text(given: object, what: str, least: Fraction, most: int) -> str:
     number = exact.limit_denominator(_LARGEST_DENOMINATOR)
     if not least <= number <= most or abs(number - exact) > 1e-9:
         raise InputError(
-            f"{what} is a fraction up to {most}, such as 2/3, with a denominator up to {least.denominator}"
+            f"{what} is a fraction from {least} to {most}, such as 2/3, with a denominator up to {_LARGEST_DENOMINATOR}"
         )
     return str(number)
 

@@ -151,10 +151,6 @@ class Scheme(Pluggable):
     def relays(self) -> int:
         return len(self.transmitters) - self.sources
 
-    @property
-    def destination_node(self) -> int:
-        return len(self.transmitters)
-
     def node_name(self, node: int) -> str:
         """Names a node in the same way in every scheme: source1, source2..., relay1..., destination."""
         return self.network.names[node]

@@ -3,7 +3,7 @@
 import json
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeGuard, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -18,9 +18,8 @@ from ..schemes.scenario import Scenario
 from .counts import BITS, CYCLES, FRAMES, ErrorCounts, Rate
 from .usage import mean_usage
 
-ErrorRate = Literal["ber", "fer", "per"]
 Measure = Literal["ber", "fer", "per", "goodput", "delay", "energy_db"]
-ERROR_RATES = get_args(ErrorRate)
+ERROR_RATES = "ber", "fer", "per"
 _FEW_WEIGHTS = 20
 
 
@@ -171,7 +170,3 @@ def with_limits(name: str, rate: Rate) -> dict[str, float | None]:
     return {
         name + end: own if math.isfinite(own) else None for end, own in zip(("", "_low", "_high"), rate, strict=True)
     }
-
-
-def is_error_rate(measure: Measure) -> TypeGuard[ErrorRate]:
-    return measure in ERROR_RATES

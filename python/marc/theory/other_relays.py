@@ -16,9 +16,13 @@ from ..schemes.scenario import Scenario
 from .fades import Fades, snrs_of
 
 
+def _repeats(scenario: Scenario) -> bool:
+    return not (dict(scenario).get("network_coding", True) or "network_coding" in scenario.idle_keys())
+
+
 def has_another_relay(scenario: Scenario) -> bool:
     keys = dict(scenario)
-    is_other = keys.get("relay") in ("dmf", "soft") or not keys.get("network_coding", True)
+    is_other = keys.get("relay") in ("dmf", "soft") or _repeats(scenario)
     return is_other and getattr(scenario, "has_relay", False) and not keys.get("simultaneous")
 
 
@@ -68,7 +72,7 @@ def delivered_by_another_relay(fades: Fades) -> Flags:
         direct = np.array([information(s, snrs[s, sink][0]) for s in sources])
         # What several receivers know of a source overlaps, so their sum may promise more than they heard together.
         was_heard = np.array([information(s, snrs[s, sink][0] + sum(into[s, r] for r in relays)) >= 1 for s in sources])
-        if keys.get("network_coding", True):
+        if not _repeats(fades.scheme.settings):
             lacking = np.maximum(1 - direct, 0).sum(axis=0)
             delivered[sources] = (direct >= 1) | (
                 was_heard.all(axis=0) & (sum(through_xor(r, sink) for r in relays) >= lacking)

@@ -20,7 +20,7 @@ def test_the_flowgraph_decides_as_the_batch_engine_does_on_the_same_samples(name
     scenario = marc.load_scenario(name, info_bits=128)
     scheme, graph, destination = scenario.build(), Graph(), marc.Destination(scenario)
     payloads, heard, expected = run_cycles(scheme, 4, 100, rng)
-    for port, link in enumerate(scheme.links_into(scheme.destination_node)):
+    for port, link in enumerate(scheme.links_into(scheme.network.destination)):
         graph.connect(replay(streams.received(scheme, scheme.links.index(link)), heard[link], 100), (destination, port))
     batches = collect(graph, scheme, destination)
     graph.run(most_items)

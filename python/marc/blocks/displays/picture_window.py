@@ -54,11 +54,10 @@ class PictureWindow(QtWidgets.QWidget):
         return row
 
     def _choose_a_picture(self, source: int) -> None:
-        path, _ = QtWidgets.QFileDialog.getOpenFileName(self, f"A picture for source {source}")
         try:
             if self._shown.sender is None:
                 raise InputError("no running Picture Source feeds this display")
-            if path:
+            if path := QtWidgets.QFileDialog.getOpenFileName(self, f"A picture for source {source}")[0]:
                 self._shown.sender.set_picture(source, path)
         except InputError as error:
             box = QtWidgets.QMessageBox(QtWidgets.QMessageBox.Warning, "gr-marc", str(error), parent=self)

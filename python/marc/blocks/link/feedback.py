@@ -65,6 +65,7 @@ class FeedbackNetwork(DecoderBlock):
         self._seed, self._decay, self._sums = seed, 1 - 1 / memory if memory else 1.0, np.zeros((2, 1))
         self._frames_at_once, self._skipped_cycles = rounds_at_once(self.scheme.settings), 0
         self._playing: tuple[OnDemand, Rounds] | None = None
+        self._cycles_printed = 0
         self._label, self.goodput, self.ebn0_db, self.blocked = label, 0.0, 0.0, 0
         self.set_ebn0_db(ebn0_db)
         self.set_blocked(blocked)
@@ -115,5 +116,6 @@ class FeedbackNetwork(DecoderBlock):
 
     def end(self, finished: bool) -> None:
         super().end(finished)
-        if self._label and self._playing and finished:
+        if self._label and self.next_cycle > self._cycles_printed:
+            self._cycles_printed = self.next_cycle
             print(f"{self._label}: goodput {self.goodput:.3f} bits a symbol\n", end="", flush=True)

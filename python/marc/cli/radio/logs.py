@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 def plot_logs(
     paths: list[Path],
     figure: Path | None,
-    measure: Literal["ber", "fer", "per"],
+    measure: Literal["ber", "fer"],
     title: str,
     by_source: bool,
     by_run: bool,
@@ -29,8 +29,6 @@ def plot_logs(
     from ...radio.measuring.log_reading import read_logs
     from ...study.measured import measured_curves
 
-    if measure == "per":
-        raise InputError("--measure per is not allowed with logs; allowed: fer, ber")
     logs = read_logs(*paths)
     if not logs:
         raise InputError(f"{', '.join(map(str, paths))}: no frames in it yet")

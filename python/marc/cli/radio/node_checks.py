@@ -38,8 +38,9 @@ def check_combination(role: Role, options: Mapping[str, Any]) -> None:
         "--file is for sources only, or with feedback for the destination too": (
             given("file") and not (role.is_a_source or is_duplex)
         ),
-        "--pattern is for sources only; a receiver recognises it by itself": pattern
-        and not (role.is_a_source or is_duplex),
+        "--pattern is for sources only, or with feedback for the destination too; a receiver recognises it": (
+            pattern and not (role.is_a_source or is_duplex)
+        ),
         "--out is for the destination only, or a source of two-way traffic or with feedback, and --files needs it": (
             not role.is_a_sink if given("out") else given("files")
         ),
