@@ -1,6 +1,7 @@
 """The reference of the blocks: in GRC, from their definitions, and in Python, from their docstrings."""
 
 import itertools
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,6 +18,8 @@ _MOST_LISTED = 6  # more ports of one type are a numbered row
 def _ports(ports: list[dict[str, Any]]) -> str:
     def described(port: dict[str, Any]) -> str:
         kind = "message" if port.get("domain") == "message" else port["dtype"]
+        if where_needed := re.match(r"\$\{ '(\w+)' if ", kind):  # GRC hides a port that the scenario lacks
+            kind = where_needed[1]
         return f"`{port.get('label') or port.get('id') or 'port'}` ({kind})"
 
     if len(ports) > _MOST_LISTED and len({port.get("dtype") for port in ports}) == 1:

@@ -6,6 +6,7 @@ import sys
 import time
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from PyQt5 import Qt
 
 from gnuradio.marc.blocks.displays.drawings import drawings
@@ -21,7 +22,7 @@ def click(widget, place):
 
 
 def wrong_pixels(screen, widget, sent):
-    """The share of a picture's pixels whose middle on the screen is far from the colour that was sent."""
+    """The share of a picture's pixels whose middle on the screen is far from each colour that scaling blends there."""
     size = Qt.QSize(WIDTH, HEIGHT).scaled(widget.size(), Qt.Qt.KeepAspectRatio)
     area = Qt.QRect(Qt.QPoint(), size)
     area.moveCenter(widget.mapToGlobal(widget.rect().center()))
@@ -30,7 +31,10 @@ def wrong_pixels(screen, widget, sent):
     rows, columns = (
         ((np.arange(n) + 0.5) * has / n).astype(int) for n, has in zip(sent.shape, shown.shape[:2], strict=False)
     )
-    return float((np.abs(shown[rows][:, columns, :3] - sent.astype(int)).max(axis=2) > 48).mean())
+    around = sliding_window_view(np.pad(sent.astype(int), [(1, 1), (1, 1), (0, 0)], "edge"), (3, 3), (0, 1))
+    colours = shown[rows][:, columns, :3]
+    is_wrong = (colours < around.min(axis=(3, 4)) - 16) | (colours > around.max(axis=(3, 4)) + 16)
+    return float(is_wrong.any(axis=2).mean())
 
 
 def as_a_user(application):

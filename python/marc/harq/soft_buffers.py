@@ -21,6 +21,7 @@ _DOUBTS = 1 / (1 + np.exp((np.arange(16 * _STEPS) + 0.5) / _STEPS))
 _INFORMATION = (1 + _DOUBTS * np.log2(_DOUBTS) + (1 - _DOUBTS) * np.log2(1 - _DOUBTS)).astype(np.float32)
 _INFORMATION[0] = 0
 _BITS_AT_ONCE = 400_000
+_PATIENCE = 8  # times the usual iterations
 _FEWEST = 1.04  # frames of information with which a long LDPC code ever decodes; a short one may be lucky
 _STRETCHES = 64  # into which a buffer is divided, to tell which of its bits are lacking
 _LEAST_KNOWN = 0.25  # bits of information for each code bit of a stretch, under which it is worth sending again
@@ -96,6 +97,17 @@ class SoftBuffers:
         for bits, own in self._by_size(frames):
             codec = Codec(self._buffer.code_of(bits), self._mode.clip)
             self.accept(own, decide(codec.decode(self.soft(own, bits)).info))
+
+    def decode_patiently(self) -> None:
+        """Gives the frames that it lacks several times the usual iterations, for a listener that cannot ask again."""
+        lacking = np.flatnonzero(~self.holds & self._mode.stops_early)
+        for bits, own in self._by_size(lacking[self._is_worth_a_try(lacking)]):
+            codec, soft, state = Codec(self._buffer.code_of(bits), self._mode.clip), self.soft(own, bits), None
+            for _ in range(_PATIENCE * codec.code.passes):
+                found, state = codec.resume(soft, None, state)
+                self.accept(own, decide(found.info))
+                if self.holds[own].all():
+                    break
 
     def accept(self, frames: Indices, decisions: Bits) -> None:
         """Keeps decisions on frames that it does not hold yet. It holds those that pass their CRC."""

@@ -69,6 +69,8 @@ class Bystander:
         """Delivers what it has of the rounds before this one, and then those that follow and are whole."""
         assert self._traffic is not None
         while ((own := listener.rounds.get(listener.done)) and own.holds.all()) or listener.done < number:
+            if own and not own.holds.all():  # the destination got just enough bits, which may fall a hair short here
+                own.buffers.decode_patiently()
             frames, holds = listener.oldest()
             self._traffic.deliver(listener.origin, frames, holds)
             self._has_lost |= not holds.all()
