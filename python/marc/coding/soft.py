@@ -68,8 +68,9 @@ def combine_all(opinions: Opinions, out: Soft | None = None) -> Any:
     return given[0] if given else None
 
 
-def decide(soft: Soft) -> Bits:
-    bits = empty(soft.shape, np.uint8)
+def decide(soft: Soft, out: Bits | None = None) -> Bits:
+    """Gives the likelier value of each bit, in a new array or a contiguous `out`."""
+    bits = empty(soft.shape, np.uint8) if out is None else out
     _decide(*_flat(soft, bits))
     return bits
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Bits, Flags, Soft
 from ..coding.crc import crc_passes
 from ..coding.soft import decide, least_confidence
-from ..kernels import LANES, put_frames, take_frames
+from ..kernels import LANES, empty, put_frames, take_frames
 
 State = TypeVar("State")
 Finished = Callable[[Sequence[Soft], Bits, Bits | None], Flags]  # of posteriors, decisions and the decisions before
@@ -31,16 +31,16 @@ def iterate(
     if finished is None:  # only the last posteriors are looked at, so a step may leave them until they are asked for
         for iteration in range(iterations):
             state, last = step(state, iteration)
-        return np.stack([decide(soft) for soft in last])
+        return _decisions(list(last))
     state, last = step(state, 0)
     posteriors = list(last)
-    decisions = np.stack([decide(soft) for soft in posteriors])
+    decisions = _decisions(posteriors)
     result, previous = decisions.copy(), None
     frames = np.arange(decisions.shape[-1])
     running = np.ones(len(frames), bool)
 
     def keep(stopped: Flags) -> None:
-        if previous is not None:  # the first step's decisions are there already
+        if previous is not None and stopped.any():  # the first step's decisions are there already
             put_frames(result, frames[stopped], take_frames(decisions, np.flatnonzero(stopped)))
 
     for iteration in range(1, iterations):
@@ -54,9 +54,16 @@ def iterate(
             state, decisions, frames, running = some_frames((state, decisions, frames, running), kept)
         state, last = step(state, iteration)
         previous, posteriors = decisions, list(last)
-        decisions = np.stack([decide(soft) for soft in posteriors])
+        decisions = _decisions(posteriors)
     keep(running)
     return result
+
+
+def _decisions(posteriors: Sequence[Soft]) -> Bits:
+    decisions = empty((len(posteriors), *posteriors[0].shape), np.uint8)
+    for soft, out in zip(posteriors, decisions, strict=True):
+        decide(soft, out)
+    return decisions
 
 
 def proven(posterior: Soft, decisions: Bits, crc_bits: int) -> Flags:

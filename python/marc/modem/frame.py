@@ -88,7 +88,7 @@ class Frame:
         if self.length == len(data):
             return data
         symbols = empty((self.length, data.shape[1]), np.complex64)
-        symbols[np.delete(self._rows, self.data_rows)] = 0
+        symbols[self.header_rows] = 0
         symbols[self.data_rows] = data
         symbols[self.pilot_rows] = self.pilots[:, None]
         return symbols
