@@ -72,7 +72,7 @@ def status_line() -> Iterator[Callable[[str], None]]:
             console.print(text, end="", style="dim", no_wrap=True, overflow="ellipsis", width=console.width - 1)
         elif text and time.monotonic() - shown > _SECONDS_BETWEEN_PLAIN_LINES:
             shown = time.monotonic()
-            note(text.strip())
+            note(text.rstrip())
 
     try:
         yield show

@@ -39,7 +39,7 @@ def follow(study: Study, running: Iterable[Point], as_json: bool, quiet: bool = 
     with status_line() as show:
         for point in running:
             if not point.stopped_by or quiet:
-                show(row(point))
+                show(row(point) + "so far" * (not point.stopped_by))
             if not point.stopped_by:
                 continue
             scenario = point.task.scenario

@@ -132,6 +132,7 @@ def plot(
     if not points:
         raise InputError(f"{', '.join(map(str, files))}: no results in it yet")
     x = x or usual_axis(measure, (point.task.scenario for point in points), envelope)
+    curves = gather_curves(points, measure, x, by_source, most_loss if envelope else None)
     has_targets = x in SNR_AXES and measure in ERROR_RATES
     for_the_figure = ["title", "theory"] + ["x"] * (x not in SNR_AXES and measure in ERROR_RATES)
     o.warn_of_ignored(context, {} if figure else dict.fromkeys(for_the_figure, "no -o FIGURE is drawn"))
@@ -140,7 +141,6 @@ def plot(
     if figure:
         shown = {"title": title, "by_source": by_source, "theory": theory, "envelope": envelope, "most_loss": most_loss}
         api.plot(points, figure, measure=measure, x=x, **shown)  # type: ignore[arg-type]
-    curves = gather_curves(points, measure, x, by_source, most_loss if envelope else None)
     print_summary(curves, measure, x, target or [1e-3, 1e-4], as_json)
 
 

@@ -102,7 +102,9 @@ class Network:
         for outer, names in known.items():
             for name in getattr(self._keys, outer):
                 if name not in names and "-".join(name.split("-")[::-1]) not in names:
-                    raise InputError(f"{outer}.{name}: this network has no such {outer[:-1]}; {suggest(name, names)}")
+                    sizes = f"with sources: {len(self.sources)} and relays: {len(self.relays)}"
+                    cause = f"this network has no such {outer[:-1]}, {sizes}"
+                    raise InputError(f"{outer}.{name}: {cause}; {suggest(name, names)}")
         for source, sink in enumerate(self.sinks if self._keys.links else ()):
             reached = {source}
             for sender, gain_db, receiver in sorted(paths):  # a relay hears only the nodes before it

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -51,7 +52,7 @@ def check_figure_path(path: Path) -> None:
 
 def save(figure: Figure, path: Path) -> None:
     check_figure_path(path)
-    with replacing(path) as draft:
+    with replacing(path) as draft, rc_context({"pdf.fonttype": 42}):  # publishers refuse Type 3 fonts
         figure.savefig(draft, dpi=130)
 
 
@@ -107,7 +108,9 @@ def legend_label(words: str) -> str:
 
 
 def network_figure(scenario: Scenario, title: str) -> Figure:
-    figure, axes = new_figure(title, "x; nodes at one position are drawn above one another", "y", 0)
+    network = built(scenario).network
+    share = len({network.position(node) for node in range(len(network.names))}) < len(network.names)
+    figure, axes = new_figure(title, "x" + "; nodes at one position are drawn above one another" * share, "y", 0)
     axes.grid(False)
     draw_network(axes, built(scenario))
     return figure
@@ -136,6 +139,8 @@ def curve_figure(
     that of envelopes.
     """
     figure, axes = new_figure(title, x if x in SNR_AXES else axis_title(x), measure, len(curves) + len(lines or {}) + 1)
+    if x == "snr_db" and any(getattr(curve.task.scenario, key, None) for curve in curves for key in ("nodes", "links")):
+        axes.set_xlabel("$E_s/N_0$ at distance 1 (dB)")  # no direct link need have it
     is_rate = measure in ERROR_RATES
     axes.set_yscale("log" if is_rate or measure == "delay" else "linear")
     notes: dict[str, dict[str, Any]] = {}

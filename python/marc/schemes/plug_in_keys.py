@@ -38,5 +38,7 @@ def with_own_keys(values: Mapping[str, Any], fields: Mapping[str, Any]) -> dict[
         completed |= dict(model.read({key: value for key, value in values.items() if key in model.model_fields}))
     for key in values.keys() - completed.keys():
         if not owners_of(key):
-            raise InputError(f"unknown key {key}; {suggest(str(key), dict.fromkeys([*fields, *completed]))}")
+            known = dict.fromkeys([*fields, *completed])
+            allowed = f"{', '.join(known)}; a plug-in's own key needs its --plugin"
+            raise InputError(f"unknown key {key}; {suggest(str(key), known, allowed)}")
     return completed

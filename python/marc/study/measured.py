@@ -14,12 +14,14 @@ from ..arrays import Reals
 from ..errors import InputError
 from ..network.names import flattened
 from ..radio.formats.air_format import air_format
+from ..radio.formats.notes import PLUG_IN_MARK, plug_in_mark
 from ..radio.formats.roles import node_named, spaced
 from ..radio.measuring.log_reading import Log
 from ..radio.measuring.prediction import predicted
 from ..radio.measuring.row import RELAY_SNR_COLUMNS, Row
 from ..radio.measuring.timeline import cycle_seconds
 from ..schemes.loading import scenario_from
+from ..schemes.scenario import Scenario
 from .attenuator import by_setting, has_unequal_sources, mean_snr_db
 from .counts import Rate
 from .curves import Reading, diversity_of
@@ -147,9 +149,17 @@ def _is_of_a_sink(own: Log) -> bool:
 def _completed(keys: dict[str, Any]) -> dict[str, Any]:
     """Adds the keys that an older release lacked, so that its logs join today's of the same scenario."""
     try:
-        return scenario_from(keys).flat() if keys else keys
+        return _scenario_in(keys).flat() | _mark_in(keys) if keys else keys
     except InputError:
         return {key: value for key, value in flattened(keys).items() if value != {}}
+
+
+def _scenario_in(keys: dict[str, Any]) -> Scenario:
+    return scenario_from({key: value for key, value in keys.items() if key != PLUG_IN_MARK})
+
+
+def _mark_in(keys: dict[str, Any]) -> dict[str, str]:
+    return {key: value for key, value in keys.items() if key == PLUG_IN_MARK}
 
 
 def _share_a_run(one: Log, other: Log) -> bool:
@@ -160,7 +170,7 @@ def _with_the_relays_keys(own: Log, at_relay: list[Log]) -> Log:
     """A burst does not say which strategy made it, so a destination only assumes one."""
     for relays in at_relay:
         if own.keys and "relay" in relays.keys and _share_a_run(own, relays):
-            return own._replace(keys=own.keys | {"relay": relays.keys["relay"]})
+            return own._replace(keys=relays.keys | own.keys | {"relay": relays.keys["relay"]} | _mark_in(relays.keys))
     return own
 
 
@@ -168,7 +178,9 @@ def _simulated(logs: list[Log], at_relay: list[Log]) -> tuple[list[Row], bool]:
     try:
         if not logs[0].keys:
             raise InputError("it does not say its scenario")
-        phy = air_format(scenario_from(logs[0].keys))
+        phy = air_format(scenario := _scenario_in(logs[0].keys))
+        if (then := _mark_in(logs[0].keys)) and (now := plug_in_mark(scenario)) and then != now:
+            raise InputError("it was measured with another version of the plug-in; give the file as it was then")
         sink = node_named(logs[0].node, phy.names, "node") if _is_two_way(logs[0]) else phy.network.destination
         relays = [(phy.names.index(own.node), own.rows) for own in at_relay if own.node in phy.names]
         return predicted([own.rows for own in logs], relays, phy, sink)

@@ -108,6 +108,7 @@ _TEMPLATES = {
     "ebn0_db": "Eb/N0 {} dB",
     "snr_db": "Es/N0 {} dB",
     "fingerprint": "plug-in version {}",
+    "plug-ins": "plug-in version {}",
 }
 _AXES = {
     "relay_position": "Relay's position (0 at the sources, 1 at the destination)",

@@ -338,3 +338,28 @@ def test_runs_give_a_point_for_each_mean_snr_and_the_closed_forms_diversity(rng)
     for has_relay, truth in (False, outage), (True, outage**2):
         slope = curve.diversity(has_relay)
         assert slope.low < -np.polyfit([1.0, 1.3, 1.6], np.log10(truth), 1)[0] < slope.high < slope.low + 0.6
+
+
+RULE = """
+from gnuradio import marc
+
+@marc.register("careful")
+class Careful(marc.RelayStrategy):
+    def forward(self, sources):
+        decided = [source.decode() for source in sources]
+        report = marc.RelayReport([own.error_probability for own in decided], [own.snr > {} for own in sources])
+        return [own.bits for own in decided], report
+"""
+
+
+def test_a_log_is_not_set_beside_a_simulation_of_an_edited_rule(tmp_path):
+    rule, logs = tmp_path / "careful.py", [tmp_path / "first.csv", tmp_path / "second.csv"]
+    own = "--plugin", rule, "--set", "relay=careful"
+    for seed, (least, log) in enumerate(zip((5, 500), logs, strict=True)):
+        rule.write_text(RULE.format(least))
+        marc_json("record", "--pattern", "--cycles", 12, "--seed", seed, "-o", tmp_path / "air", *own)
+        marc_json("decode", tmp_path / "air.sigmf-meta", "--log", log, *own)
+    edited, unchanged, both = (run_marc("plot", *some, "--plugin", rule) for some in (logs[:1], logs[1:], logs))
+    assert "no prediction: it was measured with another version of the plug-in" in edited.stderr
+    assert "no prediction" not in unchanged.stderr
+    assert both.stdout.count("plug-in version") == 2

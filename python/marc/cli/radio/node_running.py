@@ -54,7 +54,7 @@ def _report(block: Any, options: Options) -> bool:
     for line in *block.health.advice(), *(f"{block.role}: {own}" for own in levels.values()):
         note(line)
     if outlet and (block.instruments.has_log or any(outlet.queue.has_pattern)):
-        report_totals(status.totals, as_json)
+        report_totals(status.totals, as_json, spaced(block.role))
     if as_json:
         unknown = {"overflows unknown": True} if block.health.lacks_overflows else {}
         print_json({"node": block.role} | dict(block.node.counts) | unknown)

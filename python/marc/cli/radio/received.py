@@ -15,14 +15,15 @@ if TYPE_CHECKING:
 _RANGES_SHOWN = 8
 
 
-def report_totals(totals: Totals, as_json: bool) -> None:
+def report_totals(totals: Totals, as_json: bool, node: str = "") -> None:
     measured = {source: counts for source, counts in sorted(totals.by_source.items()) if counts["frames"]}
     if as_json:
         for source, counts in measured.items():
             print_json({"source": abs(source)} | ({"downlink": True} if source < 0 else {}) | counts)
     elif measured:
+        direct = "failed or relayed" if totals.has_feedback else "without the relay"
         print_table(
-            ["", "frames", "failed", "without the relay", "bit errors"],
+            [node and f"at {node}", "frames", "failed", direct, "bit errors"],
             [
                 [
                     f"{'to ' * (source < 0)}source {abs(source)}",

@@ -33,13 +33,18 @@ _ANY_TOKEN = re.compile(b"|".join(map(re.escape, _TOKENS)))
 
 
 def description_of(scenario: Scenario) -> dict[str, Any]:
-    """Describes a node's settings as its notes do. Plug-ins add a mark of their source text, where that is known."""
+    """Describes a node's settings as its notes do."""
     keys: dict[str, Any] = json.loads(json.dumps(keys_of_the_nodes(scenario), default=str))
+    return keys | plug_in_mark(scenario)
+
+
+def plug_in_mark(scenario: Scenario) -> dict[str, str]:
+    """Gives a digest of the source text of the nodes' plug-ins under `PLUG_IN_MARK`, if they have any that is known."""
     with contextlib.suppress(OSError, TypeError):
         classes = [own.implementation for own in scenario.plug_ins() if own.implementation.key != "fading"]
         if words := [word for own in classes for word in inspect.getsource(own).split()]:
-            keys[PLUG_IN_MARK] = f"{digest_of(words):04x}"
-    return keys
+            return {PLUG_IN_MARK: f"{digest_of(words):04x}"}
+    return {}
 
 
 def description_notes(description: Mapping[str, Any]) -> list[bytes]:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ...output_files import append, check_new_file, naming
 from ...schemes.scenario import Scenario
+from ..formats.notes import plug_in_mark
 from .row import LOG_ID_LETTERS, LOG_VERSION, Row
 
 _HEADING = ",".join([*Row._fields, "node", "log_version", "scenario", "log_id"]).encode() + b"\n"
@@ -50,7 +51,8 @@ class LogWriter:
     def add(self, rows: Sequence[Row], scenario: Scenario) -> None:
         self.begin()
         if scenario is not self._scenario:
-            self._scenario, self._keys, self._rows = scenario, json.dumps(scenario.as_dict()), 0
+            self._scenario, self._rows = scenario, 0
+            self._keys = json.dumps(scenario.as_dict() | plug_in_mark(scenario))
             self._id = _log_id(f"{self._node} {self._keys} {rows[:2]}")
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")

@@ -14,7 +14,8 @@ Log version 2 is CSV, with a row for each source in each cycle.
 - `failed_direct`: the same, when the cycle is decoded again without the slots in which a relay sent.
 - `bits`, `bit_errors`, `bit_errors_direct`: with a pattern, payload bits, and the wrong ones with and without relays.
 - `node`, `log_version`: who wrote the row, and in which format.
-- `scenario`: its keys as JSON, in every 200th row and wherever they change.
+- `scenario`: its keys as JSON, in every 200th row and wherever they change. `plug-ins` among them is a digest of the
+  source text of your own classes.
 - `log_id`: letters that tie a row to its `scenario`, and that tell one log from another once they are joined.
 
 With feedback, a row sums up the rounds of one flow that ended in four cycles, at a source, the destination or a

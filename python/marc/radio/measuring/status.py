@@ -22,10 +22,12 @@ class Totals:
 
     def __init__(self, rows: Iterable[Row] = ()) -> None:
         self.by_source: dict[int, dict[str, int]] = defaultdict(lambda: dict.fromkeys(_COUNTS, 0))
+        self.has_feedback = False
         self.add(rows)
 
     def add(self, rows: Iterable[Row]) -> None:
         for row in rows:
+            self.has_feedback |= row.mode is not None
             for name in _COUNTS:
                 self.by_source[_key_of(row)][name] += getattr(row, name) or 0
 
