@@ -36,7 +36,7 @@ def draw_network(axes: Any, scheme: Scheme, *, blocked: int = 0, with_gains: boo
     network, places, gains_db = scheme.network, _places(scheme), scheme.gains_db()
     (left, bottom), (right, top), margin = places.min(axis=0), places.max(axis=0), 0.18 * np.ptp(places, axis=0).max()
     axes.set(xlim=(left - margin, right + margin), ylim=(bottom - margin, top + margin), aspect="equal")
-    inches = axes.get_position(original=True).size * axes.figure.get_size_inches()
+    inches = axes.get_position(original=True).size * axes.figure.bbox.size / axes.figure.dpi
     point = ((np.ptp(places, axis=0) + 2 * margin) / inches).max() / 72  # the unit of text, in that of positions
     colours = {node: _RELAY if scheme.transmitters[node].energy else _SILENT for node in network.relays}
     patches, boxes, arrows, said = [], [], [], set()
