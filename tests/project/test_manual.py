@@ -75,7 +75,7 @@ def test_the_site_builds_with_no_warning_and_holds_every_page(tmp_path):
     run(sys.executable, "-m", "sphinx", "--quiet", "--fail-on-warning", "--conf-dir", "docs", ".", tmp_path, cwd=ROOT)
     pages = [page.relative_to(ROOT).with_suffix(".html") for page in PAGES if page.name != "MANIFEST.md"]
     assert [page for page in pages if not (tmp_path / page).exists()] == []
-    assert "network.svg" in (tmp_path / "index.html").read_text("utf-8")
+    assert "goodput.png" in (tmp_path / "index.html").read_text("utf-8")
 
 
 @pytest.mark.slow
