@@ -108,11 +108,12 @@ def legend_label(words: str) -> str:
 
 
 def network_figure(scenario: Scenario, title: str) -> Figure:
-    network = built(scenario).network
-    share = len({network.position(node) for node in range(len(network.names))}) < len(network.names)
-    figure, axes = new_figure(title, "x" + "; nodes at one position are drawn above one another" * share, "y", 0)
+    scheme = built(scenario)
+    positions = [scheme.network.position(node) for node in range(len(scheme.network.names))]
+    x = "x" if len(set(positions)) == len(positions) else "x; nodes at one position are drawn above one another"
+    figure, axes = new_figure(title, x, "y", 0)
     axes.grid(False)
-    draw_network(axes, built(scenario))
+    draw_network(axes, scheme)
     return figure
 
 

@@ -7,6 +7,8 @@ from ...arrays import Array, Reals
 from ...schemes.scheme import Scheme
 from .air_time import AirTime
 
+FIXED, ALONE, ON_DEMAND = range(3)  # the links that a display compares, in the order of its inputs
+
 
 class Column(NamedTuple):
     """It stands for one of the links that are compared."""
@@ -19,9 +21,9 @@ class Column(NamedTuple):
 
 
 _COLUMNS = (
-    Column(1, "No relay", "#D55E00", with_relay=False),
-    Column(0, "Fixed relay", "#0072B2"),
-    Column(2, "Relay on demand", "#00845F", on_demand=True),
+    Column(ALONE, "No relay", "#D55E00", with_relay=False),
+    Column(FIXED, "Fixed relay", "#0072B2"),
+    Column(ON_DEMAND, "Relay on demand", "#00845F", on_demand=True),
 )
 
 

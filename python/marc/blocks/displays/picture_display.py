@@ -17,11 +17,11 @@ from ..frames import streams
 from ..frames.adapter import Ports, SchemeBlock
 from ..wiring import Wiring
 from . import air_time
+from .compared import ALONE, FIXED, ON_DEMAND
 from .drawings import drawings
 from .picture_source import SOURCES, PictureSource, format_for
 from .qt import require_qt
 
-FIXED, ALONE, ON_DEMAND = range(3)  # the links that a display compares, in the order of its inputs
 HISTORY_SECONDS = 30
 _AVERAGED_SECONDS = 2.0
 _STEP_SECONDS = 0.25

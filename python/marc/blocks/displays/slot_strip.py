@@ -5,7 +5,7 @@ import itertools
 from PyQt5 import QtCore, QtGui, QtWidgets
 
 from ...network.schedule import Slot
-from .compared import Shown, columns_of
+from .compared import FIXED, Shown, columns_of
 
 _SOURCES, _RELAY = ("#F5D76E", "#C9B8E8"), "#333333"
 _CYCLES = 6  # of the fixed relay, which the strip's width stands for
@@ -23,7 +23,7 @@ class SlotStrip(QtWidgets.QWidget):
 
     def paintEvent(self, event: QtGui.QPaintEvent | None) -> None:
         left = max(self.fontMetrics().horizontalAdvance(column.title) for column in self._columns) + 2 * _GAP
-        scale = (self.width() - left) / (_CYCLES * sum(slot.symbols for slot in self._shown.air_time(0).rounds[0]))
+        scale = (self.width() - left) / (_CYCLES * sum(slot.symbols for slot in self._shown.air_time(FIXED).rounds[0]))
         middle = QtCore.Qt.AlignmentFlag.AlignVCenter
         with QtGui.QPainter(self) as painter:
             heading = "Who has each slot, in equal air time: source 1, source 2 or the relay (R)"
